@@ -1,0 +1,108 @@
+"""What an engine is asked to run and to measure, and the arrays that it works on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from cpn.arithmetic import to_float
+from cpn.expr import Expr, walk
+from cpn.net import Binding
+from cpn.semantics import MAX_FIRINGS, Machine
+
+FIRINGS_PER_CALL = 65_536
+"""An engine returns after the step in which it passes this many firings, so that a run can be stopped."""
+EVENT_CAPACITY = FIRINGS_PER_CALL + MAX_FIRINGS + 1
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Inputs as rows, each held for one step or more. A year of hourly data stays 8760 rows at any step."""
+
+    ends: np.ndarray  # int64: for each row, the first step after it
+    columns: np.ndarray  # float64, one line for each input; a last line gives the time of day at step 0, in ms
+
+    @property
+    def steps(self) -> int:
+        return int(self.ends[-1])
+
+
+class Program:
+    """A machine and its measurements, laid out in one array of floats: the whole state of a run.
+
+    `sums`, `peaks`, `series` and `watches` are read at Observe, `sample_watches` at Sample.
+    A watch keeps the first step at which it was true.
+    """
+
+    def __init__(
+        self,
+        machine: Machine,
+        sums: Iterable[Expr] = (),
+        peaks: Iterable[Expr] = (),
+        series: Iterable[Expr] = (),
+        watches: Iterable[Expr] = (),
+        sample_watches: Iterable[Expr] = (),
+    ) -> None:
+        self.machine, self.series, self.size = machine, list(series), 0
+        self.inputs = [each.expr for each in machine.net.inputs]
+        self.state = self._allot(machine.initial)
+        self.sums = self._allot(sums)
+        self.peaks = self._allot(peaks)
+        self.watches = self._allot(watches)
+        self.sample_watches = self._allot(sample_watches)
+        self.fired = slice(self.size, self.size + len(machine.moves))
+        self.size = self.fired.stop
+        self.roots = [
+            *(expr for move in machine.moves for expr in (move.ready, move.enabled, *move.updates.values())),
+            *machine.advance.values(), *self.sums, *self.peaks, *self.series, *self.watches, *self.sample_watches,
+        ]  # fmt: skip
+        self.nodes = walk(self.roots, lambda node: node.static)
+        # Worked out exactly and rounded once, outside the engine: a new set of params needs no new code.
+        self.constants = {node: slot for slot, node in enumerate(node for node in self.nodes if node.static)}
+        self._blank = np.zeros(self.size)
+        self._blank[list(self.peaks.values())] = -np.inf
+        self._blank[[*self.watches.values(), *self.sample_watches.values()]] = np.inf
+
+    def _allot(self, exprs: Iterable[Expr]) -> dict[Expr, int]:
+        slots = {expr: slot for slot, expr in enumerate(dict.fromkeys(exprs), self.size)}
+        self.size += len(slots)
+        return slots
+
+    def constants_for(self, binding: Binding) -> np.ndarray:
+        return np.array([to_float(binding.value(node)) for node in self.constants]) + 0.0
+
+    def start(self, binding: Binding) -> np.ndarray:
+        work = self._blank.copy()
+        work[: len(self.state)] = [to_float(binding.value(initial)) for initial in self.machine.initial.values()]
+        return work
+
+
+class Stretch(NamedTuple):
+    """How far one call of an engine got."""
+
+    reached: int  # the first step that was not completed
+    firings: int
+    settled: bool
+
+
+class Engine(Protocol):
+    steps_per_call: int
+
+    def run(
+        self,
+        work: np.ndarray,
+        constants: np.ndarray,
+        schedule: Schedule,
+        step_ms: int,
+        start: int,
+        stop: int,
+        series: np.ndarray | None = None,
+        events: np.ndarray | None = None,
+    ) -> Stretch:
+        """Run from step `start` towards `stop`, changing `work` in place.
+
+        `series` takes one line for each step, and `events` a (step, transition) for each firing.
+        """

@@ -1,0 +1,132 @@
+"""The way in: from a file or a text to a checked net, and from a setting's text to its value."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from cpn.errors import NetError
+from cpn.expr import Expr
+from cpn.net import Binding, Net
+from dsl.definitions import Definitions
+from dsl.diagnostics import Diagnostic, Mistake, Report, Source, SourceError, Span
+from dsl.elements import Elements
+from dsl.expressions import Checker
+from dsl.files import File, Loader
+from dsl.limits import MAX_FILE_BYTES
+from dsl.parser import parse_expression
+from dsl.scopes import Entry, Expansion
+from dsl.syntax import Node, Statement
+from dsl.typed import Type
+from energy.errors import DataError, did_you_mean
+from energy.text import normalise, read_text
+
+
+def read_net(path: Path, library: Path | None = None, physics: Mapping[str, ModuleType] | None = None) -> Checked:
+    return parse_net(read_text(path, MAX_FILE_BYTES), str(path), path.parent, library, physics)
+
+
+def parse_net(
+    text: str,
+    name: str = "net.cpn",
+    folder: Path = Path(),
+    library: Path | None = None,
+    physics: Mapping[str, ModuleType] | None = None,
+) -> Checked:
+    """Raises `SourceError` with all that is wrong. Files that the text names are looked for in `folder`."""
+    if len(text) > MAX_FILE_BYTES:
+        raise DataError(f"the text is longer than the limit of {MAX_FILE_BYTES // 10**6} MB", "split it", file=name)
+    report = Report()
+    loader = Loader(report, library, physics or {})
+    file = loader.load(Source(name, normalise(text)), folder)
+    if not file.statements:
+        report.raise_errors()
+        raise DataError("the file holds no net", "start with a line such as `net island`", file=name, line=1)
+    return Checked(file, loader.paths, report, {})
+
+
+class Checked:
+    """A net, its warnings, and the means to read settings in its own names and units."""
+
+    def __init__(self, file: File, included: list[Path], report: Report, retyped: Mapping[str, Node]) -> None:
+        self._file, self.included = file, included
+        statements = file.statements
+        clocked = any(each.kind in ("step", "broken") and each.name.text == "step" for each in statements)
+        expansion, self._checker, elements = _check(statements, file, report, clocked, retyped)
+        self._root = expansion.root
+        self._params = {entry.name: entry for entry in expansion.entries if entry.kind == "param"}
+        for entry in self._params.values():
+            if entry.formula[0] is None:
+                cause, fix = f"`{entry.name}` has no value", f"write `param {entry.name} = …`"
+                report.add(Mistake(entry.statement.name.span, "syntax", cause, fix))
+        self.modules = [name for name, module in file.modules.items() if module and module.file is file]
+        for module in filter(None, map(file.modules.get, self.modules)):
+            if module not in expansion.used:
+                _check(module.body, file, report, True, {})
+        report.raise_errors()
+
+        name = next((each.name.text for each in statements if each.kind == "net"), Path(file.source.name).stem)
+        groups: dict[str, Any] = {group: tuple(members) for group, members in elements.groups.items()}
+        rules = tuple(rule for rule, _ in self._checker.requirements.values())
+        self.net = Net(name=name, step=elements.step, requirements=rules, **groups)
+        if not retyped:
+            self._check_defaults(report)
+        self.warnings = report.warnings
+
+    def _check_defaults(self, report: Report) -> None:
+        try:
+            binding = Binding(self.net, {}, None)
+        except NetError as error:
+            step = next((each for each in self._file.statements if each.kind == "step"), self._file.statements[0])
+            raise SourceError([Diagnostic(step.span, "value", error.cause, error.fix)]) from None
+        for rule, span in self._checker.requirements.values():
+            if not binding.value(rule.condition):
+                report.add(Mistake(span, "value", rule.caption, "change it, or the params that it uses"))
+        report.raise_errors()
+
+    def settings(self, texts: Mapping[str, str]) -> tuple[Checked, dict[str, Expr], list[Diagnostic]]:
+        """The net to run, each setting in its param's unit, and warnings.
+
+        The net is this one unless a param written as a bare 0 is set: that one only now gets its unit.
+        """
+        report, nodes = Report(), dict[str, Node]()
+        for name, text in texts.items():
+            source = Source(f"{name}", text.replace("\n", " ")[:10_000])
+            with report.attempt():
+                nodes[self._param(name, Span(source, 0, 0)).name] = parse_expression(source)
+        report.raise_errors()
+        retyped = {name: node for name, node in nodes.items() if self._checker.known[self._params[name]].any_unit}
+        checked = Checked(self._file, self.included, Report(), retyped) if retyped else self
+        values = checked._values(nodes, report)
+        report.raise_errors()
+        return checked, values, report.warnings
+
+    def _param(self, name: str, span: Span) -> Entry:
+        entry = self._params.get(unicodedata.normalize("NFC", name))
+        if entry is None:
+            fix = did_you_mean(name, self._params) or f"it has {', '.join(list(self._params)[:30]) or 'none'}"
+            raise Mistake(span, "unknown-name", f"the net has no param `{name}`", fix)
+        if self._checker.known[entry].table is not None:
+            raise Mistake(span, "type", f"`{name}` is a table, which cannot be set", f"change it at {entry.origin}")
+        return entry
+
+    def _values(self, nodes: Mapping[str, Node], report: Report) -> dict[str, Expr]:
+        checker, values = Checker(report, self.net.clocked), {}
+        checker.known = self._checker.known
+        for name, node in nodes.items():
+            with report.attempt():
+                param, typed = checker.known[self._params[name]], checker.check(node, self._root)
+                wanted = Type(param.expr.sort, param.unit)
+                values[name] = checker.coerce(checker.fixed(typed, "a param"), wanted, f"`{name}`")
+        return values
+
+
+def _check(
+    statements: list[Statement], file: File, report: Report, clocked: bool, retyped: Mapping[str, Node]
+) -> tuple[Expansion, Checker, Elements]:
+    expansion, checker = Expansion(statements, file, report), Checker(report, clocked)
+    definitions = Definitions(expansion.entries, checker, {name: (node, expansion.root) for name, node in retyped.items()})
+    return expansion, checker, Elements(expansion.entries, checker, definitions)

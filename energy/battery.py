@@ -1,0 +1,34 @@
+"""A battery as a store of energy. Powers are at its terminals; levels are what the cells hold."""
+
+import numpy as np
+
+from energy.quantities import Amperes, Hours, KilowattHours, Kilowatts, PerHour, Ratio, Volts
+
+
+def current_limit(voltage: Volts, current: Amperes) -> Kilowatts:
+    """The power at which a DC bank reaches its largest current."""
+    return voltage * current / 1000
+
+
+def charge_limit(
+    level: KilowattHours, capacity: KilowattHours, max_power: Kilowatts, efficiency: Ratio, duration: Hours
+) -> Kilowatts:
+    """The most that the battery can absorb for all of `duration` without passing `capacity`."""
+    return np.clip((capacity - level) * (1 / (duration * efficiency)), 0, max_power)
+
+
+def discharge_limit(
+    level: KilowattHours, reserve: KilowattHours, max_power: Kilowatts, efficiency: Ratio, duration: Hours
+) -> Kilowatts:
+    """The most that the battery can deliver for all of `duration` without going below `reserve`."""
+    return np.clip((level - reserve) * (efficiency / duration), 0, max_power)
+
+
+def self_discharge(level: KilowattHours, rate: PerHour) -> Kilowatts:
+    """Leakage in proportion to the charge held, such as 0.1 % a day."""
+    return level * rate
+
+
+def one_way_efficiency(round_trip: Ratio) -> Ratio:
+    """A datasheet's round-trip efficiency, shared equally between charge and discharge."""
+    return np.sqrt(round_trip)
