@@ -85,8 +85,10 @@ def _feed(start: str, scanned: list[Word], span: Span) -> Any:
     end = scanned[-1].span.end if scanned else span.end
     for index, word in enumerate([*scanned, Word("$END", "", Span(span.source, end, end))]):
         kind = _kind_in_place(scanned, index, start) or word.kind
+        token = Token(kind, word.text)
+        token.value = word
         try:
-            result = state.feed_token(Token(kind, word), kind == "$END")
+            result = state.feed_token(token, kind == "$END")
         except UnexpectedToken as error:
             if index == 1 and word.text in KEYWORDS and error.expected == {"NAME"}:
                 raise reserved(word) from None

@@ -12,6 +12,7 @@ from cpn.engines.program import Program, Schedule, Stretch
 from cpn.errors import NetError
 
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * len(POINTERS), *[ctypes.c_int64] * len(INTEGERS))
+_LARGE = 25_000  # instructions; past this LLVM's best register allocator takes quadratic time, so its fast one is used
 
 
 class CompiledEngine:
@@ -24,10 +25,11 @@ class CompiledEngine:
                 raise NetError(cause, "write it with arithmetic and NumPy calls, or run it with `--engine snakes`")
         writer = KernelWriter(program)
         self._scratch_size = len(writer.scratch)
+        effort = int(sum(len(block.instructions) for block in writer.function.blocks) < _LARGE)
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
         target = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-            cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), opt=1, jit=True
+            cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), opt=effort, jit=True
         )
         # The graph has already shared and hoisted what it can, so LLVM's own optimiser is not run.
         module = llvm.parse_assembly(str(writer.module))
