@@ -79,10 +79,11 @@ class Simulator:
         sums: Iterable[Expr] = (),
         peaks: Iterable[Expr] = (),
         series: Iterable[Expr] = (),
+        watches: Iterable[Expr] = (),
     ) -> None:
         check_engine(engine)
         broken = {name: ~condition for name, condition in machine.finite.items()}
-        watches = [*(check.trips for check in machine.checks), *broken.values()]
+        watches = [*watches, *(check.trips for check in machine.checks), *broken.values()]
         unassumed = [~rule.condition for rule in machine.net.assumptions]
         self.program = program = Program(machine, sums, peaks, series, watches, unassumed)
         self._halting = {name: program.watches[condition] for name, condition in broken.items()}

@@ -1,5 +1,7 @@
 """The one error that this package raises for bad input, and a helper to word it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -8,9 +10,15 @@ class DataError(ValueError):
     """A unit, a number or a file that cannot be used. `fix` says what to do about it."""
 
     def __init__(self, cause: str, fix: str = "", *, file: object = "", line: int = 0) -> None:
-        self.cause, self.fix, self.line = cause, fix, line
+        self.cause, self.fix, self.file, self.line = cause, fix, file, line
         where = f"{file}:{line}: " if file and line else f"{file}: " if file else ""
         super().__init__(f"{where}error: {cause}" + (f"\n  fix: {fix}" if fix else ""))
+
+    @staticmethod
+    def together(errors: list[DataError]) -> DataError:
+        """The first, with the text of them all."""
+        errors[0].args = ("\n".join(map(str, errors)),)
+        return errors[0]
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

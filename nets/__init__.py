@@ -1,0 +1,9 @@
+"""The shipped nets, their library of modules, and example sites."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+LIBRARY = FOLDER / "library"
+NETS = {path.stem: path for path in sorted(FOLDER.glob("*.cpn"))}
+SITES = {path.stem: path for path in sorted(FOLDER.glob("sites/*.toml"))}
+GALLERY = {path.stem: path for path in sorted(FOLDER.glob("gallery/*.cpn"))}

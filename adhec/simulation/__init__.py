@@ -1,0 +1,1 @@
+"""From a net and its inputs to the figures and files of a run."""

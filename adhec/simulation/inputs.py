@@ -1,0 +1,67 @@
+"""A run's inputs through time, and how they are laid on its steps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import tzinfo
+
+import numpy as np
+
+from cpn.engines.program import Schedule
+from cpn.expr import Sort
+from cpn.net import Net
+from energy import clock
+from energy.errors import DataError
+from energy.series import Series
+
+MAX_STEPS = 10**12
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Each series is in its input's unit. With `averaged`, a step takes a number's mean, and not its first value."""
+
+    start: int
+    end: int | None  # None for one step
+    zone: tzinfo | None
+    series: dict[str, Series]
+    averaged: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    def steps(self, step_ms: int) -> int:
+        steps = 1 if self.end is None else max(1, (self.end - self.start) // step_ms)
+        if steps > MAX_STEPS:
+            raise DataError(f"the run has {steps:,} steps, past the limit of {MAX_STEPS:,}", "use a longer step")
+        return steps
+
+    def schedule(self, net: Net, step_ms: int) -> Schedule:
+        steps = self.steps(step_ms)
+        moments = clock.changes(self.zone, self.start, self.start + steps * step_ms)[0]
+        distinct = {id(series.edges): series.edges for series in self.series.values()}
+        elapsed = np.concatenate([moments, *distinct.values()]) - self.start
+        turns = [[0, steps], -(-elapsed // step_ms), *[elapsed // step_ms] * self.averaged]
+        bounds = np.unique(np.clip(np.concatenate(turns), 0, steps))
+        edges = self.start + bounds * step_ms
+        columns = np.empty((len(net.inputs) + 1, len(bounds) - 1))
+        for line, each in enumerate(net.inputs):
+            series = self.series[each.name]
+            if self.averaged and each.expr.sort is Sort.REAL:
+                columns[line] = series.means(np.append(edges[:-1], min(edges[-1], series.end)))
+            else:
+                columns[line] = series.at(edges[:-1])
+        columns[-1] = (self.start + clock.offsets_at(edges[:-1], self.zone)) % clock.DAY
+        return Schedule(bounds[1:], columns)
+
+    def doubts(self, step_ms: int) -> list[str]:
+        """What this step length leaves out."""
+        doubts, step = list(self.notes), clock.show_duration(step_ms)
+        left = 0 if self.end is None else self.end - self.start - self.steps(step_ms) * step_ms
+        if left > 0:
+            doubts.append(f"the last {clock.show_duration(left)} of the inputs make no whole step of {step}, and were left out")
+        elif left < 0:
+            doubts.append(f"the inputs are shorter than one step of {step}, and were held to its end")
+        for series in () if self.averaged else self.series.values():
+            if (np.diff(-((self.start - series.edges[:-1]) // step_ms)) == 0).any():
+                cause = f"some rows lie between two steps of {step}, and were not sampled"
+                return [*doubts, f"{cause}; `--average` takes each step's mean instead"]
+        return doubts

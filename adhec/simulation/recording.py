@@ -1,0 +1,163 @@
+"""Takes a run's series and firings as they come: into CSV files, into a few thousand bins, or whole."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import IO
+
+import numpy as np
+
+from adhec.simulation.measures import Channel
+from cpn.expr import Sort
+from cpn.net import Net
+from energy import clock
+
+MAX_DEFAULT_ROWS = 2_000_000
+_CELLS_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class Timing:
+    start: int
+    step_ms: int
+    zone: tzinfo | None
+    steps: int
+
+    def instants(self, steps: np.ndarray) -> np.ndarray:
+        return self.start + steps * self.step_ms
+
+    def texts(self, steps: np.ndarray) -> list[str]:
+        fine = bool(self.step_ms % 1000 or self.start % 1000)
+        return clock.iso_times(self.instants(steps), self.zone, fine).tolist()
+
+    def steps_per_row(self, most_rows: int) -> int:
+        """The fewest steps that keep to this many rows and, if possible, make a round time."""
+        least = -(-self.steps // most_rows)
+        round_times = (seconds * 1000 for seconds in (1, 5, 10, 30, 60, 300, 900, 1800, 3600, 10800, 21600, 86400))
+        fitting = (time // self.step_ms for time in round_times if time % self.step_ms == 0)
+        return 1 if least <= 1 else next((steps for steps in fitting if steps >= least), least)
+
+
+@dataclass(frozen=True)
+class Bins:
+    """One line for each bin, and one column for each channel."""
+
+    firsts: np.ndarray  # the step at which each begins
+    counts: np.ndarray
+    first: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    total: np.ndarray
+
+    @property
+    def mean(self) -> np.ndarray:
+        return self.total / self.counts[:, None]
+
+    def __getitem__(self, lines: slice) -> Bins:
+        return Bins(*(part[lines] for part in vars(self).values()))
+
+    @staticmethod
+    def joined(pieces: list[Bins]) -> Bins:
+        return Bins(*map(np.concatenate, zip(*(vars(piece).values() for piece in pieces), strict=True)))
+
+    def merged(self, at: np.ndarray) -> Bins:
+        """With the lines from each of `at` to the next as one."""
+        counts, total = np.add.reduceat(self.counts, at), np.add.reduceat(self.total, at)
+        low, high = np.minimum.reduceat(self.low, at), np.maximum.reduceat(self.high, at)
+        return Bins(self.firsts[at], counts, self.first[at], low, high, total)
+
+
+class Binner:
+    """A sink that hands on whole bins. `bin_of` numbers the bin of each step."""
+
+    def __init__(self, bin_of: Callable[[np.ndarray], np.ndarray], take: Callable[[Bins], None]) -> None:
+        self._bin_of, self._take = bin_of, take
+        self._open: list[Bins] = []
+
+    def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:
+        bins = Bins(np.arange(first, first + len(rows)), np.ones(len(rows), np.int64), rows, rows, rows, rows)
+        bins = self._gathered(Bins.joined([*self._open, self._gathered(bins)]))
+        self._open = [bins[-1:]]
+        self._take(bins[:-1])
+
+    def _gathered(self, bins: Bins) -> Bins:
+        return bins.merged(np.flatnonzero(np.diff(self._bin_of(bins.firsts), prepend=-1)))
+
+    def close(self) -> None:
+        while self._open:
+            self._take(self._open.pop())
+
+
+class Overview(Binner):
+    """The whole run in memory, as bins that keep their extremes."""
+
+    def __init__(self, bin_of: Callable[[np.ndarray], np.ndarray]) -> None:
+        self._pieces: list[Bins] = []
+        super().__init__(bin_of, self._pieces.append)
+
+    def bins(self) -> Bins | None:
+        self.close()
+        return Bins.joined(self._pieces) if self._pieces else None
+
+
+class SeriesFile:
+    """A row for each step. A row of several steps has the mean of each rate, and the first of each state."""
+
+    def __init__(self, stream: IO[bytes], channels: list[Channel], timing: Timing, every: int) -> None:
+        self._stream, self._timing = stream, timing
+        self._binner = Binner(lambda steps: steps // every, self._write_bins) if every > 1 else None
+        self._averaged = np.array([c.kind in ("input", "flow", "output") and c.expr.sort is Sort.REAL for c in channels])
+        # Inputs keep every digit, so that the file replays the run.
+        self._row = "%s" + "".join(",%r" if c.kind == "input" and c.expr.sort is Sort.REAL else ",%.12g" for c in channels) + "\n"
+        stream.write((",".join(["time", *(channel.heading for channel in channels)]) + "\n").encode())
+
+    def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:
+        if self._binner is not None:
+            self._binner(first, rows, firings)
+        else:
+            self._write(np.arange(first, first + len(rows)), rows)
+
+    def _write_bins(self, bins: Bins) -> None:
+        self._write(bins.firsts, np.where(self._averaged, bins.mean, bins.first))
+
+    def _write(self, steps: np.ndarray, rows: np.ndarray) -> None:
+        size = 1 + _CELLS_AT_ONCE // (1 + rows.shape[1])
+        for at in range(0, len(rows), size):
+            lines = zip(self._timing.texts(steps[at : at + size]), (rows[at : at + size] + 0.0).tolist(), strict=True)
+            self._stream.write("".join([self._row % (time, *row) for time, row in lines]).encode())
+
+    def close(self) -> None:
+        if self._binner is not None:
+            self._binner.close()
+
+
+class FiringsFile:
+    def __init__(self, stream: IO[bytes], net: Net, timing: Timing) -> None:
+        self._stream, self._timing, self._names = stream, timing, [each.name for each in net.transitions]
+        stream.write(b"time,step,transition\n")
+
+    def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:
+        lines = zip(self._timing.texts(firings[:, 0]), firings.tolist(), strict=True)
+        self._stream.write("".join([f"{time},{step},{self._names[which]}\n" for time, (step, which) in lines]).encode())
+
+
+class Trace:
+    """Keeps every step and every firing."""
+
+    def __init__(self, width: int) -> None:
+        self._rows, self._firings = [np.empty((0, width))], [np.empty((0, 2), np.int64)]
+
+    def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:
+        self._rows.append(rows.copy())
+        self._firings.append(firings.copy())
+
+    @property
+    def rows(self) -> np.ndarray:
+        self._rows = [np.concatenate(self._rows)] if len(self._rows) > 1 else self._rows
+        return self._rows[0]
+
+    @property
+    def firings(self) -> np.ndarray:
+        return np.concatenate(self._firings)

@@ -1,0 +1,88 @@
+"""Runs a case into a folder of results."""
+
+from __future__ import annotations
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from adhec.case import Case
+from adhec.files import Folder
+from adhec.simulation.inputs import Inputs
+from adhec.simulation.measures import Figures, channels, plain
+from adhec.simulation.recording import MAX_DEFAULT_ROWS, FiringsFile, Overview, SeriesFile, Timing
+from adhec.simulation.runner import Progress, simulate
+from adhec.simulation.token_game import play_at_random
+from cpn.net import MS_PER_HOUR
+from cpn.untimed import State
+from energy import clock
+from energy.errors import DataError
+from energy.units import parse_quantity
+
+FILES = ("summary.json", "series.csv", "firings.csv", "series.png", "balance.png")
+_PLOTTED_BINS = 700
+
+
+def as_json(figures: Any) -> str:
+    """Strict JSON, with null for what is not a finite number."""
+
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [strict(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(strict(figures), indent=1)
+
+
+def _steps_per_row(every: str | None, timing: Timing) -> int:
+    if every is None:
+        return timing.steps_per_row(MAX_DEFAULT_ROWS)
+    steps = parse_quantity(every, "h") * MS_PER_HOUR / timing.step_ms
+    if steps < 1 or steps % 1:
+        raise DataError(f"`--every {every}` is no whole number of steps", f"the step is {clock.show_duration(timing.step_ms)}")
+    return min(int(steps), timing.steps)
+
+
+def simulate_into(
+    path: Path, force: bool, case: Case, inputs: Inputs, engine: str, every: str | None, progress: Progress | None
+) -> Figures:
+    net, step_ms = case.net, case.binding.step_ms
+    timing, recorded = Timing(inputs.start, step_ms, inputs.zone, inputs.steps(step_ms)), channels(net)
+    per_row, per_bin = _steps_per_row(every, timing), timing.steps_per_row(_PLOTTED_BINS)
+    with Folder(path, FILES, force) as folder:
+        series = SeriesFile(folder.open("series.csv"), recorded, timing, per_row)
+        firings, overview = FiringsFile(folder.open("firings.csv"), net, timing), Overview(lambda steps: steps // per_bin)
+        summary = simulate(case, inputs, engine, [series, firings, overview], progress)
+        series.close()
+        if every is None and per_row > 1:
+            span = clock.show_duration(per_row * step_ms)
+            summary["warnings"].append(f"series.csv has one row for each {span}, to keep it small; `--every` sets that")
+        folder.write("summary.json", as_json(summary))
+        if (bins := overview.bins()) is not None:
+            from adhec.simulation.plots import plot_balance, plot_series
+
+            folder.write("series.png", plot_series(net, recorded, bins, timing))
+            folder.write("balance.png", plot_balance(summary))
+    return summary
+
+
+def play_into(path: Path, force: bool, case: Case, steps: int, seed: int, engine: str, progress: Progress | None) -> Figures:
+    net = case.net
+    state = [channel for channel in channels(net) if channel.kind in ("place", "value")]
+    with Folder(path, FILES[:3], force) as folder:
+        series, firings = folder.open("series.csv"), folder.open("firings.csv")
+        series.write((",".join(["step", *(channel.heading for channel in state)]) + "\n").encode())
+        firings.write(b"step,transition\n")
+
+        def visit(step: int, fired: int | None, values: State) -> None:
+            cells = (f"{plain(channel.expr, value):.12g}" for channel, value in zip(state, values, strict=True))
+            series.write((",".join([str(step), *cells]) + "\n").encode())
+            if fired is not None:
+                firings.write(f"{step},{net.transitions[fired].name}\n".encode())
+
+        summary = play_at_random(case, steps, seed, engine, visit, progress)
+        folder.write("summary.json", as_json(summary))
+    return summary

@@ -1,0 +1,105 @@
+"""The summary of a run."""
+
+from __future__ import annotations
+
+from adhec.simulation.measures import Figures
+from adhec.text.layout import amount, columns, counted, figure, paragraphs
+from energy.clock import show_duration
+
+
+def show_moment(iso: str) -> str:
+    return iso[:19].replace("T", " ").removesuffix(":00")
+
+
+def describe_run(summary: Figures) -> str:
+    if "step_s" not in summary:
+        return paragraphs([_random_run(summary), _firings(summary), _properties(summary)])
+    span = f"{show_moment(summary['start'])} to {show_moment(summary['end'])}"
+    title = f"{summary['net']}: {counted(summary['steps'], 'step')} of {show_duration(summary['step_s'] * 1000)}, {span}"
+    title += "" if summary["complete"] else " (ended early)"
+    parts = [_balance(summary), _stores(summary), _modes(summary), _firings(summary), _totals(summary)]
+    return paragraphs([[title], *parts, _properties(summary)])
+
+
+def _random_run(summary: Figures) -> list[str]:
+    marked = [name if tokens == 1 else f"{name} × {tokens}" for name, tokens in summary["marking"].items() if tokens]
+    state = [*marked, *(f"{name} = {value}" for name, value in summary["values"].items())]
+    return [
+        f"{summary['net']}: one random run of {counted(summary['steps'], 'firing')} (seed {summary['seed']})",
+        f"It ends {'in a deadlock, ' * summary['deadlock']}with {', '.join(state) or 'no token'}.",
+    ]
+
+
+def _balance(summary: Figures) -> list[str]:
+    balance = summary["balance"]
+    supplied = sum(balance["sources"].values())
+    largest = max((abs(kwh) for key in ("sources", "uses", "stored") for kwh in balance[key].values()), default=None)
+    if largest is None:
+        return []
+    decimals = 0 if largest >= 1e5 else 1 if largest >= 100 else 3
+
+    def row(group: str, name: str, kwh: float) -> list[str]:
+        share = f"{round(100 * kwh / supplied, 1) + 0.0:.1f} %" if supplied > 0 else ""
+        return [group, name, f"{round(kwh, decimals) + 0.0:,.{decimals}f}", share]
+
+    def rows_of(key: str, title: str) -> list[list[str]]:
+        return [row("" if index else title, *part) for index, part in enumerate(balance[key].items())]
+
+    rows = [["Energy balance", "", "kWh", ""], *rows_of("sources", "  sources"), row("", "= in", supplied)]
+    rows += [*rows_of("uses", "  uses"), *rows_of("losses", "  losses"), *rows_of("stored", "  change in stores")]
+    rows.append(row("", "= out", supplied - balance["residual"]))
+    if abs(balance["residual"]) > 1e-9 * max(largest, 1):
+        rows.append(["  DOES NOT CLOSE", "in - out", figure(balance["residual"]), ""])
+    return columns(rows, "<<>>", indent=0)
+
+
+def _stores(summary: Figures) -> list[str]:
+    rows = [["Stores", "start", "end", "lowest", "highest", ""]]
+    for name, store in summary["stores"].items():
+        suffix = "" if "unit" in store else "_kWh"
+        levels = [figure(round(store[key + suffix], 9)) for key in ("initial", "final", "min", "max")]
+        rows.append([f"  {name}", *levels, store.get("unit", "kWh")])
+    return columns(rows, "<>>>><", indent=0) if len(rows) > 1 else []
+
+
+def _modes(summary: Figures) -> list[str]:
+    hours = summary["steps"] * summary["step_s"] / 3600
+    rows = [[f"  {name}", figure(mode["hours"]), f"{100 * mode['hours'] / (hours or 1):.1f} %", f"{mode['starts']:,}"]
+            for name, mode in summary["modes"].items()]  # fmt: skip
+    return columns([["Modes", "hours", "", "starts"], *rows], "<>>>", indent=0) if rows else []
+
+
+def _firings(summary: Figures) -> list[str]:
+    rows = [[f"  {name}", f"{count:,}"] for name, count in summary["firings"].items()]
+    return columns([["Firings", ""], *rows], "<>", indent=0) if rows else []
+
+
+def _totals(summary: Figures) -> list[str]:
+    totals = {name: amount(flow["total"], flow["total_unit"]) for name, flow in summary["flows"].items() if "total" in flow}
+    for name, output in summary["outputs"].items():
+        if "hours" in output:
+            totals[name] = f"true for {amount(output['hours'], 'h')}"
+        else:
+            mean = f"mean {amount(output['mean'], output['unit'])}"
+            totals[name] = amount(output["total"], output["total_unit"]) if "total" in output else mean
+    if "fuel" in summary:
+        totals["fuel"] = ", ".join(amount(total, unit) for unit, total in summary["fuel"].items())
+    if "unserved_kWh" in summary:
+        short = f"{amount(summary['unserved_kWh'], 'kWh')} in {amount(summary['unserved_hours'], 'h')}"
+        totals["unserved"] = short if summary["unserved_hours"] else "0 kWh"
+    return ["Totals", *columns([list(row) for row in totals.items()], "<<")] if totals else []
+
+
+def _properties(summary: Figures) -> list[str]:
+    rows, quiet = [], 0
+    for each in summary["properties"]:
+        name, verdict = each["name"], each["verdict"]
+        if verdict == "unbroken" and "step_s" in summary and (":" in name or name == "settles"):
+            quiet += 1
+            continue
+        when = show_moment(each["time"]) if "time" in each else f"firing {each.get('step')}"
+        note = {"fails": f"first at {when}", "holds": f"reached at {when}", "unknown": "not reached in this run"}
+        cause = f": {each['cause']}" if "cause" in each else ""
+        rows.append([verdict.upper() if verdict == "fails" else verdict, name, note.get(verdict, "") + cause])
+    rows += [["unbroken", f"{quiet} built-in", ""]] * bool(quiet)
+    return ["Properties (one run proves no safety: `adhec verify` does)", *columns(rows, "<<<")] if rows else []

@@ -1,0 +1,84 @@
+"""Bounded model checking: Z3 finds the inputs, however thin the sliver that they must lie in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from cpn.expr import COMPARISONS, FALSE, ZERO, Expr, Sort, all_of, any_of, apply, const, le, lt, walk
+from cpn.verify.invariants import maximise
+from cpn.verify.question import Budget
+from cpn.verify.settle import same
+from cpn.verify.smt import At, Query
+from cpn.verify.system import System
+
+_CLEARANCE = Fraction(1, 10**7)
+_MAX_HINTS = 150
+
+
+class Unrolling:
+    """Runs of exactly `depth` whole steps and one more, from the start or from a given state."""
+
+    def __init__(self, system: System, budget: Budget, from_start: bool = True) -> None:
+        self._system, self.depth = system, 0
+        self.query = Query(system.theory, budget)
+        self.query.add([*(system.start if from_start else system.lasting), *system.allowed])
+        self._assumed: list[At] = []
+
+    def deepen(self) -> None:
+        self._system.advance(self.query, self._system.state, self.depth)
+        self.depth += 1
+        self.query.add([*self._system.allowed, *self._system.lasting], self.depth)
+
+    def reach(self, goals: list[int], state: Mapping[Expr, Any] | None = None) -> int | None:
+        """One of the goals that the last step can reach."""
+        trips = self._system.trips
+        start = all_of(same(variable, const(value)) for variable, value in (state or {}).items())
+        if not self.query.possible((start, 0), (any_of(trips[goal] for goal in goals), self.depth)):
+            return None
+        goal = next(goal for goal in goals if self.query.value(trips[goal], self.depth))
+        self._assumed = [(start, 0), (trips[goal], self.depth)]
+        return goal
+
+    def values(self, variables: list[Expr]) -> list[list[Any]]:
+        return [[self.query.value(variable, frame) for variable in variables] for frame in range(self.depth + 1)]
+
+    def step_aside(self) -> bool:
+        """Move the last model off the thresholds that it stands on, where rounding could take it to the other side."""
+        system, query = self._system, self.query
+        roots = [*system.next.values(), *system.assumed, self._assumed[1][0]]
+        atoms = [node for node in walk(roots) if node.op in COMPARISONS and Sort.REAL in (node.args[0].sort, node.args[1].sort)]
+        clear = [le(_CLEARANCE, apply("abs", atom.args[0] - atom.args[1])) for atom in atoms]
+        wanted = [(each, frame) for frame in range(self.depth + 1) for each in clear]
+        if all(query.value(*each) for each in wanted):
+            return False
+        while not query.possible(*wanted, *self._assumed):
+            blamed = [at for at in query.core() if at < len(wanted)]
+            if not blamed:
+                return False
+            del wanted[blamed[-1]]
+        return True
+
+
+def telling_inputs(system: System, budget: Budget) -> Iterator[list[Any]]:
+    """Inputs that, in some state, reach a goal, run a clock, turn a choice, or move a store as fast as it can go."""
+    inputs, query = [each.expr for each in system.net.inputs], Query(system.theory, budget)
+    bounds = system.theory.linear(system.fix(le(a, b) for store in system.net.stores
+                                             for a, b in ((store.low, store.expr), (store.expr, store.high)) if a and b))  # fmt: skip
+    context = [*system.allowed, *system.lasting, *bounds]
+    query.add(context)
+    for each in inputs:
+        query.mention(each)
+    changes = [system.next[store.expr] - store.expr for store in system.net.stores]
+    choices = [node.args[0] for node in walk([*changes, *system.allowed]) if node.op == "ite"]
+    conditions = [*system.trips, *(lt(ZERO, system.next[clock]) for clock in system.limits), *choices, *(~each for each in choices)]
+    for condition in [each for each in dict.fromkeys(conditions) if each is not FALSE][:_MAX_HINTS]:
+        if query.possible((condition, 0)):
+            yield [query.value(each) for each in inputs]
+    for change in changes:
+        for objective in (change, -change):
+            if found := maximise(query, objective, context):
+                yield [found[1][each] for each in inputs]
+            if query.possible((lt(ZERO, objective), 0)):
+                yield [query.value(each) for each in inputs]

@@ -1,0 +1,181 @@
+"""Finds bounds for each mode that no step can leave, such as: while warming, battery + rate × clock ≥ bound.
+
+Z3 finds a step that leaves the bounds so far. They then grow to all that the same linear piece of the step can
+reach, however often it is repeated, so the work does not depend on the length of the step.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import permutations
+from typing import Any
+
+from cpn.expr import TRUE, Expr, Sort, all_of, any_of, eq, evaluate, le, lt, substitute, variables
+from cpn.verify.knowledge import Knowledge
+from cpn.verify.linear import UNBOUNDED, Bound, Cell, Row, Simplex, as_expr, combined, linear_form, whole
+from cpn.verify.question import Budget
+from cpn.verify.smt import Query
+from cpn.verify.system import TICK
+from cpn.verify.templates import Template
+
+Mode = tuple[Any, ...]
+_MAX_MODES = 2000
+_PATIENCE = 4  # times that one mode may raise a bound of another, before only the guards limit it
+_PATIENCE_WITHIN = 12  # the same within one visit to a mode
+_REFINEMENTS = 40
+
+
+def within(term: Expr, bound: Bound) -> Expr:
+    return TRUE if bound is UNBOUNDED else (le if bound.reached else lt)(term, bound.value)
+
+
+def maximise(query: Query, objective: Expr, context: list[Expr]) -> tuple[Bound, dict[Expr, Any]] | None:
+    """Its least upper bound in the query, whose conditions are `context`, and where; None if there is no state."""
+    best, refinements = None, 0
+    query.mention(objective)
+    while query.possible(*([(~within(objective, best[0]), 0)] if best else []), refine=False):
+        cell = Cell(query.values())
+        for condition in (*context, *query.lemmas(0)):
+            cell.form(condition)
+        form = cell.form(objective)
+        simplex = Simplex(cell.rows, cell.point, [form])
+        bound = simplex.maximum(form)
+        if refinements < _REFINEMENTS and query.theory.abstraction.refine(cell.point, simplex.point):
+            refinements += 1
+            continue
+        best = Bound(bound.value) if bound is not UNBOUNDED else bound, simplex.point
+        if bound is UNBOUNDED:
+            break
+    return best
+
+
+class ModeBounds:
+    def __init__(self, knowledge: Knowledge, template: Template, budget: Budget) -> None:
+        self._knowledge, self._system, self._template, self._budget = knowledge, knowledge.system, template, budget
+        system = self._system
+        self._own = variables([*template.keys, *template.sums, *(timer for timer, _ in template.timers)])
+        self._after = {variable: system.next[variable] for variable in self._own if variable in system.next}
+        facts = [fact.condition for fact in knowledge.about([*self._after, *self._after.values()])]
+        self._context = [*system.allowed, *system.settled, *system.sound, *facts]
+        self._bounds: dict[Mode, dict[Expr, Bound]] = {}
+        self._raised: Counter[tuple[Mode | None, Mode, Expr]] = Counter()
+        self._refinements = 0
+        self._later: dict[Expr, Expr] = dict(self._after)
+
+    def find(self) -> list[Expr] | None:
+        """The invariant as clauses; None if there are too many modes."""
+        pending = dict.fromkeys(self._visit(None))
+        while pending:
+            if len(self._bounds) > _MAX_MODES:
+                return None
+            source = next(iter(pending))
+            del pending[source]
+            pending |= dict.fromkeys(mode for mode in self._visit(source) if mode != source)
+        clauses = [~self._is(mode) | within(*each) for mode, bounds in self._bounds.items() for each in bounds.items()]
+        return [clause for clause in (any_of(map(self._is, self._bounds)), *clauses) if clause is not TRUE]
+
+    def _is(self, mode: Mode) -> Expr:
+        return all_of((key if value else ~key) if key.sort is Sort.BOOL else eq(key, value)
+                      for key, value in zip(self._template.keys, mode, strict=True))  # fmt: skip
+
+    def _next(self, expr: Expr) -> Expr:
+        if expr not in self._later:
+            self._later[expr] = substitute([expr], self._after)[0]
+        return self._later[expr]
+
+    def _inside(self, mode: Mode) -> Expr:
+        return self._is(mode) & all_of(within(*each) for each in self._bounds[mode].items())
+
+    def _visit(self, source: Mode | None) -> list[Mode]:
+        """Grow the bounds until they hold all that one step reaches from this mode; None is the start."""
+        context = self._system.start if source is None else [*self._context, self._is(source)]
+        later = (lambda expr: expr) if source is None else self._next
+        query, changed, raised = Query(self._system.theory, self._budget), dict[Mode, None](), Counter[tuple[Mode, Expr]]()
+        query.add([*context, *(~later(self._inside(mode)) for mode in self._bounds)])
+        for variable in self._own:
+            query.mention(variable)
+            query.mention(later(variable))
+        while query.possible(*([] if source is None else [(self._inside(source), 0)]), refine=False):
+            cell = Cell(query.values(), (key for key in self._template.keys if key.op == "var" and source is not None))
+            target = tuple(cell.value(later(key)) for key in self._template.keys)
+            for condition in (*context, *query.lemmas(0), later(self._is(target))):
+                cell.form(condition)
+            terms = list(self._bounds[target]) if target in self._bounds else self._terms(target)
+            grown = self._reach(cell, source, target, {term: cell.form(later(term)) for term in terms}, raised)
+            if grown is not None:
+                self._bounds[target] = self._bounds.get(target, {}) | grown
+                raised.update((target, term) for term in grown)
+                changed[target] = None
+                query.add([~later(self._inside(target))])
+        self._raised.update((source, *key) for key in raised)
+        return list(changed)
+
+    def _reach(self, cell: Cell, source: Mode | None, target: Mode, forms: dict[Expr, Any], raised: Any) -> dict[Expr, Bound] | None:
+        """The bounds of `target` that this cell passes; None if a curve had to be pinned first."""
+        old, before = self._bounds.get(target, {}), {} if source is None else self._bounds[source]
+        held = {term: Row(combined(cell.form(term), {None: bound.value}, -1), not bound.reached)
+                for term, bound in before.items() if bound is not UNBOUNDED}  # fmt: skip
+        simplex = Simplex([*cell.rows, *held.values()], cell.point, forms.values())
+        grown, points = {}, {}
+        for term, form in forms.items():
+            if old.get(term) is not UNBOUNDED:
+                bound = _tightened(term, simplex.maximum(form))
+                if term not in old or bound > old[term]:
+                    grown[term], points[term] = bound, simplex.point
+        abstraction = self._system.theory.abstraction
+        if self._refinements < _REFINEMENTS and sum(abstraction.refine(cell.point, point) for point in points.values()):
+            self._refinements += 1
+            return None
+        for term in grown if old else ():
+            doubt = max(self._raised[source, target, term] / _PATIENCE, raised[target, term] / _PATIENCE_WITHIN)
+            if grown[term] is UNBOUNDED or doubt >= 2 or _too_long(grown[term]):
+                grown[term] = UNBOUNDED
+            elif doubt >= 1 or source == target:
+                rows = [row for other, row in held.items() if other not in grown and doubt < 1]
+                rising = [Row(combined(cell.form(term), forms[term], -1))] * (source == target)
+                repeated = Simplex([*cell.rows, *rows, *rising], points[term], [forms[term]]).maximum(forms[term])
+                grown[term] = max(grown[term], _tightened(term, repeated))
+        return grown
+
+    def _terms(self, mode: Mode) -> list[Expr]:
+        template = self._template
+        known: dict[Expr, Any] = dict(zip(template.keys, mode, strict=True))
+        running = [timer for timer, runs in template.timers if timer is TICK or evaluate([runs], known)[0]]
+        sums = [signed for each in template.sums for signed in (each, -each)]
+        terms = [*sums, *(signed for timer in running for signed in (timer, -timer))]
+        speeds = {timer: Fraction(1) for timer in running}
+        if TICK in speeds:
+            speeds[TICK] = Fraction(self._system.question.binding.step_ms, self._system.tick_ms)
+        rates = self._rates(mode, sums, speeds) if self._system.net.clocked and len(running) + len(template.sums) > 1 else {}
+        # A value or a store that changes at one steady rate is a clock of the net's own making.
+        speeds |= {each: rates[each] for each in template.sums if each.op == "var" and rates.get(each) and rates.get(-each) == -rates[each]}
+        terms += [a * speeds[b] - b * speeds[a] for a, b in permutations(running, 2)]
+        terms += [each - timer * (rate / speed) for each, rate in rates.items() if rate for timer, speed in speeds.items()]
+        forms = (linear_form(term) for term in terms)
+        return list(dict.fromkeys(as_expr(form) for form in forms if form))
+
+    def _rates(self, mode: Mode, sums: Iterable[Expr], speeds: dict[Expr, Fraction]) -> dict[Expr, Fraction]:
+        """The most that each sum can rise in a step within this mode."""
+        staying = [self._is(mode), self._next(self._is(mode)), *(eq(self._next(timer), timer + n) for timer, n in speeds.items())]
+        query, rates = Query(self._system.theory, self._budget), {}
+        query.add([*self._context, *staying])
+        for each in sums:
+            found = maximise(query, self._next(each) - each, [*self._context, *staying])
+            if found is None:
+                break
+            if found[0] is not UNBOUNDED:
+                rates[each] = found[0].value
+        return rates
+
+
+def _tightened(term: Expr, bound: Bound) -> Bound:
+    if bound is UNBOUNDED or not whole(linear_form(term) or {}):
+        return bound
+    return Bound(Fraction(math.floor(bound.value) if bound.reached else math.ceil(bound.value) - 1))
+
+
+def _too_long(bound: Bound) -> bool:
+    return bool(bound.value.denominator.bit_length() > 1500 or abs(bound.value) > 1e100)

@@ -1,0 +1,121 @@
+"""The worker that proves goals out of reach. Each round gives every method more time for every open goal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from cpn.expr import FALSE
+from cpn.verify.board import Board, Finding
+from cpn.verify.induction import KInduction, sift, spacer
+from cpn.verify.invariants import ModeBounds
+from cpn.verify.knowledge import Knowledge
+from cpn.verify.question import Budget, OutOfTime, Question
+from cpn.verify.smt import Query
+from cpn.verify.system import System
+from cpn.verify.templates import Template, Templates
+from cpn.verify.wording import Words
+
+_FIRST_SLICE = 1.5  # seconds
+_PASSES = 2  # over one template: what the first proves can sharpen the second
+Method = Callable[[int, Budget], None]
+
+
+def prove(question: Question, board: Board, budget: Budget) -> None:
+    with suppress(OutOfTime):
+        Prover(System(question, budget), board, budget).run()
+
+
+class Prover:
+    def __init__(self, system: System, board: Board, budget: Budget) -> None:
+        self._system, self._board, self._budget = system, board, budget
+        self._knowledge = Knowledge(system)
+        self._templates = Templates(self._knowledge)
+        self._passes: dict[Template, int] = {}
+        self._tried_with: dict[int, int] = {}  # the number of facts with which each goal was last tried
+        self._inductions: dict[int, KInduction] = {}
+        self._given_up: set[tuple[str, int]] = set()
+        self._sifted, self._round, self._slice = False, 0, _FIRST_SLICE
+
+    def run(self) -> None:
+        system, board, templates = self._system, self._board, self._templates
+        first_step = Query(system.theory, self._budget)
+        first_step.add([*system.start, *system.allowed])
+        if not first_step.possible():
+            board.tell("excluded")
+            return
+        board.tell("admitted")
+        cheap: list[Method] = [partial(self._by_modes, templates.local), partial(self._by_modes, templates.near)]
+        dear: list[Method] = [self._by_k_induction, partial(self._by_modes, templates.joint), self._by_spacer]
+        while True:
+            self._round += 1
+            self._each(board.open(), self._by_facts)
+            if not self._sifted:
+                with suppress(OutOfTime):
+                    sift(self._knowledge, self._budget.part(3 * self._slice))
+                    self._sifted = True
+                self._each(board.open(), self._by_facts)
+            for method in (*cheap, *dear):
+                self._each(board.properties(), method)
+            if self._round == 1 or not board.properties():
+                for method in (self._by_facts, *cheap, self._by_k_induction):
+                    self._each([goal for goal in board.open() if board.goals[goal].advisory], method, share=0.2)
+            if not board.properties():
+                return
+            self._slice *= 3
+
+    def _each(self, goals: list[int], method: Method, share: float = 1) -> None:
+        for goal in goals:
+            self._budget.check()
+            if not self._board.closed[goal]:
+                with suppress(OutOfTime):
+                    method(goal, self._budget.part(share * self._slice, partial(self._board.closed.__getitem__, goal)))
+
+    def _by_facts(self, goal: int, budget: Budget) -> None:
+        knowledge, trips = self._knowledge, self._system.trips[goal]
+        if self._tried_with.get(goal) == len(knowledge.facts) or self._board.closed[goal]:
+            return
+        if trips is FALSE or knowledge.query([trips], budget).impossible((trips, 0)):
+            methods = [fact.method for fact in knowledge.about([trips])] or ["induction"]
+            self._proved(goal, "induction" if methods[-1] == "place invariants" else methods[-1])
+        self._tried_with[goal] = len(knowledge.facts)
+
+    def _proved(self, goal: int, method: str, inductive: bool = True) -> None:
+        finding = Finding(goal, False, method)
+        if self._system.question.explain and not self._board.goals[goal].advisory:
+            knowledge, trips = self._knowledge, self._system.trips[goal]
+            facts = knowledge.about([trips])
+            with suppress(OutOfTime):
+                facts = knowledge.needed_for(trips, self._budget.part(self._budget.left / 4)) if inductive else facts
+            finding = replace(finding, invariant=Words(self._system).facts(facts))
+        self._board.post(finding)
+
+    def _by_modes(self, choose: Callable[[int, Budget], Iterator[Template]], goal: int, budget: Budget) -> None:
+        """Each template has a slice of its own, since what it proves is kept for all goals."""
+        whole = self._budget.part(self._budget.left, partial(self._board.closed.__getitem__, goal))
+        self._by_facts(goal, budget)
+        for template in list(choose(goal, budget)):
+            if self._passes.get(template, 0) < min(self._round, _PASSES):
+                with suppress(OutOfTime):
+                    clauses = ModeBounds(self._knowledge, template, whole.part(self._slice)).find()
+                    if clauses is not None:
+                        self._knowledge.admit(clauses, "per-marking invariants", whole.part(self._slice))
+                    self._passes[template] = self._passes.get(template, 0) + 1
+        self._by_facts(goal, whole.part(self._slice))
+
+    def _by_k_induction(self, goal: int, budget: Budget) -> None:
+        if ("k", goal) not in self._given_up:
+            induction = self._inductions.setdefault(goal, KInduction(self._knowledge, goal))
+            if induction.prove(budget.part(budget.left / 3)):
+                self._proved(goal, f"k-induction (k = {induction.depth})", inductive=False)
+            self._given_up.add(("k", goal))
+
+    def _by_spacer(self, goal: int, budget: Budget) -> None:
+        if ("spacer", goal) not in self._given_up:
+            clauses = spacer(self._knowledge, goal, budget.part(budget.left / 2))
+            if clauses is not None and self._knowledge.admit(clauses, "Spacer", self._budget.part(self._slice)):
+                self._by_facts(goal, self._budget.part(self._slice))
+            elif not self._system.theory.abstraction.stands:  # else later lemmas may change the answer
+                self._given_up.add(("spacer", goal))
