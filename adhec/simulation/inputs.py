@@ -48,7 +48,7 @@ class Inputs:
             if self.averaged and each.expr.sort is Sort.REAL:
                 columns[line] = series.means(np.append(edges[:-1], min(edges[-1], series.end)))
             else:
-                columns[line] = series.at(edges[:-1])
+                columns[line] = series.at(np.minimum(edges[:-1], series.end - 1))
         columns[-1] = (self.start + clock.offsets_at(edges[:-1], self.zone)) % clock.DAY
         return Schedule(bounds[1:], columns)
 

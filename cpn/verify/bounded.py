@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from cpn.expr import COMPARISONS, FALSE, ZERO, Expr, Sort, all_of, any_of, apply, const, le, lt, walk
+from cpn.verify.board import Board
 from cpn.verify.invariants import maximise
-from cpn.verify.question import Budget
+from cpn.verify.question import Budget, OutOfTime, Question
 from cpn.verify.settle import same
 from cpn.verify.smt import At, Query
 from cpn.verify.system import System
@@ -82,3 +84,16 @@ def telling_inputs(system: System, budget: Budget) -> Iterator[list[Any]]:
                 yield [found[1][each] for each in inputs]
             if query.possible((lt(ZERO, objective), 0)):
                 yield [query.value(each) for each in inputs]
+
+
+def suspect_params(question: Question, board: Board, budget: Budget) -> None:
+    """The worker that looks for values of the free params at which a short run breaks a property."""
+    with suppress(OutOfTime):
+        system = System(question, budget)
+        unrolling = Unrolling(system, budget)
+        while goals := board.properties():
+            if unrolling.reach(goals) is not None:
+                unrolling.step_aside()
+                board.tell("suspect", {name: unrolling.query.value(variable) for name, variable in system.free.items()})
+                return
+            unrolling.deepen()

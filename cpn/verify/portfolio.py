@@ -11,6 +11,7 @@ from cpn.errors import NetError
 from cpn.printer import show
 from cpn.semantics import Machine
 from cpn.verify.board import Board, Finding, Witness
+from cpn.verify.bounded import suspect_params
 from cpn.verify.prover import prove
 from cpn.verify.question import Budget, Goal, Question, goals_of, triggers_of
 from cpn.verify.refuter import refute
@@ -35,19 +36,20 @@ class Answer:
     verdicts: list[Verdict]
     warnings: list[str]
     interrupted: bool = False
+    suspect: dict[str, Any] | None = None  # values of the free params that may break a property; not replayed
 
 
-def verify(question: Question, seconds: float, progress: Callable[[int, int], None] | None = None, hasty: bool = False) -> Answer:
+def verify(question: Question, seconds: float, progress: Callable[[int, int], object] | None = None, hasty: bool = False) -> Answer:
     """With `hasty`, it stops at the first property that fails. Ctrl-C gives the verdicts so far."""
     goals = goals_of(Machine(question.net), question)
     closed = shared_flags(len(goals))  # its last flag stops the workers
     budget = Budget(seconds, lambda: bool(closed[len(goals)]))
-    roles = [prove] if question.free else [prove, refute if question.net.clocked else explore]
+    roles = [prove, suspect_params if question.free else refute if question.net.clocked else explore]
 
     def task(role: Any, send: Any) -> None:
         role(question, Board(goals, closed, send), budget)
 
-    tally, interrupted = _Tally(question, goals, sampled=len(roles) == 1), False
+    tally, interrupted = _Tally(question, goals, sampled=bool(question.free)), False
     workers, grace = Workers([partial(task, role) for role in roles]), None
     try:
         while workers.running and not (grace or budget).spent and not tally.excluded and not (hasty and tally.failed):
@@ -63,7 +65,7 @@ def verify(question: Question, seconds: float, progress: Callable[[int, int], No
     finally:
         closed[len(goals)] = 1
         workers.stop()
-    return Answer(tally.verdicts(), tally.warnings(), interrupted)
+    return Answer(tally.verdicts(), tally.warnings(), interrupted, tally.suspect)
 
 
 class _Tally:
@@ -74,6 +76,7 @@ class _Tally:
         self._sampled, self._admitted, self.excluded = sampled, not question.net.assumptions, False
         self._polishing: set[int] = set()
         self._depths: dict[int, int] = {}
+        self.suspect: dict[str, Any] | None = None
         self._states, self._crashes = 0, list[str]()
 
     def take(self, kind: str, content: Any) -> None:
@@ -89,6 +92,8 @@ class _Tally:
             raise NetError(*content)
         elif kind == "crash":
             self._crashes.append(content)
+        elif kind == "suspect":
+            self.suspect = content
         elif kind == "states":
             self._states = content
         self._sampled |= kind == "sampled"
@@ -105,7 +110,8 @@ class _Tally:
 
     @property
     def failed(self) -> bool:
-        return any(self._verdict(index).verdict == "fails" for index in self._properties if index in self.findings)
+        judged = (self._verdict(index).verdict for index in self._properties if index in self.findings)
+        return self.suspect is not None or "fails" in judged
 
     def _verdict(self, index: int) -> Verdict:
         goal, finding = self._goals[index], self.findings.get(index)

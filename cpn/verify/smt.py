@@ -150,13 +150,13 @@ class Query:
         doubtful = self.possible(*assumed)
         products = [(stand, frame) for frame, used in self.variables.items() for variable in used
                     if (stand := self.theory.abstraction.stands.get(variable)) and stand.op == "mul"]  # fmt: skip
-        if doubtful and not products:
+        if doubtful and all(self.value(s.result, at) == s.truth(tuple(self.value(a, at) for a in s.args)) for s, at in products):
             return False
-        solver, term = z3.Solver(ctx=self.theory.context), self.theory.term
+        solver, term = (z3.Solver if doubtful else z3.SimpleSolver)(ctx=self.theory.context), self.theory.term
         solver.add(self._solver.assertions(), *self._assumed)
         for stand, frame in products if doubtful else ():
             solver.add(term(stand.result, frame) == term(stand.args[0], frame) * term(stand.args[1], frame))
-        answer = self._solve(solver, [], self.budget.left / 4 if doubtful else self.budget.left)
+        answer = self._solve(solver, [], self.budget.left / 8 if doubtful else self.budget.left)
         if answer is None and not doubtful:
             raise OutOfTime
         return answer is False

@@ -1,0 +1,3 @@
+from adhec.cli import main
+
+main()

@@ -1,0 +1,81 @@
+"""Verifies a case, and gives the answer as figures and as input tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from adhec.case import Case
+from adhec.simulation.measures import Figures
+from adhec.simulation.runner import FORMAT_VERSION
+from cpn.expr import Sort
+from cpn.semantics import Machine
+from cpn.verify.board import Witness
+from cpn.verify.portfolio import Answer, Verdict, verify
+from cpn.verify.question import Question, goals_of
+from energy import clock
+from energy.errors import DataError, did_you_mean
+
+DEFAULT_TIMEOUT = 60.0
+FIRST_DAY = 20_089 * clock.DAY  # 1 January 2025, on which every failing run starts
+
+
+def check_timeout(seconds: float) -> None:
+    if not 0 < seconds < math.inf:
+        raise DataError(f"the timeout is {seconds:g}", "give a number of seconds above 0")
+
+
+def question_of(case: Case, only: Iterable[str] = (), **options: Any) -> Question:
+    names = frozenset(only)
+    if names:
+        known = [goal.name for goal in goals_of(Machine(case.net), Question(case.binding, advice=False))]
+        for name in sorted(names - set(known)):
+            raise DataError(f"the net has no property `{name}`", did_you_mean(name, known) or f"it has {', '.join(known[:20])}")
+    ranges = case.site.ranges(case.net) if case.site else {}
+    return Question(case.binding, ranges, only=names or None, **options)
+
+
+def verify_case(
+    case: Case, seconds: float, only: Iterable[str] = (), explain: bool = False, progress: Callable[[int, int], object] | None = None
+) -> Answer:
+    question = question_of(case, only, explain=explain)
+    return verify(question, seconds, progress)
+
+
+def figures_of(case: Case, answer: Answer) -> Figures:
+    properties = []
+    for each in answer.verdicts:
+        entry: Figures = {"name": each.name, "verdict": each.verdict, "method": each.method}
+        if each.witness is not None:
+            entry |= {"steps": each.witness.steps} | ({} if case.net.clocked else {"run": each.witness.firings})
+        properties.append(entry | ({"invariant": each.invariant} if each.invariant else {}))
+    step = {"step_s": case.binding.step_ms / 1000} if case.net.clocked else {}
+    warnings = [*case.warnings, *answer.warnings]
+    return {"version": FORMAT_VERSION, "net": case.net.name, **step, "properties": properties, "warnings": warnings}
+
+
+def file_name(verdict: Verdict) -> str:
+    return f"{verdict.name.replace(':', '-')}.csv"
+
+
+def timed_rows(case: Case, witness: Witness) -> tuple[np.ndarray, np.ndarray]:
+    """The instants and the inputs. The last two rows are single steps, since a last row lasts as long as the one before."""
+    ends = np.cumsum([count for count, _ in witness.rows])
+    steps = np.unique(np.clip([0, *ends[:-1], witness.steps - 2, witness.steps - 1], 0, None))
+    values = np.array([vector for _, vector in witness.rows]).reshape(len(ends), -1)[ends.searchsorted(steps, "right")]
+    return FIRST_DAY + witness.time_of_day + steps * case.binding.step_ms, values
+
+
+def as_table(case: Case, witness: Witness) -> str:
+    """CSV: the inputs of a clocked run, or the firings of an untimed one."""
+    if not case.net.clocked:
+        return "step,transition\n" + "".join(f"{step},{name}\n" for step, name in enumerate(witness.firings, 1))
+    inputs, (instants, values) = case.net.inputs, timed_rows(case, witness)
+    lines = [",".join(["time", *(f"{each.name} [{each.unit}]" if each.unit else each.name for each in inputs)])]
+    for time, row in zip(clock.iso_times(instants, None, bool((instants % 1000).any())), values.tolist(), strict=True):
+        cells = (repr(value) if each.expr.sort is Sort.REAL else str(int(value)) for each, value in zip(inputs, row, strict=True))
+        lines.append(",".join([time, *cells]))
+    return "\n".join(lines) + "\n"

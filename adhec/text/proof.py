@@ -1,0 +1,157 @@
+"""Verdicts, and the story of a run that breaks a property."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from adhec.case import Case
+from adhec.simulation.measures import Figures
+from adhec.text.layout import amount, columns, counted, figure, paragraphs
+from cpn.arithmetic import to_float
+from cpn.expr import Sort, walk
+from cpn.net import Quantity
+from cpn.semantics import Check, Machine
+from cpn.verify.board import Moment, Witness
+from cpn.verify.portfolio import Answer, Verdict
+from energy.clock import DAY, MINUTE, show_duration, show_time
+
+_MOST_COLUMNS = 7
+
+
+def describe_answer(case: Case, answer: Answer, replay: Callable[[Verdict], str], every: bool = False) -> str:
+    checks = {check.name: check for check in Machine(case.net).checks}
+    failed = [each for each in answer.verdicts if each.verdict == "fails"]
+    stories = [_failure(case, each, checks.get(each.name), replay(each)) for each in failed]
+    quiet = [each for each in answer.verdicts if each.verdict == "holds" and (":" in each.name or each.kind == "settles")]
+    quiet = [] if every else quiet
+    rows = [[each.verdict if each.verdict == "holds" else each.verdict.upper(), each.name, each.method]
+            for each in answer.verdicts if each not in quiet]  # fmt: skip
+    kinds = ", ".join(dict.fromkeys(each.kind for each in quiet))
+    rows += [["holds", f"{len(quiet)} built-in", kinds]] * bool(quiet)
+    proofs = [[f"Why {each.name} holds. At the start of every step:", *(f"  {line}" for line in each.invariant)]
+              for each in answer.verdicts if each.invariant]  # fmt: skip
+    table = columns(rows, "<<<", indent=0) or [f"{case.net.name} states no property."]
+    return paragraphs([*stories, *proofs, table, [_scope(case)] if case.net.clocked else []])
+
+
+def _scope(case: Case) -> str:
+    parts, ranges = [f"steps of {show_duration(case.binding.step_ms)}"], case.ranges()
+    for each in case.net.inputs:
+        low, high = ranges[each.name]
+        if low is not None and high is not None:
+            parts.append(f"{each.name} in {figure(to_float(low), 6)} .. {amount(to_float(high), each.unit, 6)}")
+    parts += [rule.caption for rule in case.net.assumptions]
+    return f"Assumed: {'; '.join(parts)}."
+
+
+def _value(each: Quantity, value: float, digits: int = 4) -> str:
+    return str(bool(value)).lower() if each.expr.sort is Sort.BOOL else figure(value, digits).replace(",", "")
+
+
+def _subjects(case: Case, verdict: Verdict, check: Check | None) -> list[Quantity]:
+    """The quantities that the property names."""
+    net, owner = case.net, verdict.name.partition(":")[2]
+    if verdict.kind == "balance":
+        return [flow for flow in net.flows if owner in (flow.source, flow.target)]
+    if owner or check is None:
+        return [net.quantities[owner]] if owner else []
+    named = {each.expr: each for each in reversed(net.quantities.values()) if not each.expr.static}
+    roots = [check.subject, *(each.response for each in net.properties if each.name == check.name and each.response)]
+    return [named[node] for node in walk(roots, named.__contains__) if node in named]
+
+
+def _failure(case: Case, verdict: Verdict, check: Check | None, replay: str) -> list[str]:
+    claim = "Settle always ends" if verdict.kind == "settles" else f"{verdict.name.partition(':')[2]} is a finite number"
+    lines = [f"FAILS  {verdict.name} ({check.origin}): {check.caption}" if check else f"FAILS  {verdict.name}: {claim}"]
+    witness = verdict.witness
+    if witness is None:
+        return [*lines, f"No run gets there, by {verdict.method}."]
+    subjects = _subjects(case, verdict, check)
+    lines += [_what_happens(case, verdict, witness, subjects), "", *_story(case, witness, subjects), ""]
+    shortest = "No shorter run breaks this property. " * witness.shortest
+    return [*lines, f"{shortest}The simulator reproduced this {'one' if shortest else 'run'}.", *[replay] * bool(replay)]
+
+
+def _what_happens(case: Case, verdict: Verdict, witness: Witness, subjects: list[Quantity]) -> str:
+    step_ms, last = case.binding.step_ms, witness.moments[-1].values
+    elapsed = witness.steps - (verdict.kind != "bounds")
+    when = f"{show_duration(elapsed * step_ms)} after the start" if elapsed else "In the first step"
+    when = when if case.net.clocked else f"After {counted(witness.steps, 'firing')}"
+    names = ", ".join(witness.firings[:8])
+    if verdict.kind == "settles":
+        return f"{when}, these go on firing without end: {names}."
+    if case.net.clocked and names:
+        return f"{when}, these have no finite value: {names}."
+    if verdict.kind == "bounds":
+        store = next(each for each in case.net.stores if each is subjects[0])
+        level = witness.after[store.name]
+        low, high = (case.number(end) if end else level for end in (store.low, store.high))
+        verb, side, bound = ("falls", "below", low) if level < low else ("rises", "above", high)
+        miss = f"{amount(abs(level - bound), store.unit)} {side} its bound of {amount(bound, store.unit)}"
+        return f"{store.name} {verb} to {amount(level, store.unit, 6)}, {miss}, {when}."
+    states = []
+    for each in (each for each in subjects[:8] if each.name in last):
+        plain = f"{_value(each, last[each.name], 6)} {each.unit}".rstrip()
+        states.append(f"{each.name} is { {'0': 'empty', '1': 'marked'}.get(plain, plain) if each.expr.kind == 'place' else plain }")
+    late = "the time allowed is over, and " * (verdict.kind == "whenever")
+    return f"{when}, {late}{', '.join(states) or 'it is broken'}."
+
+
+def _clock_time(case: Case, witness: Witness, step: int) -> str:
+    step_ms = case.binding.step_ms
+    instant = witness.time_of_day + step * step_ms
+    text = show_time(instant, None)[11:]
+    text += ":00" * (len(text) == 5 and bool(step_ms % MINUTE))
+    return f"day {instant // DAY + 1} {text}" if witness.time_of_day + (witness.steps - 1) * step_ms >= DAY else text
+
+
+def _story(case: Case, witness: Witness, subjects: list[Quantity]) -> list[str]:
+    net, moments = case.net, witness.moments
+    held = [each for at, each in enumerate(net.inputs) if len({vector[at] for _, vector in witness.rows}) == 1]
+    held = held if len(net.inputs) > 3 else []
+    changing = [each for each in (*net.stores, *net.values) if len({moment.values.get(each.name) for moment in moments}) > 1]
+    wanted = {each.name: each for each in (*net.inputs, *changing) if each not in held}
+    wanted = dict(list(wanted.items())[:_MOST_COLUMNS])
+    wanted |= {each.name: each for each in subjects[:4] if each.expr.kind != "place" and each not in held}
+    moving = [place for place in net.places if len(net.places) <= 8 or place in subjects or len({m.values[place.name] for m in moments}) > 1]
+
+    def row(moment: Moment) -> list[str]:
+        counts = ((place.name, moment.values[place.name]) for place in moving)
+        marking = " ".join(name if count == 1 else f"{name}×{count:g}" for name, count in counts if count)
+        fired = ", ".join(moment.fired[:4]) + " …" * (len(moment.fired) > 4) or "(start)" * (moment.step == 0)
+        cells = [_value(each, moment.values[name]) if name in moment.values else "" for name, each in wanted.items()]
+        return [f"{moment.step:,}", _clock_time(case, witness, moment.step) if net.clocked else "", fired, marking, *cells]
+
+    rows = [["step", "time" * net.clocked, "event", "marking" * bool(moving), *(f"{e.name} {e.unit}".strip() for e in wanted.values())]]
+    for before, moment in zip([None, *moments], moments, strict=False):
+        if before is not None and moment.step - before.step > 1:
+            rows.append(["…", "", f"({counted(moment.step - before.step - 1, 'step')})", *[""] * (1 + len(wanted))])
+        rows.append(row(moment))
+    steady = ", ".join(f"{each.name} = {_value(each, moments[0].values[each.name], 6)} {each.unit}".rstrip() for each in held)
+    return columns(rows, "><<<" + ">" * len(wanted)) + [f"  Throughout: {steady}"] * bool(held)
+
+
+def describe_limits(found: Figures) -> str:
+    name, unit = found["param"], found["unit"]
+
+    def number(value: float) -> str:
+        return f"{value:.12g} {unit}".rstrip()
+
+    def outside(trial: Figures) -> str:
+        names = ", ".join(trial["properties"][:4])
+        what = {"fails": f"{names} fails", "unknown": f"{names} is unknown", "refused": "the net refuses the value"}
+        return f"  At {number(trial['value'])}, {what[trial['verdict']]}."
+
+    low, high = map(number, found["searched"])
+    lines = [f"The safe values of {name} are not one interval."] * (len(found["safe"]) > 1)
+    for each in found["safe"]:
+        ends = [f"{number(each['low'])} ≤ {name} ≤ {number(each['high'])}", f"{name} ≥ {number(each['low'])}, tried up to {number(each['high'])}",
+                f"{name} ≤ {number(each['high'])}, tried down to {number(each['low'])}", f"all of {name} in {low} .. {high}, with no limit found"]  # fmt: skip
+        lines.append(f"The properties hold for {ends[(each['above'] is None) + 2 * (each['below'] is None)]}.")
+        lines.append("  Safety is proved for every value there." if each["proved_throughout"] else
+                     f"  Proved at its ends and {counted(each['values_proved'] - 2, 'value')} between, but not for all between.")  # fmt: skip
+        lines += [outside(trial) for trial in (each["below"], each["above"]) if trial]
+    if not found["safe"]:
+        lines = [f"No value of {name} that was tried in {low} .. {high} is proved safe; `--between` sets the range."]
+        lines += [outside(trial) for trial in found["trials"][:1] + found["trials"][1:][-1:]]
+    return "\n".join(lines + ["The time ran out, so a limit may lie further out: raise `--timeout`."] * (not found["complete"]))
