@@ -58,10 +58,14 @@ def read_data(path: str | Path, **options: Any) -> pd.DataFrame:
     timed = {column.name: column.series for column in table.columns if column.series is not None}
     if timed:
         starts = np.unique(np.concatenate([series.edges[:-1] for series in timed.values()]))
-        frame = pd.DataFrame({name: series.at(starts) for name, series in timed.items()}, time_index(starts, table.zone))
+        frame = pd.DataFrame(
+            {name: series.at(starts) for name, series in timed.items()}, time_index(starts, table.zone)
+        )
     else:
         frame = pd.DataFrame({column.name: column.values for column in table.columns})
-    units = {c.name: c.unit and (str(c.unit.unit / HOUR) if c.is_amount and timed else c.unit.label) for c in table.columns}
+    units = {
+        c.name: c.unit and (str(c.unit.unit / HOUR) if c.is_amount and timed else c.unit.label) for c in table.columns
+    }
     frame.attrs = {"summary": figures_of(table), "units": units}
     return frame
 
@@ -76,7 +80,7 @@ class Model:
 
     def __repr__(self) -> str:
         net = self._case.net
-        return f"<adhec.Model {net.name}: {len(net.places)} places, {len(net.transitions)} transitions, {len(net.flows)} flows>"
+        return f"<adhec.Model {net.name}: {len(net.places)} places, {len(net.transitions)} transitions>"
 
     def _repr_svg_(self) -> str:
         from cpn.draw import Drawing
@@ -102,7 +106,7 @@ class Model:
         return list(self._case.warnings)
 
     def set(self, params: Mapping[str, Any] | None = None, /, *, step: str | None = None, **more: Any) -> Model:
-        """A copy with other params or another step. A value is a text such as "60 kWh", or a number in the param's unit."""
+        """A copy with other params or another step. A value is a text like "60 kWh", or a number in its unit."""
         case = self._case
         with public_errors():
             return Model(Case.of(case.checked, case.site, step or case.step, case.settings | dict(params or {}) | more))
@@ -130,14 +134,19 @@ class Model:
         steps: int = 1000,
         seed: int = 0,
     ) -> Run:
-        """Run on a table, or on the site's inputs. With `trace`, every step is kept. `steps` and `seed` are for untimed nets."""
+        """Run on a table, or on the site's inputs. With `trace`, every step is kept.
+
+        `steps` and `seed` are for untimed nets.
+        """
         case = self._case
         with public_errors():
             if not case.net.clocked:
                 if inputs is not None:
                     raise DataError("an untimed net has no inputs", "leave them out, or add a `step` to the net")
                 visits: list[Any] = []
-                summary = play_at_random(case, steps, seed, engine, (lambda *visit: visits.append(visit)) if trace else None)
+                summary = play_at_random(
+                    case, steps, seed, engine, (lambda *visit: visits.append(visit)) if trace else None
+                )
                 return Run(summary, case.net, visits if trace else None, None)
             chosen = choose_inputs(case, inputs, start, duration, Options(timezone), fill, average)
             kept = Trace(len(channels(case.net))) if trace else None

@@ -60,7 +60,10 @@ class Case:
 
     def ranges(self) -> dict[str, Range]:
         """What proofs cover of each input: the net's own range, unless the site's equipment gives one."""
-        ranges = {each.name: tuple(end and self.binding.value(end) for end in (each.low, each.high)) for each in self.net.inputs}
+        ranges = {
+            each.name: tuple(end and self.binding.value(end) for end in (each.low, each.high))
+            for each in self.net.inputs
+        }
         return ranges | (self.site.ranges(self.net) if self.site else {})  # type: ignore[return-value]
 
 
@@ -74,4 +77,8 @@ def _as_text(net: Net, name: str, value: Any) -> str:
     if not isinstance(value, int | float | Fraction):
         raise DataError(f"`{name}` is set to a {type(value).__name__}", 'give a number, or a text such as "60 kWh"')
     unit = net.quantities[name].unit if name in net.quantities else ""
-    return f"{float(value)!r} {unit}" if not unit.startswith("1/") else f"{float(value)!r} / 1 {unit[2:].replace('/', '*')}"
+    return (
+        f"{float(value)!r} {unit}"
+        if not unit.startswith("1/")
+        else f"{float(value)!r} / 1 {unit[2:].replace('/', '*')}"
+    )

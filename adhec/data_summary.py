@@ -18,7 +18,9 @@ _MOST_GAPS = 100
 
 
 def figures_of(table: Table) -> Figures:
-    start, end = (clock.to_datetime(instant, table.zone).isoformat() for instant in table.span) if table.span else (None, None)
+    start, end = (
+        (clock.to_datetime(instant, table.zone).isoformat() for instant in table.span) if table.span else (None, None)
+    )
     return {
         "version": FORMAT_VERSION,
         "format": table.format,
@@ -73,9 +75,20 @@ def _small_plot(column: Column) -> str:
 
 def describe_table(table: Table, found: Figures) -> str:
     facts = [["format", found["format"] + " (a typical year)" * (table.typical and "typical" not in table.format)]]
-    facts.append(["rows", f"{table.rows:,}" + (f", every {clock.show_duration(table.step)}" if table.step else ", irregular" * bool(table.span))])
+    facts.append(
+        [
+            "rows",
+            f"{table.rows:,}"
+            + (f", every {clock.show_duration(table.step)}" if table.step else ", irregular" * bool(table.span)),
+        ]
+    )
     if table.span:
-        facts.append(["covers", f"{show_moment(found['start'])} to {show_moment(found['end'])}, {found['timezone'] or 'in no stated zone'}"])
+        facts.append(
+            [
+                "covers",
+                f"{show_moment(found['start'])} to {show_moment(found['end'])}, {found['timezone'] or 'no zone'}",
+            ]
+        )
         marks = {"start": "the start of its interval", "end": "the end of its interval", "instant": "an instant",
                  "state": "a state, which holds until the next row"}  # fmt: skip
         facts.append(["a time marks", marks[table.marks]])
@@ -83,9 +96,29 @@ def describe_table(table: Table, found: Figures) -> str:
         facts.append(["header", ", ".join(f"{key} {value:g}" for key, value in table.facts.items())])
     rows = [["column", "quantity", "unit", "mean", "total", "gaps", "from first to last"]]
     for column, each in zip(table.columns, found["columns"], strict=True):
-        total = next((amount(each[key], unit) for key, unit in (("total_kWh", "kWh"), ("total_kWh_m2", "kWh/m2")) if key in each), "")
-        gaps = clock.show_duration(each["gap_hours"] * clock.HOUR) if each["gap_hours"] else counted(each["missing"], "row") * bool(each["missing"])
+        total = next(
+            (
+                amount(each[key], unit)
+                for key, unit in (("total_kWh", "kWh"), ("total_kWh_m2", "kWh/m2"))
+                if key in each
+            ),
+            "",
+        )
+        gaps = (
+            clock.show_duration(each["gap_hours"] * clock.HOUR)
+            if each["gap_hours"]
+            else counted(each["missing"], "row") * bool(each["missing"])
+        )
         name = column.name if len(column.name) <= 36 else f"…{column.name[-35:]}"
-        rows.append([name, each["quantity"] + " counter" * column.counter, (each["unit"] or "") + "?" * column.assumed,
-                     "" if each["mean"] is None else figure(each["mean"]), total, gaps, _small_plot(column)])  # fmt: skip
+        rows.append(
+            [
+                name,
+                each["quantity"] + " counter" * column.counter,
+                (each["unit"] or "") + "?" * column.assumed,
+                "" if each["mean"] is None else figure(each["mean"]),
+                total,
+                gaps,
+                _small_plot(column),
+            ]
+        )
     return paragraphs([[table.path.name, *columns(facts, "<<")], columns(rows, "<<<>>><")])

@@ -38,7 +38,9 @@ def _beside(path: Path) -> Path:
 
 
 def _not_ours(path: Path) -> DataError:
-    return DataError("this file exists, and is not as adhec wrote it", "choose another name, or add `--force`", file=path)
+    return DataError(
+        "this file exists, and is not as adhec wrote it", "choose another name, or add `--force`", file=path
+    )
 
 
 def _has_content(path: Path) -> bool:

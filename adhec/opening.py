@@ -32,7 +32,9 @@ def resolve(target: str | Path) -> Path:
         return path
     if str(target) not in shipped:
         fix = did_you_mean(str(target), shipped) or f"name a `.cpn` or `.toml` file, or one of {', '.join(nets.SITES)}"
-        raise DataError("there is no such file, and no shipped site or net of that name", fix, file=str(target)[:200] or '""')
+        raise DataError(
+            "there is no such file, and no shipped site or net of that name", fix, file=str(target)[:200] or '""'
+        )
     return shipped[str(target)]
 
 
@@ -63,7 +65,11 @@ def _run_file(path: Path) -> ModuleType:
     try:
         spec.loader.exec_module(module)
     except (Exception, SystemExit) as error:  # it is the user's code
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename).name == path.name]
+        lines = [
+            frame.lineno
+            for frame in traceback.extract_tb(error.__traceback__)
+            if Path(frame.filename).name == path.name
+        ]
         line = getattr(error, "lineno", None) or (lines[-1] if lines else 0)
         raise DataError(f"{type(error).__name__}: {error}", "mend the file", file=path, line=line or 0) from None
     return module

@@ -55,7 +55,9 @@ class _Printed:
     @property
     def properties(self) -> pd.DataFrame:
         """The verdict and the method, by the property's name."""
-        return _frame({each["name"]: {k: v for k, v in each.items() if k != "name"} for each in self.summary["properties"]})
+        return _frame(
+            {each["name"]: {k: v for k, v in each.items() if k != "name"} for each in self.summary["properties"]}
+        )
 
 
 class Run(_Printed):
@@ -104,7 +106,9 @@ class Run(_Printed):
             return _frame(rows, columns=[channel.name for channel in state]).rename_axis("step")
         index = time_index(self._timing.instants(np.arange(len(trace.rows))), self._timing.zone)
         frame = _frame(trace.rows, index=index, columns=[channel.name for channel in recorded])
-        return frame.astype({c.name: bool if c.expr.sort is Sort.BOOL else int for c in recorded if c.expr.sort is not Sort.REAL})
+        return frame.astype(
+            {c.name: bool if c.expr.sort is Sort.BOOL else int for c in recorded if c.expr.sort is not Sort.REAL}
+        )
 
     @property
     def firings(self) -> pd.DataFrame:
@@ -113,7 +117,11 @@ class Run(_Printed):
         if isinstance(trace, list) or self._timing is None:
             return _frame([(step, names[fired]) for step, fired, _ in trace[1:]], columns=["step", "transition"])  # type: ignore[index]
         index = time_index(self._timing.instants(trace.firings[:, 0]), self._timing.zone)
-        return _frame([(step, names[fired]) for step, fired in trace.firings.tolist()], index=index, columns=["step", "transition"])
+        return _frame(
+            [(step, names[fired]) for step, fired in trace.firings.tolist()],
+            index=index,
+            columns=["step", "transition"],
+        )
 
 
 class Proof(_Printed):
@@ -140,12 +148,14 @@ class Proof(_Printed):
         return self.holds
 
     def witness(self, name: str) -> pd.DataFrame:
-        """The run that breaks a property, or meets a `reachable`: inputs for `simulate`, or an untimed net's firings."""
+        """The run that breaks a property or meets a `reachable`: inputs for `simulate`, or untimed firings."""
         from adhec.proof.verdicts import timed_rows
 
         witness = next((each.witness for each in self._answer.verdicts if each.name == name), None)
         if witness is None:
-            raise InputError(f"error: no run was found for `{name}`\n  fix: see `properties` for the names and verdicts")
+            raise InputError(
+                f"error: no run was found for `{name}`\n  fix: see `properties` for the names and verdicts"
+            )
         if not self._case.net.clocked:
             return _frame(list(enumerate(witness.firings, 1)), columns=["step", "transition"])
         instants, values = timed_rows(self._case, witness)

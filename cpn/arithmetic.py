@@ -28,7 +28,7 @@ def to_exact(number: Number) -> Number:
 
 
 def finite(number: Number) -> bool:
-    return abs(number) < math.inf
+    return -math.inf < number < math.inf
 
 
 def divide(top: Number, bottom: Number) -> Number:

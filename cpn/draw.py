@@ -17,7 +17,7 @@ import graphviz
 
 from cpn.arithmetic import to_float
 from cpn.errors import NetError
-from cpn.expr import Expr, Sort, variables, walk
+from cpn.expr import Expr, Sort, walk
 from cpn.net import Binding, Element, Flow, Net, Transition
 
 FORMATS = ("svg", "png", "pdf", "dot")
@@ -44,7 +44,7 @@ def label(title: str, notes: str = "", colour: str = _GREY) -> str:
 
 def new_graph(name: str, direction: str = "LR") -> Any:
     graph = graphviz.Digraph("net", graph_attr={"rankdir": direction, "fontname": _FONT, "pad": "0.2", "tooltip": " "})
-    graph.attr(label=f"<<b>{as_text(name)}</b>>", labelloc="t", labeljust="l", nodesep="0.22", ranksep="0.38")
+    graph.attr(label=f"<<b>{as_text(name)}</b>>", labelloc="t", labeljust="l", nodesep="0.18", ranksep="0.38")
     graph.attr("node", fontname=_FONT, fontsize="11", color=_INK, fontcolor=_INK)
     graph.attr("edge", fontname=_FONT, fontsize="9", color=_INK, arrowsize="0.7")
     return graph
@@ -52,8 +52,15 @@ def new_graph(name: str, direction: str = "LR") -> Any:
 
 def node_ids(net: Net) -> dict[tuple[str, str], str]:
     """Made up, so that no name of a net becomes Graphviz syntax. They are the ids in an SVG too."""
-    groups: dict[str, Any] = {"place": net.places, "transition": net.transitions, "value": net.values, "store": net.stores,
-                              "bus": net.buses, "flow": net.flows, "module": net.modules}  # fmt: skip
+    groups: dict[str, Any] = {
+        "place": net.places,
+        "transition": net.transitions,
+        "value": net.values,
+        "store": net.stores,
+        "bus": net.buses,
+        "flow": net.flows,
+        "module": net.modules,
+    }
     return {(kind, each.name): f"{kind}{index}" for kind, group in groups.items() for index, each in enumerate(group)}
 
 
@@ -69,6 +76,8 @@ class Drawing:
             raise NetError(cause, "draw it with `--fold`, or draw its modules one by one")
         self._members: dict[str, list[tuple[str, dict[str, str]]]] = defaultdict(list)
         self._edges: dict[tuple[str, str, str], dict[str, str]] = {}
+        self._order = {place.expr: index for index, place in enumerate(net.places)}
+        self._named = {each.expr for each in (*net.flows, *net.lets) if each.expr.sort is not Sort.BOOL}
         self._nodes()
         for transition in net.transitions:
             self._transition(transition)
@@ -135,37 +144,49 @@ class Drawing:
     def _transition(self, transition: Transition) -> None:
         colour, letter = _ROLES.get(transition.role, (_INK, ""))
         timed = transition.hold is not None or transition.delay is not None
-        bar = f'<td port="bar" fixedsize="true" width="10" height="30" border="1" color="{colour}" bgcolor="{"white" if timed else colour}"></td>'
         title = self._short(transition) + (f" ({letter})" if letter else "")
         words = label(title, transition.caption if self._details else "")[1:-1]
-        table = f'<table border="0" cellspacing="0" cellpadding="1"><tr><td></td>{bar}<td></td></tr><tr><td colspan="3">{words}</td></tr></table>'
-        self._add("transition", transition, label=f"<{table}>", shape="plain")
+        # Room as high as the words is left above the bar, so that they stand below it and arcs meet the bar itself.
+        room = 46 + 10 * words.count("<br/>")
+        table = f'<table border="0" cellspacing="0"><tr><td height="{room}"></td></tr><tr><td>{words}</td></tr></table>'
+        self._add("transition", transition, label=f"<{table}>", shape="box", fixedsize="shape", width="0.14",
+                  height="0.42", style="filled", color=colour, fillcolor="white" if timed else colour)  # fmt: skip
         node = self._id("transition", transition.name)
-        port = "" if self._box_of(transition.name) else ":bar"
+        # One that leads back to an earlier place is laid out between the two, and not beyond them.
+        first, last = (
+            min(map(self._order.__getitem__, arcs), default=None) for arcs in (transition.takes, transition.gives)
+        )
+        back = first is not None and last is not None and last < first
         for arcs, outwards in ((transition.takes, False), (transition.gives, True)):
             for place, weight in arcs.items():
-                if (other := self._id("place", place.name)) != node:
-                    tail, head = (node + port, other) if outwards else (other, node + port)
-                    self._edge(tail, head, "arc", label=str(weight) * (weight > 1), color=colour, weight="3")
+                ends = (self._id("place", place.name), node)[:: -1 if outwards != back else 1]
+                direction = "back" if back else "forward"
+                self._edge(ends[0], ends[1], direction, label=str(weight) * (weight > 1), color=colour, dir=direction)
         for target in transition.assigns:
-            if (other := self._id("value", target.name)) != node:
-                self._edge(node + port, other, "write", color="#a87900")
-        self._reads(transition.guard, node, port, {*transition.takes, *transition.assigns})
+            self._edge(node, self._id("value", target.name), "write", color="#a87900")
+        self._reads(transition.guard, node, {*transition.takes, *transition.assigns})
 
-    def _reads(self, condition: Expr, node: str, port: str, joined: set[Expr]) -> None:
+    def _reads(self, condition: Expr, node: str, joined: set[Expr]) -> None:
         """Test arcs from what a condition names itself, and not through a flow or a let."""
-        named = {each.expr for each in (*self._net.flows, *self._net.lets) if each.expr.sort is not Sort.BOOL}
-        direct = [each for each in walk([condition], named.__contains__) if each.op == "var"]
-        for read in variables(direct) if self._details else ():
+        for read in walk([condition], self._named.__contains__) if self._details else ():
             if read.kind in ("place", "store", "value") and read not in joined:
-                if (other := self._id(read.kind, read.name)) != node:
-                    self._edge(other, node + port, "read", style="dashed", color="#999999", arrowhead="odot",
-                               constraint="false")  # fmt: skip
+                style = {"style": "dashed", "color": "#999999", "arrowhead": "odot", "constraint": "false"}
+                self._edge(self._id(read.kind, read.name), node, "read", **style)
 
     def _flow(self, flow: Flow) -> None:
         notes = flow.caption.replace(" efficiency ", "\nefficiency ").replace(" while ", "\nwhile ")
-        self._add("flow", flow, label=label(self._short(flow), notes if self._details else ""), shape="box",
-                  peripheries="2", color=_BLUE, margin="0.07,0.04", height="0.3", style="filled", fillcolor="white")  # fmt: skip
+        self._add(
+            "flow",
+            flow,
+            label=label(self._short(flow), notes if self._details else ""),
+            shape="box",
+            peripheries="2",
+            color=_BLUE,
+            margin="0.07,0.04",
+            height="0.3",
+            style="filled",
+            fillcolor="white",
+        )
         node, style = self._id("flow", flow.name), {"color": _BLUE, "penwidth": "2", "weight": "4"}
         source, target = (end and self._id("bus" if ("bus", end) in self._ids else "store", end)
                           for end in (flow.source, flow.target))  # fmt: skip
@@ -173,7 +194,7 @@ class Drawing:
             self._edge(source, node, "flow", **style)
         if target:
             self._edge(node, target, "flow", **style)
-        self._reads(flow.condition, node, "", set())
+        self._reads(flow.condition, node, set())
 
     def _fill(self, graph: Any, module: str) -> None:
         for node, style in self._members[module]:
@@ -183,7 +204,14 @@ class Drawing:
                 name = self._ids["module", inner.name]
                 with graph.subgraph(name=f"cluster_{name}") as cluster:
                     title = f"<<b>{as_text(self._short(inner))}</b> : {as_text(inner.caption)}>"
-                    cluster.attr(label=title, style="rounded,filled", color="#b5b5b5", fillcolor="#f7f7f7", id=name, fontsize="12")
+                    cluster.attr(
+                        label=title,
+                        style="rounded,filled",
+                        color="#b5b5b5",
+                        fillcolor="#f7f7f7",
+                        id=name,
+                        fontsize="12",
+                    )
                     self._fill(cluster, inner.name)
 
     def render(self, form: str) -> bytes:

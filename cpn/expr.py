@@ -137,7 +137,9 @@ def const(value: Operand) -> Expr:
     if isinstance(value, bool):
         return node("const", (), value, Sort.BOOL)
     number = to_exact(value)
-    return node("const", (), number, Sort.INT if isinstance(number, Fraction) and number.denominator == 1 else Sort.REAL)
+    return node(
+        "const", (), number, Sort.INT if isinstance(number, Fraction) and number.denominator == 1 else Sort.REAL
+    )
 
 
 def var(kind: str, name: str, sort: Sort = Sort.REAL) -> Expr:

@@ -120,7 +120,10 @@ class Machine:
     def _clocks_of(self, transition: Transition) -> dict[Expr, Expr]:
         """Each clock of the transition, with the condition that it has reached its duration."""
         arcs, reached = arcs_satisfied(transition), {}
-        for word, duration, runs in (("for", transition.hold, arcs & transition.guard), ("after", transition.delay, arcs)):
+        for word, duration, runs in (
+            ("for", transition.hold, arcs & transition.guard),
+            ("after", transition.delay, arcs),
+        ):
             if duration is not None:
                 clock = var("clock", f"{word}:{transition.name}", Sort.INT)
                 limit = apply("ceil", duration / DT) if duration.static else None

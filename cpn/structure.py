@@ -22,7 +22,9 @@ def conserved_sums(places: Iterable[K], changes: Iterable[Mapping[K, int]]) -> l
     holding = {place: {index} for index, vector in basis.items() for place in vector}
     for change in changes:
         touched = sorted({index for place in change for index in holding[place]})
-        gains = {index: gain for index in touched if (gain := sum(basis[index].get(p, 0) * n for p, n in change.items()))}
+        gains = {
+            index: gain for index in touched if (gain := sum(basis[index].get(p, 0) * n for p, n in change.items()))
+        }
         if not gains:
             continue
         chosen = min(gains, key=lambda index: len(basis[index]))

@@ -36,7 +36,9 @@ class GeneratedGame:
         updates = []
         for move in machine.moves:
             reads = [variable for variable in variables(move.updates.values()) if not variable.static]
-            writes = [(position[target], target.kind == "value" and target.sort is not Sort.BOOL) for target in move.updates]
+            writes = [
+                (position[target], target.kind == "value" and target.sort is not Sort.BOOL) for target in move.updates
+            ]
             updates.append((source.define(list(move.updates.values()), reads), [position[r] for r in reads], writes))
         namespace = source.namespace | source.values(binding.value)
         exec(source.text, namespace)

@@ -128,5 +128,7 @@ def _check(
     statements: list[Statement], file: File, report: Report, clocked: bool, retyped: Mapping[str, Node]
 ) -> tuple[Expansion, Checker, Elements]:
     expansion, checker = Expansion(statements, file, report), Checker(report, clocked)
-    definitions = Definitions(expansion.entries, checker, {name: (node, expansion.root) for name, node in retyped.items()})
+    definitions = Definitions(
+        expansion.entries, checker, {name: (node, expansion.root) for name, node in retyped.items()}
+    )
     return expansion, checker, Elements(expansion.entries, checker, definitions)

@@ -143,5 +143,3 @@ def node_of(name: Word, scope: Scope) -> Entry:
 def article(entry: Entry) -> str:
     kind = "module" if entry.kind == "use" else entry.kind
     return f"{'an' if kind[0] in 'io' else 'a'} {kind}"
-
-

@@ -133,7 +133,7 @@ class Elements:
 
     def _store(self, entry: Entry) -> None:
         unit, common = self._typed(entry).unit, self._quantity(entry, entry.statement.value)
-        sizes = {"scale": unit.scale, "resolution": resolution(unit)}
+        sizes: dict[str, Any] = {"scale": unit.scale, "resolution": resolution(unit)}
         self.groups["stores"].append(Store(**common, initial=self._initial(entry), **self._range(entry), **sizes))
 
     def _bus(self, entry: Entry) -> None:
@@ -150,7 +150,9 @@ class Elements:
 
     def _use(self, entry: Entry) -> None:
         module = entry.statement.target
-        self.groups["modules"].append(Element(**self._common(entry) | {"caption": module.text if module else ""}))
+        self.groups["modules"].append(
+            Element(name=entry.name, origin=entry.origin, caption=module.text if module else "")
+        )
 
     def _link(self, entry: Entry) -> None:
         given, outer = entry.formula
@@ -169,7 +171,9 @@ class Elements:
             self._checker.require(le(ZERO, efficiency), span, "an efficiency cannot be negative")
             if efficiency.op == "const" and efficiency.data > 1:
                 cause = f"an efficiency of {float(efficiency.data) * 100:g} % makes more than it takes"
-                self._report.warn(span, "efficiency", cause, "write a share, such as `95 %`, unless this is a heat pump")
+                self._report.warn(
+                    span, "efficiency", cause, "write a share, such as `95 %`, unless this is a heat pump"
+                )
         typed = self._typed(entry)
         source, target = (node_of(end, entry.scope) if end else None for end in (statement.source, statement.target))
         for bus in (end for end in (source, target) if end and end.kind == "bus" and not typed.any_unit):
@@ -211,7 +215,9 @@ class Elements:
                     raise Mistake(name.span, "type", f"`do` sets values, but `{name.text}` is {article(target)}", fix)
                 if self._typed(target).expr in assigns:
                     raise Mistake(name.span, "duplicate-name", f"`{name.text}` is assigned twice at once", "keep one")
-                assigns[self._typed(target).expr] = self._part(entry, node, self._own_type(target), f"`{name.text}`") or ZERO
+                assigns[self._typed(target).expr] = (
+                    self._part(entry, node, self._own_type(target), f"`{name.text}`") or ZERO
+                )
         return assigns
 
     def _transition(self, entry: Entry) -> None:
@@ -221,7 +227,9 @@ class Elements:
         lines += [f"do {name.text} := {node.span.text}" for name, node in statement.pairs]
         self.groups["transitions"].append(
             Transition(
-                **self._common(entry) | {"caption": "\n".join(lines)},
+                name=entry.name,
+                origin=entry.origin,
+                caption="\n".join(lines),
                 takes=self._arcs(entry, statement.takes),
                 gives=self._arcs(entry, statement.gives),
                 guard=self._part(entry, statement.value, Type(Sort.BOOL), "a guard") or TRUE,
@@ -236,7 +244,9 @@ class Elements:
         statement = entry.statement
         if entry.name == "settles" and self._checker.clocked:
             raise Mistake(statement.name.span, "duplicate-name", "every clocked net has `settles`", "rename this one")
-        claim, response = (self._part(entry, node, Type(Sort.BOOL), "") for node in (statement.value, statement.condition))
+        claim, response = (
+            self._part(entry, node, Type(Sort.BOOL), "") for node in (statement.value, statement.condition)
+        )
         common = self._common(entry, statement.value)
         common["caption"] = f"{statement.kind} {common['caption']}"
         within = self._duration(entry, statement.delay, "within")

@@ -210,7 +210,10 @@ class Checker:
         if not base.unit.dimension:
             return Typed(apply("pow", base.expr, exponent))
         if exponent.op != "const":
-            cause, fix = "a number with a unit needs a plain number as its exponent", f"divide it by 1 {base.unit} first"
+            cause, fix = (
+                "a number with a unit needs a plain number as its exponent",
+                f"divide it by 1 {base.unit} first",
+            )
             raise Mistake(span, "unit-mismatch", cause, fix, base.described)
         top, bottom = exponent.data.as_integer_ratio()
         root = base.unit if bottom == 1 else base.unit.root(bottom)

@@ -102,7 +102,9 @@ class Scope:
             return f"call it: `{name.text}(…)`"
         if is_unit_word(name.text) and len(name.text) > 1:
             return f"a unit follows its number and has no spaces inside, as in `1 {name.text}`"
-        return did_you_mean(name.text, [*self._spellings(), "true", "false", "dt"]) or "declare it, or check its spelling"
+        return (
+            did_you_mean(name.text, [*self._spellings(), "true", "false", "dt"]) or "declare it, or check its spelling"
+        )
 
     def _spellings(self) -> Iterator[str]:
         for name, entry in self.names.items():
@@ -177,7 +179,9 @@ class Expansion:
         for name, value in statement.pairs:
             if name.text not in takes:
                 fix = did_you_mean(name.text, takes) or f"it takes {', '.join(takes) or 'nothing'}"
-                faults.append(Mistake(name.span, "argument", f"`{module.name}` has no param or port `{name.text}`", fix))
+                faults.append(
+                    Mistake(name.span, "argument", f"`{module.name}` has no param or port `{name.text}`", fix)
+                )
             elif arguments.setdefault(name.text, value) is not value:
                 faults.append(Mistake(name.span, "argument", f"`{name.text}` is given twice", "keep one"))
         missing = [name for name, each in takes.items() if each.kind != "broken" and not each.value]

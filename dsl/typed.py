@@ -62,7 +62,9 @@ def condition(typed: Typed) -> Expr:
         return lt(ZERO, typed.expr)
     if typed.expr.sort is not Sort.BOOL:
         name = typed.where.quoted
-        raise Mistake(typed.where, "type", f"{name} is a number, but a condition is needed", f"write `{name[1:-1]} > 0`")
+        raise Mistake(
+            typed.where, "type", f"{name} is a number, but a condition is needed", f"write `{name[1:-1]} > 0`"
+        )
     return typed.expr
 
 
@@ -135,7 +137,11 @@ def _advice(typed: Typed, wanted: Unit) -> str:
     text = typed.where.quoted[1:-1]
     grouped = text if " + " not in text and " - " not in text else f"({text})"
     if not typed.unit.dimension:
-        return f"give it a unit: `{text} {wanted}`" if typed.expr.op == "const" else f"multiply it by an amount in {wanted}"
+        return (
+            f"give it a unit: `{text} {wanted}`"
+            if typed.expr.op == "const"
+            else f"multiply it by an amount in {wanted}"
+        )
     if wanted.dimension and (typed.unit * HOUR).fits(wanted):
         return f"multiply by how long it flows, for example `{grouped} * dt`"
     if wanted.dimension and (typed.unit / HOUR).fits(wanted):

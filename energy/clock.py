@@ -122,7 +122,7 @@ class RecordedZone(tzinfo):
 
 def recorded_zone(instants: np.ndarray, offsets: np.ndarray) -> tzinfo:
     order = np.argsort(instants, kind="stable")
-    instants, offsets = instants[order], offsets[order]
+    instants, offsets = instants[order], offsets[order].astype(np.int64)
     at = np.flatnonzero(np.diff(offsets)) + 1
     return RecordedZone(instants[at], offsets[[0, *at]]) if len(at) else fixed_zone(offsets[0] / HOUR)
 

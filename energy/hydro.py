@@ -18,6 +18,6 @@ def turbine(
     residual_flow: CubicMetresPerSecond = 0,
     min_share: Ratio = 0,
 ) -> Kilowatts:
-    """A unit that leaves `residual_flow` in the river, takes at most `design_flow` and stops below `min_share` of it."""
+    """It leaves `residual_flow` in the river, takes at most `design_flow` and stops below `min_share` of it."""
     taken = np.clip(river - residual_flow, 0, design_flow)
     return np.where(taken < min_share * design_flow, 0, power(taken, head, efficiency))[()]

@@ -21,7 +21,7 @@ Day = Mapping[int, float]
 def on_local_clock(
     start: int, end: int, zone: tzinfo | None, times: Iterable[int], value_at: Callable[[np.ndarray], np.ndarray]
 ) -> Series:
-    """A function of wall time that changes only at midnight and at `times` of day. Days of 23 and 25 hours follow it."""
+    """A function of wall time that changes only at midnight and at `times` of day."""
     moments, offsets = changes(zone, start, end)
     walls = (np.arange(start // DAY - 1, end // DAY + 2)[:, None] * DAY + np.array([0, *times])).ravel()
     candidates = [(walls - offset)[offsets_at(walls - offset, zone) == offset] for offset in np.unique(offsets)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import tzinfo
+from itertools import pairwise
 
 import numpy as np
 
@@ -114,12 +115,12 @@ class Series:
         # Whole days are moved as instants: the sun takes no notice of summer time.
         midnights, moves = from_wall(days * DAY, zone)[0], (days[:-1] - sources) * DAY
         turns = [0, *(np.flatnonzero(np.diff(moves)) + 1), len(moves)]
-        pieces = [self.shifted(moves[a]).cut(midnights[a], midnights[b]) for a, b in zip(turns, turns[1:], strict=False)]
+        pieces = [self.shifted(moves[a]).cut(midnights[a], midnights[b]) for a, b in pairwise(turns)]
         edges = np.concatenate([*(piece.edges[:-1] for piece in pieces), pieces[-1].edges[-1:]])
         return Series(edges, np.concatenate([piece.values for piece in pieces])).cut(start, end)
 
     def on_clock_of(self, zone: tzinfo | None, own_zone: tzinfo | None) -> Series:
-        """Moved so that 18:00 in its own zone is 18:00 in `zone`. Hours in which only one of them changes are uneven."""
+        """Moved so that 18:00 in its own zone is 18:00 in `zone`. Where only one changes, an hour is uneven."""
         walls = to_wall(self.edges, own_zone)
         rough = walls - offsets_at(self.edges, zone)
         edges = np.maximum.accumulate(walls - offsets_at(rough, zone))

@@ -55,7 +55,9 @@ class Weather:
         if series is None:
             names = quoted([column.name for column in self.table.columns])
             fix = f"name one with `columns.{role}` (it has {names}), or use another file"
-            raise DataError(f"{purpose} needs {role.replace('_', ' ')}, but no column gives it", fix, file=self.table.path)
+            raise DataError(
+                f"{purpose} needs {role.replace('_', ' ')}, but no column gives it", fix, file=self.table.path
+            )
         return series
 
     def over(self, edges: np.ndarray, role: str, usual: float) -> np.ndarray:
@@ -89,7 +91,9 @@ class Weather:
 
         for key in ("latitude", "longitude"):
             if key not in self.facts:
-                raise DataError(f"the file gives no {key}", f"add `{key}` to the site's `weather`", file=self.table.path)
+                raise DataError(
+                    f"the file gives no {key}", f"add `{key}` to the site's `weather`", file=self.table.path
+                )
         if self.table.zone is None:
             cause = "the file names no time zone, so the sun cannot be placed"
             raise DataError(cause, "add `timezone` to the site file", file=self.table.path)

@@ -28,7 +28,9 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _top(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Write the controller of a hybrid energy plant as a Petri net: draw it, prove it, simulate it.
 
@@ -45,7 +47,11 @@ def run(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except (InputError, MemoryError) as error:
-        message = str(error) if isinstance(error, InputError) else "error: out of memory\n  fix: use smaller files, or a shorter run"
+        message = (
+            str(error)
+            if isinstance(error, InputError)
+            else "error: out of memory\n  fix: use smaller files, or a shorter run"
+        )
         print(printable(message), file=sys.stderr)
         if "--json" in arguments:
             print(json.dumps({"error": message}))

@@ -32,14 +32,18 @@ def init(
     report({"files": list(map(str, written)), "warnings": notes}, as_json, lambda: text)
 
 
-def check(target: Target, step: Step = None, settings: Settings = None, physics: PhysicsFiles = None, as_json: Json = False) -> None:
+def check(
+    target: Target, step: Step = None, settings: Settings = None, physics: PhysicsFiles = None, as_json: Json = False
+) -> None:
     """Check a net's names and units; for a site, its files too."""
     case = open_case(target, step, settings, physics)
     net, warnings = case.net, list(case.warnings)
     groups = {"place": net.places, "transition": net.transitions, "store": net.stores, "flow": net.flows,
               "input": net.inputs, "property": net.properties}  # fmt: skip
     counts = {"properties" if noun == "property" else f"{noun}s": len(group) for noun, group in groups.items()}
-    parts = [counted(count, noun, plural) for noun, (plural, count) in zip(groups, counts.items(), strict=True) if count]
+    parts = [
+        counted(count, noun, plural) for noun, (plural, count) in zip(groups, counts.items(), strict=True) if count
+    ]
     parts.append(f"a step of {show_duration(case.binding.step_ms)}" if net.clocked else "untimed")
     text = f"{net.name} is in order: {', '.join(parts)}."
     if case.checked.modules:
@@ -47,14 +51,17 @@ def check(target: Target, step: Step = None, settings: Settings = None, physics:
     if case.site is not None:
         inputs = case.site.inputs(net)
         case.ranges()
-        text += f"\nIts inputs run from {show_time(inputs.start, inputs.zone)} to {show_time(inputs.end or 0, inputs.zone)}."
+        first, last = (show_time(instant or 0, inputs.zone) for instant in (inputs.start, inputs.end))
+        text += f"\nIts inputs run from {first} to {last}."
         warnings += inputs.notes
     report({"net": net.name, "clocked": net.clocked, **counts, "warnings": warnings}, as_json, lambda: text)
 
 
 def draw(
     target: Target,
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE", help="svg, png, pdf or dot. [default: NAME.svg]")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="svg, png, pdf or dot. [default: NAME.svg]")
+    ] = None,
     fold: Annotated[bool, typer.Option("--fold", help="Draw each module as one box.")] = False,
     plain: Annotated[bool, typer.Option("--plain", help="Leave out guards and rates.")] = False,
     settings: Settings = None,

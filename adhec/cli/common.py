@@ -28,13 +28,21 @@ def text_option(name: str, shown: str, explanation: str) -> Any:
     return typer.Option(name, metavar=shown, help=explanation, show_default=False)
 
 
-Target = Annotated[str, typer.Argument(metavar="NET|SITE", help="A .cpn net, a .toml site, or a shipped one by its name.")]
+Target = Annotated[
+    str, typer.Argument(metavar="NET|SITE", help="A .cpn net, a .toml site, or a shipped one by its name.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that adhec did not write, or that were edited.")]
 Step = Annotated[str | None, text_option("--step", "TIME", 'The step, such as "1 min".')]
-Settings = Annotated[list[str] | None, text_option("--set", "NAME=VALUE", 'Set a param: capacity="60 kWh". Repeatable.')]
-PhysicsFiles = Annotated[list[Path] | None, text_option("--physics", "FILE.py", "Run this file, so that the net can import it.")]
-Timezone = Annotated[str | None, text_option("--timezone", "ZONE", "The zone of the file's times, such as Europe/Kyiv.")]
+Settings = Annotated[
+    list[str] | None, text_option("--set", "NAME=VALUE", 'Set a param: capacity="60 kWh". Repeatable.')
+]
+PhysicsFiles = Annotated[
+    list[Path] | None, text_option("--physics", "FILE.py", "Run this file, so that the net can import it.")
+]
+Timezone = Annotated[
+    str | None, text_option("--timezone", "ZONE", "The zone of the file's times, such as Europe/Kyiv.")
+]
 DateOrder = Annotated[str | None, text_option("--date-order", "ORDER", "day-first or month-first.")]
 Decimal = Annotated[str | None, text_option("--decimal", "MARK", "point or comma.")]
 Encoding = Annotated[str | None, text_option("--encoding", "NAME", "Such as utf-8 or cp1251.")]
@@ -91,7 +99,9 @@ class Progress:
 
             parts = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn(),
                      progress.TaskProgressColumn(), progress.TimeElapsedColumn())  # fmt: skip
-            self._bar = progress.Progress(*parts, console=console.Console(stderr=True), transient=True, auto_refresh=False)
+            self._bar = progress.Progress(
+                *parts, console=console.Console(stderr=True), transient=True, auto_refresh=False
+            )
             self._task, self._drawn = self._bar.add_task(self._title), 0.0
             self._bar.start()
         if self._bar is not None and (title or time.monotonic() - self._drawn > 0.1):

@@ -12,9 +12,13 @@ from adhec.cli.common import reading_options, report, text_option
 
 
 def data(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Weather, load, prices, a forecast or a datasheet table.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Weather, load, prices, a forecast or a datasheet table.")
+    ],
     timezone: common.Timezone = None,
-    unit: Annotated[list[str] | None, text_option("--unit", "[COLUMN=]UNIT", "The unit of a column, or of all that state none.")] = None,
+    unit: Annotated[
+        list[str] | None, text_option("--unit", "[COLUMN=]UNIT", "The unit of a column, or of all that state none.")
+    ] = None,
     kind: Annotated[str | None, text_option("--kind", "KIND", "What energy columns hold: interval or counter.")] = None,
     stamps: common.Stamps = None,
     date_order: common.DateOrder = None,

@@ -8,7 +8,16 @@ from typing import Annotated
 import typer
 
 from adhec.cli import common
-from adhec.cli.common import INTERRUPTED, Progress, open_case, reading_options, report, status_of, stopping_cleanly, text_option
+from adhec.cli.common import (
+    INTERRUPTED,
+    Progress,
+    open_case,
+    reading_options,
+    report,
+    status_of,
+    stopping_cleanly,
+    text_option,
+)
 from energy.errors import DataError
 
 
@@ -18,12 +27,18 @@ def simulate(
     step: common.Step = None,
     settings: common.Settings = None,
     engine: Annotated[str, typer.Option("--engine", metavar="NAME", help="compiled or snakes.")] = "compiled",
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write series, firings and plots here.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write series, firings and plots here.")
+    ] = None,
     every: Annotated[str | None, text_option("--every", "TIME", "The time between the rows of series.csv.")] = None,
     start: Annotated[str | None, text_option("--start", "DATE", "Start here, such as 2025-03-01.")] = None,
     duration: Annotated[str | None, text_option("--duration", "TIME", 'Run this long, such as "7 d".')] = None,
-    fill: Annotated[str | None, text_option("--fill", "RULE", "Fill the table's gaps: linear, hold, day-before or zero.")] = None,
-    average: Annotated[bool, typer.Option("--average", help="Give each step the table's mean, not its first value.")] = False,
+    fill: Annotated[
+        str | None, text_option("--fill", "RULE", "Fill the table's gaps: linear, hold, day-before or zero.")
+    ] = None,
+    average: Annotated[
+        bool, typer.Option("--average", help="Give each step the table's mean, not its first value.")
+    ] = False,
     timezone: common.Timezone = None,
     stamps: common.Stamps = None,
     date_order: common.DateOrder = None,
@@ -47,11 +62,15 @@ def simulate(
     options = reading_options(missing, timezone=timezone, stamps=stamps, date_order=date_order, decimal=decimal,
                               encoding=encoding, sheet=sheet)  # fmt: skip
     if not case.net.clocked and (table or start or duration or every):
-        raise DataError("an untimed net has no inputs and no time", "use `--steps`, or add a line such as `step 15 min`")
+        raise DataError(
+            "an untimed net has no inputs and no time", "use `--steps`, or add a line such as `step 15 min`"
+        )
     if case.net.clocked and steps is not None:
         raise DataError("`--steps` is for untimed nets", 'give a length such as `--duration "7 d"`')
     if case.site and not table and (fill or options != reading_options(None)):
-        raise DataError("these options are for an `--input` table", "in a site, write them beside the file that they are for")
+        raise DataError(
+            "these options are for an `--input` table", "in a site, write them beside the file that they are for"
+        )
     inputs = choose_inputs(case, table, start, duration, options, fill, average) if case.net.clocked else None
     firings = 1000 if steps is None else steps
     with Progress("simulating") as progress, stopping_cleanly(progress):
@@ -65,5 +84,9 @@ def simulate(
             summary = runner.simulate(case, inputs, engine, (), progress)
     stopped = progress.interrupted and not summary["complete"]
     summary["warnings"] += [f"interrupted: the figures cover the first {summary['steps']:,} steps"] * stopped
-    report(summary, as_json, lambda: describe_run(summary) + f"\n\nThe series and firings are in {output}." * bool(output))
-    raise typer.Exit(INTERRUPTED if stopped else status_of((each["verdict"] for each in summary["properties"]), unknown=0))
+    report(
+        summary, as_json, lambda: describe_run(summary) + f"\n\nThe series and firings are in {output}." * bool(output)
+    )
+    raise typer.Exit(
+        INTERRUPTED if stopped else status_of((each["verdict"] for each in summary["properties"]), unknown=0)
+    )

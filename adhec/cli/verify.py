@@ -25,19 +25,25 @@ def verify(
     target: common.Target,
     step: common.Step = None,
     settings: common.Settings = None,
-    timeout: Annotated[float | None, text_option("--timeout", "SECONDS", "For the whole call. [default: 60; 300 with --find]")] = None,
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write each failing run here.")] = None,
+    timeout: Annotated[
+        float | None, text_option("--timeout", "SECONDS", "For the whole call. [default: 60; 300 with --find]")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write each failing run here.")
+    ] = None,
     only: Annotated[list[str] | None, text_option("--only", "NAME", "Judge this property alone. Repeatable.")] = None,
     invariant: Annotated[bool, typer.Option("--invariant", help="Show why each proved property holds.")] = False,
     every: Annotated[bool, typer.Option("--all", help="List each built-in property.")] = False,
-    find: Annotated[str | None, text_option("--find", "PARAM", "Find the values at which the properties are proved.")] = None,
+    find: Annotated[
+        str | None, text_option("--find", "PARAM", "Find the values at which the properties are proved.")
+    ] = None,
     between: Annotated[tuple[str, str] | None, text_option("--between", "LOW HIGH", "Where --find looks.")] = None,
     physics: common.PhysicsFiles = None,
     force: common.Force = False,
     as_json: common.Json = False,
 ) -> None:
     """Prove each property for every run, or show a run that breaks it."""
-    began = time.monotonic() if cli.STARTED < time.monotonic() - 2 else cli.STARTED
+    began = time.monotonic() if time.monotonic() - 2 > cli.STARTED else cli.STARTED
     from adhec.files import Folder
     from adhec.proof import verdicts
     from adhec.text.proof import describe_answer
@@ -59,8 +65,19 @@ def verify(
         if output is None:
             return "Add `-o DIR` to write it as a table that `adhec simulate --input` replays." * case.net.clocked
         path = str(output / verdicts.file_name(verdict))
-        options = [("--step", step), *(("--set", each) for each in settings or ()), *(("--physics", str(each)) for each in physics or ())]
-        words = ["adhec", "simulate", target, "--input", path, *(word for pair in options if pair[1] for word in pair if word)]
+        options = [
+            ("--step", step),
+            *(("--set", each) for each in settings or ()),
+            *(("--physics", str(each)) for each in physics or ()),
+        ]
+        words = [
+            "adhec",
+            "simulate",
+            target,
+            "--input",
+            path,
+            *(word for pair in options if pair[1] for word in pair if word),
+        ]
         return f"Replay:  {shlex.join(words)}" if case.net.clocked else f"Its firings are in {path}."
 
     if output is not None:
@@ -72,7 +89,9 @@ def verify(
     raise typer.Exit(INTERRUPTED if answer.interrupted else status_of(each.verdict for each in answer.verdicts))
 
 
-def _find(case: Case, name: str, between: tuple[str, str] | None, only: list[str], seconds: float, as_json: bool) -> int:
+def _find(
+    case: Case, name: str, between: tuple[str, str] | None, only: list[str], seconds: float, as_json: bool
+) -> int:
     from adhec.proof.limits import LimitSearch
     from adhec.proof.verdicts import figures_of
     from adhec.text.proof import describe_limits
@@ -81,6 +100,10 @@ def _find(case: Case, name: str, between: tuple[str, str] | None, only: list[str
     with Progress("searching") as progress:
         search = LimitSearch(case, name, between, only, seconds, lambda title: progress(0, None, title))
         found = search.run()
-    report(figures_of(case, search.verdicts_at_limit() or Answer([], [])) | {"find": found}, as_json, lambda: describe_limits(found))
+    report(
+        figures_of(case, search.verdicts_at_limit() or Answer([], [])) | {"find": found},
+        as_json,
+        lambda: describe_limits(found),
+    )
     decided = found["complete"] and all(trial["verdict"] != "unknown" for trial in found["trials"])
     return (0 if found["complete"] else UNKNOWN) if found["safe"] else FAILS if decided else UNKNOWN

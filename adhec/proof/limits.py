@@ -36,7 +36,9 @@ class LimitSearch:
     ) -> None:  # fmt: skip
         params = {param.name: param for param in case.net.params}
         if name not in params:
-            raise DataError(f"the net has no param `{name}`", did_you_mean(name, params) or f"it has {', '.join(params) or 'none'}")
+            raise DataError(
+                f"the net has no param `{name}`", did_you_mean(name, params) or f"it has {', '.join(params) or 'none'}"
+            )
         if params[name].expr.sort is Sort.BOOL:
             raise DataError(f"`{name}` is true or false, and has no limit", "verify each with `--set`")
         self._case, self._param, self._only, self._progress = case, params[name], list(only), progress
@@ -56,7 +58,11 @@ class LimitSearch:
         return f"{float(value):.12g} {self._param.unit}".rstrip()
 
     def _rounded(self, value: Fraction, grain: Fraction) -> Fraction:
-        grain = max(grain, Fraction(self._param.expr.sort is Sort.INT), (self._span[1] - self._span[0]) and _grain(*[self._span[1] - self._span[0]] * 2) / 10**4)
+        grain = max(
+            grain,
+            Fraction(self._param.expr.sort is Sort.INT),
+            (self._span[1] - self._span[0]) and _grain(*[self._span[1] - self._span[0]] * 2) / 10**4,
+        )
         return round(value / grain) * grain if grain else value
 
     def _verify(self, case: Case, **options: object) -> Answer:
@@ -84,13 +90,21 @@ class LimitSearch:
     def _scan(self, low: Fraction, high: Fraction) -> None:
         for index in range(_GRID + 1):
             value = low + (high - low) * index / _GRID
-            self._try(value if index in (0, _GRID) else self._rounded(value, _grain(value, high - low) if high > low else Fraction(0)))
+            self._try(
+                value
+                if index in (0, _GRID)
+                else self._rounded(value, _grain(value, high - low) if high > low else Fraction(0))
+            )
 
     def _narrow(self) -> None:
         """Halve each gap between a proved value and one that is not, down to the last digit."""
         while True:
             gaps = [(low, high) for low, high in pairwise(sorted(self._trials)) if self._safe(low) != self._safe(high)]
-            middles = [middle for low, high in gaps if low < (middle := self._rounded((low + high) / 2, _grain(low, high))) < high]
+            middles = [
+                middle
+                for low, high in gaps
+                if low < (middle := self._rounded((low + high) / 2, _grain(low, high))) < high
+            ]
             if not middles:
                 return
             self._try(middles[0])
@@ -149,7 +163,9 @@ class LimitSearch:
         answer = self._trials[value]
         if answer is None:
             return {"value": float(value), "verdict": "refused", "properties": []}
-        verdict = next((word for word in ("fails", "unknown") if any(each.verdict == word for each in answer.verdicts)), "holds")
+        verdict = next(
+            (word for word in ("fails", "unknown") if any(each.verdict == word for each in answer.verdicts)), "holds"
+        )
         names = [each.name for each in answer.verdicts if each.verdict == verdict != "holds"]
         return {"value": float(value), "verdict": verdict, "properties": names}
 

@@ -33,13 +33,19 @@ def question_of(case: Case, only: Iterable[str] = (), **options: Any) -> Questio
     if names:
         known = [goal.name for goal in goals_of(Machine(case.net), Question(case.binding, advice=False))]
         for name in sorted(names - set(known)):
-            raise DataError(f"the net has no property `{name}`", did_you_mean(name, known) or f"it has {', '.join(known[:20])}")
+            raise DataError(
+                f"the net has no property `{name}`", did_you_mean(name, known) or f"it has {', '.join(known[:20])}"
+            )
     ranges = case.site.ranges(case.net) if case.site else {}
     return Question(case.binding, ranges, only=names or None, **options)
 
 
 def verify_case(
-    case: Case, seconds: float, only: Iterable[str] = (), explain: bool = False, progress: Callable[[int, int], object] | None = None
+    case: Case,
+    seconds: float,
+    only: Iterable[str] = (),
+    explain: bool = False,
+    progress: Callable[[int, int], object] | None = None,
 ) -> Answer:
     question = question_of(case, only, explain=explain)
     return verify(question, seconds, progress)
@@ -62,7 +68,7 @@ def file_name(verdict: Verdict) -> str:
 
 
 def timed_rows(case: Case, witness: Witness) -> tuple[np.ndarray, np.ndarray]:
-    """The instants and the inputs. The last two rows are single steps, since a last row lasts as long as the one before."""
+    """The instants and the inputs. The last two rows are single steps, since the last is as long as the other."""
     ends = np.cumsum([count for count, _ in witness.rows])
     steps = np.unique(np.clip([0, *ends[:-1], witness.steps - 2, witness.steps - 1], 0, None))
     values = np.array([vector for _, vector in witness.rows]).reshape(len(ends), -1)[ends.searchsorted(steps, "right")]
@@ -76,6 +82,9 @@ def as_table(case: Case, witness: Witness) -> str:
     inputs, (instants, values) = case.net.inputs, timed_rows(case, witness)
     lines = [",".join(["time", *(f"{each.name} [{each.unit}]" if each.unit else each.name for each in inputs)])]
     for time, row in zip(clock.iso_times(instants, None, bool((instants % 1000).any())), values.tolist(), strict=True):
-        cells = (repr(value) if each.expr.sort is Sort.REAL else str(int(value)) for each, value in zip(inputs, row, strict=True))
+        cells = (
+            repr(value) if each.expr.sort is Sort.REAL else str(int(value))
+            for each, value in zip(inputs, row, strict=True)
+        )
         lines.append(",".join([time, *cells]))
     return "\n".join(lines) + "\n"

@@ -31,12 +31,18 @@ def choose_inputs(
         from adhec.simulation.tables import frame_inputs, read_inputs
 
         is_path = isinstance(table, str | Path)
-        inputs = read_inputs(Path(table), net, options, fill, averaged) if is_path else frame_inputs(table, net, fill, averaged)
+        inputs = (
+            read_inputs(Path(table), net, options, fill, averaged)
+            if is_path
+            else frame_inputs(table, net, fill, averaged)
+        )
     elif case.site is not None:
         inputs = case.site.inputs(net)
     elif net.inputs:
         names = ", ".join(each.name for each in net.inputs[:12])
-        raise DataError(f"the net needs its inputs: {names}", "give a table with `--input FILE`, or simulate a site file")
+        raise DataError(
+            f"the net needs its inputs: {names}", "give a table with `--input FILE`, or simulate a site file"
+        )
     else:
         zone = clock.parse_zone(options.timezone) if options.timezone else None
         first = clock.to_instant(start or DEFAULT_START, zone)
@@ -48,8 +54,12 @@ def choose_inputs(
         return inputs
     first = inputs.start if start is None else clock.to_instant(start, inputs.zone)
     last = inputs.end if length is None else first + length
-    if first < inputs.start or (first > inputs.start if inputs.end is None else first >= inputs.end or (last or 0) > inputs.end):
-        span = " to ".join(clock.show_time(instant, inputs.zone) for instant in (inputs.start, inputs.end or inputs.start))
+    if first < inputs.start or (
+        first > inputs.start if inputs.end is None else first >= inputs.end or (last or 0) > inputs.end
+    ):
+        span = " to ".join(
+            clock.show_time(instant, inputs.zone) for instant in (inputs.start, inputs.end or inputs.start)
+        )
         raise DataError(f"the inputs cover only {span}", "choose a start and a duration within that")
     series = {name: each.cut(first, last) if inputs.end and last else each for name, each in inputs.series.items()}
     return replace(inputs, start=first, end=last, series=series)

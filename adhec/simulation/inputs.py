@@ -57,7 +57,9 @@ class Inputs:
         doubts, step = list(self.notes), clock.show_duration(step_ms)
         left = 0 if self.end is None else self.end - self.start - self.steps(step_ms) * step_ms
         if left > 0:
-            doubts.append(f"the last {clock.show_duration(left)} of the inputs make no whole step of {step}, and were left out")
+            doubts.append(
+                f"the last {clock.show_duration(left)} of the inputs make no whole step of {step}, and were left out"
+            )
         elif left < 0:
             doubts.append(f"the inputs are shorter than one step of {step}, and were held to its end")
         for series in () if self.averaged else self.series.values():

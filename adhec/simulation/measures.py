@@ -70,7 +70,9 @@ class Measures:
         self.machine, net = machine, machine.net
         self._marked = {place.name: lt(ZERO, place.expr) for place in net.places}
         self._unserved, self._fuels = _unserved(net), _fuels(net)
-        self._short = [tolerant(lt(ZERO, each.expr * (parse_unit(each.unit).scale / KW.scale))) for each in self._unserved]
+        self._short = [
+            tolerant(lt(ZERO, each.expr * (parse_unit(each.unit).scale / KW.scale))) for each in self._unserved
+        ]
         self.sums = [
             *(each.expr for each in (*net.flows, *net.outputs, *self._unserved, *self._fuels)),
             *(flow.expr * flow.efficiency for flow in net.flows if not flow.efficiency.static),

@@ -54,7 +54,9 @@ def plot_series(net: Net, channels: list[Channel], bins: Bins, timing: Timing) -
     stores, places = net.stores[:6], net.places[:_MOST_ROWS]
     energy = [flow for flow in net.flows if flow.unit == "kW"]
     others = [] if energy else [each for each in channels if each.kind in ("input", "value", "flow", "output")][:6]
-    heights = [3.0] * bool(energy) + [1.3] * (len(others) + len(stores)) + [0.4 + 0.22 * len(places)] * bool(places) or [1]
+    heights = [3.0] * bool(energy) + [1.3] * (len(others) + len(stores)) + [0.4 + 0.22 * len(places)] * bool(
+        places
+    ) or [1]
     with rc_context(STYLE):
         figure = Figure((11, 0.8 + sum(heights)), layout="constrained")
         rows = list(figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0])
@@ -64,7 +66,7 @@ def plot_series(net: Net, channels: list[Channel], bins: Bins, timing: Timing) -
             _stack_flows(rows.pop(0), net, times, {flow.name: mean[:, column[flow.name]] for flow in energy})
             width = clock.show_duration(int(bins.counts[0]) * timing.step_ms)
             figure.axes[0].set_ylabel(f"kW, mean over {width}\n← used      supplied →")
-        for each in (*others, *stores):
+        for each in (*others, *(channels[column[store.name]] for store in stores)):
             axes, at = rows.pop(0), column[each.name]
             axes.fill_between(times, low[:, at], high[:, at], step="post", color=COLOURS[4], alpha=0.5, lw=0)
             axes.step(times, mean[:, at], where="post", color=COLOURS[0], lw=0.9)
@@ -102,8 +104,12 @@ def plot_balance(summary: Figures) -> bytes:
         axes, names = figure.subplots(), list[str]()
         for colour, (label, key) in zip(COLOURS, groups.items(), strict=False):
             if parts := sorted(balance[key].items(), key=lambda part: -abs(part[1]))[:_MOST_ROWS]:
-                bars = axes.barh(len(names) + np.arange(len(parts)), [kwh for _, kwh in parts], color=colour, label=label)
-                axes.bar_label(bars, [f"{kwh:,.0f}" if abs(kwh) >= 100 else f"{kwh:.3g}" for _, kwh in parts], padding=3)
+                bars = axes.barh(
+                    len(names) + np.arange(len(parts)), [kwh for _, kwh in parts], color=colour, label=label
+                )
+                axes.bar_label(
+                    bars, [f"{kwh:,.0f}" if abs(kwh) >= 100 else f"{kwh:.3g}" for _, kwh in parts], padding=3
+                )
                 names += [name for name, _ in parts]
         axes.set_yticks(range(len(names)), names)
         axes.invert_yaxis()

@@ -108,9 +108,15 @@ class SeriesFile:
     def __init__(self, stream: IO[bytes], channels: list[Channel], timing: Timing, every: int) -> None:
         self._stream, self._timing = stream, timing
         self._binner = Binner(lambda steps: steps // every, self._write_bins) if every > 1 else None
-        self._averaged = np.array([c.kind in ("input", "flow", "output") and c.expr.sort is Sort.REAL for c in channels])
+        self._averaged = np.array(
+            [c.kind in ("input", "flow", "output") and c.expr.sort is Sort.REAL for c in channels]
+        )
         # Inputs keep every digit, so that the file replays the run.
-        self._row = "%s" + "".join(",%r" if c.kind == "input" and c.expr.sort is Sort.REAL else ",%.12g" for c in channels) + "\n"
+        self._row = (
+            "%s"
+            + "".join(",%r" if c.kind == "input" and c.expr.sort is Sort.REAL else ",%.12g" for c in channels)
+            + "\n"
+        )
         stream.write((",".join(["time", *(channel.heading for channel in channels)]) + "\n").encode())
 
     def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:

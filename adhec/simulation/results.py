@@ -42,7 +42,9 @@ def _steps_per_row(every: str | None, timing: Timing) -> int:
         return timing.steps_per_row(MAX_DEFAULT_ROWS)
     steps = parse_quantity(every, "h") * MS_PER_HOUR / timing.step_ms
     if steps < 1 or steps % 1:
-        raise DataError(f"`--every {every}` is no whole number of steps", f"the step is {clock.show_duration(timing.step_ms)}")
+        raise DataError(
+            f"`--every {every}` is no whole number of steps", f"the step is {clock.show_duration(timing.step_ms)}"
+        )
     return min(int(steps), timing.steps)
 
 
@@ -54,7 +56,10 @@ def simulate_into(
     per_row, per_bin = _steps_per_row(every, timing), timing.steps_per_row(_PLOTTED_BINS)
     with Folder(path, FILES, force) as folder:
         series = SeriesFile(folder.open("series.csv"), recorded, timing, per_row)
-        firings, overview = FiringsFile(folder.open("firings.csv"), net, timing), Overview(lambda steps: steps // per_bin)
+        firings, overview = (
+            FiringsFile(folder.open("firings.csv"), net, timing),
+            Overview(lambda steps: steps // per_bin),
+        )
         summary = simulate(case, inputs, engine, [series, firings, overview], progress)
         series.close()
         if every is None and per_row > 1:
@@ -69,7 +74,9 @@ def simulate_into(
     return summary
 
 
-def play_into(path: Path, force: bool, case: Case, steps: int, seed: int, engine: str, progress: Progress | None) -> Figures:
+def play_into(
+    path: Path, force: bool, case: Case, steps: int, seed: int, engine: str, progress: Progress | None
+) -> Figures:
     net = case.net
     state = [channel for channel in channels(net) if channel.kind in ("place", "value")]
     with Folder(path, FILES[:3], force) as folder:

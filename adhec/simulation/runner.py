@@ -98,7 +98,10 @@ def _uncovered(case: Case, schedule: Schedule, outcome: Outcome, when: Callable[
     warnings, starts = [], np.append(0, schedule.ends[:-1])
     ranges = case.ranges()
     for each, values in zip(case.net.inputs, schedule.columns, strict=False):
-        low, high = (sign * np.inf if end is None else to_float(end) for sign, end in zip((-1, 1), ranges[each.name], strict=True))
+        low, high = (
+            sign * np.inf if end is None else to_float(end)
+            for sign, end in zip((-1, 1), ranges[each.name], strict=True)
+        )
         slack = float(TOLERANCE) * np.abs(values)
         beyond = np.maximum(low - values, values - high)
         if (outside := (beyond > slack) & (starts < max(1, outcome.steps))).any():
@@ -109,7 +112,9 @@ def _uncovered(case: Case, schedule: Schedule, outcome: Outcome, when: Callable[
             )
     for rule in case.net.assumptions:
         if (step := outcome.first_unassumed(rule.condition)) is not None:
-            warnings.append(f"the inputs break `{rule.caption}` ({rule.origin}), which proofs assume, first at {when(step)}")
+            warnings.append(
+                f"the inputs break `{rule.caption}` ({rule.origin}), which proofs assume, first at {when(step)}"
+            )
     for store in case.net.stores:
         first = case.number(store.initial)
         if (store.low and first < case.number(store.low)) or (store.high and first > case.number(store.high)):

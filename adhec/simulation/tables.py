@@ -26,7 +26,9 @@ from energy.units import HOUR, parse_unit
 def read_inputs(path: Path, net: Net, options: Options, fill: str | None, averaged: bool) -> Inputs:
     table = read_table(path, options, plain=True)
     if table.instants is None:
-        raise DataError("the table has no time column", "add a column `time`, like `2025-03-01 18:00`", file=path, line=1)
+        raise DataError(
+            "the table has no time column", "add a column `time`, like `2025-03-01 18:00`", file=path, line=1
+        )
     notes = [f"{path.name}: {warning}" for warning in table.warnings]
     return _bound(net, table.columns, table.instants, table.zone, path, fill, averaged, notes)
 
@@ -46,7 +48,9 @@ def frame_inputs(frame: Any, net: Net, fill: str | None, averaged: bool) -> Inpu
         raise DataError("the DataFrame has no time for each row", "give it a DatetimeIndex, or a column `time`")
     instants, columns = index.as_unit("ms").asi8, []
     if (np.diff(instants) <= 0).any():
-        raise DataError(f"the time {index[1:][np.diff(instants) <= 0][0]} is out of order", "sort the rows, each time once")
+        raise DataError(
+            f"the time {index[1:][np.diff(instants) <= 0][0]} is out of order", "sort the rows, each time once"
+        )
     edges = np.append(instants, 2 * instants[-1] - instants[-2] if len(instants) > 1 else instants[0] + 1)
     for name, cells in frame.items():
         values = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)

@@ -22,7 +22,9 @@ def play_at_random(
     if steps < 0:
         raise DataError("the number of steps is negative", "give 0 or more")
     net, machine = case.net, Machine(case.net)
-    game = (SnakesGame if engine == "snakes" else GeneratedGame)(machine, case.binding, [c.trips for c in machine.checks])
+    game = (SnakesGame if engine == "snakes" else GeneratedGame)(
+        machine, case.binding, [c.trips for c in machine.checks]
+    )
 
     def proceed(step: int, fired: int | None, state: State) -> bool:
         if visit is not None:

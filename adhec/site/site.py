@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import unicodedata
 from datetime import date, datetime, tzinfo
-from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -88,12 +87,18 @@ class Site:
             raise self.file.error(("net",), f"`{net.name}` is untimed", "a site needs a net with a `step`")
         names = [each.name for each in net.inputs]
         faults = [
-            self.file.error(("inputs", name), "the net has no such input", did_you_mean(name, names) or f"it has {', '.join(names)}")
-            for name in self.sources if name not in names
+            self.file.error(
+                ("inputs", name), "the net has no such input", did_you_mean(name, names) or f"it has {', '.join(names)}"
+            )
+            for name in self.sources
+            if name not in names
         ] or [
-            self.file.error(("inputs",), f"the net's input `{name}` is not bound", f'add `{name} = {{ file = "…" }}`, or a constant')
-            for name in names if name not in self.sources
-        ]  # fmt: skip
+            self.file.error(
+                ("inputs",), f"the net's input `{name}` is not bound", f'add `{name} = {{ file = "…" }}`, or a constant'
+            )
+            for name in names
+            if name not in self.sources
+        ]
         if faults:
             raise DataError.together(faults[:10])
 
@@ -114,7 +119,7 @@ class Site:
                     ends = [min(values.min(), 0), max(values.max(), 0)]
                 else:
                     continue
-            ranges[each.name] = tuple(Fraction(to_exact(float(end))) for end in ends)
+            ranges[each.name] = to_exact(float(ends[0])), to_exact(float(ends[1]))
         return ranges
 
     def inputs(self, net: Net) -> Inputs:
@@ -163,7 +168,11 @@ class Site:
             start = max(first for first, _ in spans.values()) if start is None else start
             end = min(last for _, last in spans.values()) if end is None else end
         site.start = start if start is not None else (end or 0) - 365 * clock.DAY
-        if not 0 < (length := (end if end is not None else site.start + 365 * clock.DAY) - site.start) <= MAX_YEARS * 366 * clock.DAY:
+        if (
+            not 0
+            < (length := (end if end is not None else site.start + 365 * clock.DAY) - site.start)
+            <= MAX_YEARS * 366 * clock.DAY
+        ):
             site.start = site.end = 0
             raise self._no_period(spans)
         site.end = site.start + length
@@ -171,9 +180,13 @@ class Site:
     def _no_period(self, spans: dict[str, tuple[int, int]]) -> DataError:
         if self._top.start is not None or self._top.end is not None:
             key = "end" if self._top.end is not None else "start"
-            return self.file.error((key,), f"the period is empty, or past the limit of {MAX_YEARS} years", "check the dates")
+            return self.file.error(
+                (key,), f"the period is empty, or past the limit of {MAX_YEARS} years", "check the dates"
+            )
         zone = self.surroundings.zone
-        listed = "; ".join(f"{name} runs from {' to '.join(clock.show_time(t, zone) for t in span)}" for name, span in spans.items())
+        listed = "; ".join(
+            f"{name} runs from {' to '.join(clock.show_time(t, zone) for t in span)}" for name, span in spans.items()
+        )
         fix = "add `repeat = true` to a file, to lay it on the dates of the others"
         return self.file.error(("inputs",), f"the files have no time in common: {listed}", fix)
 

@@ -34,7 +34,11 @@ def value_in(value: Any, wanted: Unit, unit: str | None = None) -> float:
         raise DataError(f"`{str(value)[:40]}` is not a number", f'write it like "5 {wanted}"')
     text = value if isinstance(value, str) else f"{value} {unit or ''}".strip()
     number, _, spelling = text.strip().partition(" ")
-    if (hundredths := read_unit(spelling)) and hundredths.label != str(hundredths.unit) and hundredths.unit.fits(wanted):
+    if (
+        (hundredths := read_unit(spelling))
+        and hundredths.label != str(hundredths.unit)
+        and hundredths.unit.fits(wanted)
+    ):
         return float(hundredths.convert(np.array(float(parse_quantity(number, ""))), wanted))
     return float(parse_quantity(text, str(wanted)))
 
@@ -103,7 +107,9 @@ class FromFile(Source, DataFile):
         found = fitting if len(fitting) == 1 else usual
         if len(found) != 1:
             names = quoted([each.name for each in found or fitting])
-            raise DataError(f"{table.path.name} has several columns that could be meant: {names}", "name one with `column`")
+            raise DataError(
+                f"{table.path.name} has several columns that could be meant: {names}", "name one with `column`"
+            )
         return found[0]
 
     def _read(self, site: Surroundings, wanted: Unit) -> tuple[Column, Series]:
@@ -113,7 +119,9 @@ class FromFile(Source, DataFile):
         if column.series is None:
             raise DataError(f"{where} has too few readings", "use a longer file")
         if wanted.dimension and (column.unit is None or column.assumed):
-            raise DataError(f"{where} states no unit", f'add it, such as `unit = "{column.unit.label if column.unit else wanted}"`')
+            raise DataError(
+                f"{where} states no unit", f'add it, such as `unit = "{column.unit.label if column.unit else wanted}"`'
+            )
         series = column.series if column.unit is None else column.in_unit(wanted)
         if series is None:
             cause = f"{where} is in {column.unit.label if column.unit else ''}, but {wanted.describe()} is needed"
@@ -297,7 +305,9 @@ def read_source(file: TomlFile, data: Any, key: Key) -> Source:
     kinds = [kind for kind in KINDS if kind in data]
     if len(kinds) != 1:
         near = next(filter(None, (did_you_mean(name, KINDS) for name in data)), "") if not kinds else ""
-        cause = f"it has both {' and '.join(f'`{kind}`' for kind in kinds[:2])}" if kinds else "no key says what this is"
+        cause = (
+            f"it has both {' and '.join(f'`{kind}`' for kind in kinds[:2])}" if kinds else "no key says what this is"
+        )
         raise file.error(key, cause, near or f"give one of {', '.join(KINDS)}")
     if kinds == ["hydro"] and "river" in data:
         data = data | {"river": read_source(file, data["river"], (*key, "river"))}

@@ -74,7 +74,9 @@ class _Draft:
 
     def use_own(self, name: str, weather: Path | None, load: Path | None) -> None:
         body = self.text[self.text.index("\nversion") :]
-        self.text = f"# Started from the shipped site `{name}`. The equipment is still that example's: put in your own.{body}"
+        self.text = (
+            f"# Started from the shipped site `{name}`. The equipment is still that example's: put in your own.{body}"
+        )
         meter, sky = self._read(load) if load else None, self._read(weather) if weather else None
         if self._timezone or sky or (meter and meter.zone):
             self.put("timezone", self._timezone and _toml(self._timezone))
@@ -91,7 +93,9 @@ class _Draft:
             shared = min(meter.span[1], sky.span[1]) - max(meter.span[0], sky.span[0])
             if shared < 0.5 * min(table.span[1] - table.span[0] for table in (meter, sky) if table.span):
                 keys.append("repeat = true")
-                self.notes.append("the weather is from other dates than the load, so it is laid on the load's (`repeat`)")
+                self.notes.append(
+                    "the weather is from other dates than the load, so it is laid on the load's (`repeat`)"
+                )
         if any(len(c.series.gaps()) for c in sky.columns if c.series and c.role in ("ghi", "poa", "wind_speed")):
             keys.append('fill = "day-before"')
         self.put("weather", self._path(path) if len(keys) == 1 else f"{{ {', '.join(keys)} }}")
@@ -106,11 +110,17 @@ class _Draft:
             self.notes.append(f"{path.name} gives nothing for `{name}`, which is set to {stand_in}")
 
     def _use_load(self, path: Path, meter: Table) -> None:
-        powers = {column.name: (column, series) for column in meter.columns if (series := column.in_unit(KW)) is not None}
+        powers = {
+            column.name: (column, series) for column in meter.columns if (series := column.in_unit(KW)) is not None
+        }
         if not powers:
             names = quoted([column.name for column in meter.columns])
-            raise DataError(f"no column is a power or an energy: it has {names}", "head one like `load [kW]`", file=path, line=1)
-        column, series = min(powers.values(), key=lambda pair: ({"load": 0, "export": 2}.get(pair[0].role, 1), pair[0].counter))
+            raise DataError(
+                f"no column is a power or an energy: it has {names}", "head one like `load [kW]`", file=path, line=1
+            )
+        column, series = min(
+            powers.values(), key=lambda pair: ({"load": 0, "export": 2}.get(pair[0].role, 1), pair[0].counter)
+        )
         keys, remarks = [f"file = {self._path(path)}", f"column = {_toml(column.name)}"], []
         if len(powers) > 1:
             self.notes.append(f"the load is `{column.name}`, of {quoted(list(powers))}; `column` settles it")

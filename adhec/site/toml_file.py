@@ -39,7 +39,9 @@ def measured(unit: str, least: float | None = 0, most: float | None = None, abov
         if least is not None and (number < least or (above and number == least)):
             raise DataError(f"`{value}` is too small", f"give {'more than' if above else 'at least'} {least:g} {unit}")
         if most is not None and number > most:
-            raise DataError(f"`{value}` is too large", f"give at most {most:g} {unit}" if unit else 'write a share, like "14 %"')
+            raise DataError(
+                f"`{value}` is too large", f"give at most {most:g} {unit}" if unit else 'write a share, like "14 %"'
+            )
         return number
 
     return BeforeValidator(read)
@@ -71,7 +73,9 @@ class TomlFile:
             raise self._too_deep()
         version = self.data.pop("version", VERSION)
         if version != VERSION or isinstance(version, bool):
-            raise self.error(("version",), f"this adhec reads version {VERSION}", "upgrade adhec, or correct the number")
+            raise self.error(
+                ("version",), f"this adhec reads version {VERSION}", "upgrade adhec, or correct the number"
+            )
 
     def _too_deep(self) -> DataError:
         return DataError(f"tables and lists are nested past the limit of {MAX_NESTING}", "flatten them", file=self.path)
@@ -135,10 +139,14 @@ class TomlFile:
         where = (*key, *fault["loc"])
         if fault["type"] == "extra_forbidden":
             known = list(schema.model_fields)
-            return self.error(where, "there is no such key", did_you_mean(str(where[-1]), known) or f"use {', '.join(known)}")
+            return self.error(
+                where, "there is no such key", did_you_mean(str(where[-1]), known) or f"use {', '.join(known)}"
+            )
         if fault["type"] == "missing":
             return self.error(where, "this key is missing", f"add `{where[-1]} = …`")
         if isinstance(cause := fault.get("ctx", {}).get("error"), DataError):
             return self.error(where, cause.cause, cause.fix)
         wanted = fault["msg"].replace("Input should be", "give").replace("a valid", "a").replace("dictionary", "table")
-        return self.error(where, f"`{str(fault['input'])[:40]}` does not fit", wanted.replace("a integer", "a whole number"))
+        return self.error(
+            where, f"`{str(fault['input'])[:40]}` does not fit", wanted.replace("a integer", "a whole number")
+        )

@@ -38,7 +38,9 @@ def columns(rows: Sequence[Sequence[str]], alignment: str, indent: int = 2) -> l
     lines = []
     for row in rows:
         pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        cells = [cell + pad if side == "<" else pad + cell for cell, pad, side in zip(row, pads, alignment, strict=True)]
+        cells = [
+            cell + pad if side == "<" else pad + cell for cell, pad, side in zip(row, pads, alignment, strict=True)
+        ]
         lines.append((" " * indent + "  ".join(cells)).rstrip())
     return lines
 

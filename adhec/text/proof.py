@@ -22,7 +22,9 @@ def describe_answer(case: Case, answer: Answer, replay: Callable[[Verdict], str]
     checks = {check.name: check for check in Machine(case.net).checks}
     failed = [each for each in answer.verdicts if each.verdict == "fails"]
     stories = [_failure(case, each, checks.get(each.name), replay(each)) for each in failed]
-    quiet = [each for each in answer.verdicts if each.verdict == "holds" and (":" in each.name or each.kind == "settles")]
+    quiet = [
+        each for each in answer.verdicts if each.verdict == "holds" and (":" in each.name or each.kind == "settles")
+    ]
     quiet = [] if every else quiet
     rows = [[each.verdict if each.verdict == "holds" else each.verdict.upper(), each.name, each.method]
             for each in answer.verdicts if each not in quiet]  # fmt: skip
@@ -61,7 +63,9 @@ def _subjects(case: Case, verdict: Verdict, check: Check | None) -> list[Quantit
 
 
 def _failure(case: Case, verdict: Verdict, check: Check | None, replay: str) -> list[str]:
-    claim = "Settle always ends" if verdict.kind == "settles" else f"{verdict.name.partition(':')[2]} is a finite number"
+    claim = (
+        "Settle always ends" if verdict.kind == "settles" else f"{verdict.name.partition(':')[2]} is a finite number"
+    )
     lines = [f"FAILS  {verdict.name} ({check.origin}): {check.caption}" if check else f"FAILS  {verdict.name}: {claim}"]
     witness = verdict.witness
     if witness is None:
@@ -69,7 +73,11 @@ def _failure(case: Case, verdict: Verdict, check: Check | None, replay: str) -> 
     subjects = _subjects(case, verdict, check)
     lines += [_what_happens(case, verdict, witness, subjects), "", *_story(case, witness, subjects), ""]
     shortest = "No shorter run breaks this property. " * witness.shortest
-    return [*lines, f"{shortest}The simulator reproduced this {'one' if shortest else 'run'}.", *[replay] * bool(replay)]
+    return [
+        *lines,
+        f"{shortest}The simulator reproduced this {'one' if shortest else 'run'}.",
+        *[replay] * bool(replay),
+    ]
 
 
 def _what_happens(case: Case, verdict: Verdict, witness: Witness, subjects: list[Quantity]) -> str:
@@ -92,7 +100,8 @@ def _what_happens(case: Case, verdict: Verdict, witness: Witness, subjects: list
     states = []
     for each in (each for each in subjects[:8] if each.name in last):
         plain = f"{_value(each, last[each.name], 6)} {each.unit}".rstrip()
-        states.append(f"{each.name} is { {'0': 'empty', '1': 'marked'}.get(plain, plain) if each.expr.kind == 'place' else plain }")
+        tokens = {"0": "empty", "1": "marked"} if each.expr.kind == "place" else {}
+        states.append(f"{each.name} is {tokens.get(plain, plain)}")
     late = "the time allowed is over, and " * (verdict.kind == "whenever")
     return f"{when}, {late}{', '.join(states) or 'it is broken'}."
 
@@ -109,25 +118,47 @@ def _story(case: Case, witness: Witness, subjects: list[Quantity]) -> list[str]:
     net, moments = case.net, witness.moments
     held = [each for at, each in enumerate(net.inputs) if len({vector[at] for _, vector in witness.rows}) == 1]
     held = held if len(net.inputs) > 3 else []
-    changing = [each for each in (*net.stores, *net.values) if len({moment.values.get(each.name) for moment in moments}) > 1]
+    changing = [
+        each for each in (*net.stores, *net.values) if len({moment.values.get(each.name) for moment in moments}) > 1
+    ]
     wanted = {each.name: each for each in (*net.inputs, *changing) if each not in held}
     wanted = dict(list(wanted.items())[:_MOST_COLUMNS])
     wanted |= {each.name: each for each in subjects[:4] if each.expr.kind != "place" and each not in held}
-    moving = [place for place in net.places if len(net.places) <= 8 or place in subjects or len({m.values[place.name] for m in moments}) > 1]
+    moving = [
+        place
+        for place in net.places
+        if len(net.places) <= 8 or place in subjects or len({m.values[place.name] for m in moments}) > 1
+    ]
 
     def row(moment: Moment) -> list[str]:
         counts = ((place.name, moment.values[place.name]) for place in moving)
         marking = " ".join(name if count == 1 else f"{name}×{count:g}" for name, count in counts if count)
         fired = ", ".join(moment.fired[:4]) + " …" * (len(moment.fired) > 4) or "(start)" * (moment.step == 0)
         cells = [_value(each, moment.values[name]) if name in moment.values else "" for name, each in wanted.items()]
-        return [f"{moment.step:,}", _clock_time(case, witness, moment.step) if net.clocked else "", fired, marking, *cells]
+        return [
+            f"{moment.step:,}",
+            _clock_time(case, witness, moment.step) if net.clocked else "",
+            fired,
+            marking,
+            *cells,
+        ]
 
-    rows = [["step", "time" * net.clocked, "event", "marking" * bool(moving), *(f"{e.name} {e.unit}".strip() for e in wanted.values())]]
+    rows = [
+        [
+            "step",
+            "time" * net.clocked,
+            "event",
+            "marking" * bool(moving),
+            *(f"{e.name} {e.unit}".strip() for e in wanted.values()),
+        ]
+    ]
     for before, moment in zip([None, *moments], moments, strict=False):
         if before is not None and moment.step - before.step > 1:
             rows.append(["…", "", f"({counted(moment.step - before.step - 1, 'step')})", *[""] * (1 + len(wanted))])
         rows.append(row(moment))
-    steady = ", ".join(f"{each.name} = {_value(each, moments[0].values[each.name], 6)} {each.unit}".rstrip() for each in held)
+    steady = ", ".join(
+        f"{each.name} = {_value(each, moments[0].values[each.name], 6)} {each.unit}".rstrip() for each in held
+    )
     return columns(rows, "><<<" + ">" * len(wanted)) + [f"  Throughout: {steady}"] * bool(held)
 
 
@@ -145,13 +176,22 @@ def describe_limits(found: Figures) -> str:
     low, high = map(number, found["searched"])
     lines = [f"The safe values of {name} are not one interval."] * (len(found["safe"]) > 1)
     for each in found["safe"]:
-        ends = [f"{number(each['low'])} ≤ {name} ≤ {number(each['high'])}", f"{name} ≥ {number(each['low'])}, tried up to {number(each['high'])}",
-                f"{name} ≤ {number(each['high'])}, tried down to {number(each['low'])}", f"all of {name} in {low} .. {high}, with no limit found"]  # fmt: skip
+        ends = [
+            f"{number(each['low'])} ≤ {name} ≤ {number(each['high'])}",
+            f"{name} ≥ {number(each['low'])}, tried up to {number(each['high'])}",
+            f"{name} ≤ {number(each['high'])}, tried down to {number(each['low'])}",
+            f"all of {name} in {low} .. {high}, with no limit found",
+        ]
         lines.append(f"The properties hold for {ends[(each['above'] is None) + 2 * (each['below'] is None)]}.")
-        lines.append("  Safety is proved for every value there." if each["proved_throughout"] else
-                     f"  Proved at its ends and {counted(each['values_proved'] - 2, 'value')} between, but not for all between.")  # fmt: skip
+        lines.append(
+            "  Safety is proved for every value there."
+            if each["proved_throughout"]
+            else f"  Proved at its ends and {counted(each['values_proved'] - 2, 'value')} between, but not for all."
+        )
         lines += [outside(trial) for trial in (each["below"], each["above"]) if trial]
     if not found["safe"]:
         lines = [f"No value of {name} that was tried in {low} .. {high} is proved safe; `--between` sets the range."]
         lines += [outside(trial) for trial in found["trials"][:1] + found["trials"][1:][-1:]]
-    return "\n".join(lines + ["The time ran out, so a limit may lie further out: raise `--timeout`."] * (not found["complete"]))
+    return "\n".join(
+        lines + ["The time ran out, so a limit may lie further out: raise `--timeout`."] * (not found["complete"])
+    )

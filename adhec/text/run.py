@@ -15,7 +15,9 @@ def describe_run(summary: Figures) -> str:
     if "step_s" not in summary:
         return paragraphs([_random_run(summary), _firings(summary), _properties(summary)])
     span = f"{show_moment(summary['start'])} to {show_moment(summary['end'])}"
-    title = f"{summary['net']}: {counted(summary['steps'], 'step')} of {show_duration(summary['step_s'] * 1000)}, {span}"
+    title = (
+        f"{summary['net']}: {counted(summary['steps'], 'step')} of {show_duration(summary['step_s'] * 1000)}, {span}"
+    )
     title += "" if summary["complete"] else " (ended early)"
     parts = [_balance(summary), _stores(summary), _modes(summary), _firings(summary), _totals(summary)]
     return paragraphs([[title], *parts, _properties(summary)])
@@ -75,7 +77,9 @@ def _firings(summary: Figures) -> list[str]:
 
 
 def _totals(summary: Figures) -> list[str]:
-    totals = {name: amount(flow["total"], flow["total_unit"]) for name, flow in summary["flows"].items() if "total" in flow}
+    totals = {
+        name: amount(flow["total"], flow["total_unit"]) for name, flow in summary["flows"].items() if "total" in flow
+    }
     for name, output in summary["outputs"].items():
         if "hours" in output:
             totals[name] = f"true for {amount(output['hours'], 'h')}"

@@ -20,7 +20,9 @@ _FUNCTIONS = {"abs": "llvm.fabs.f64", "tanh": "tanh"}
 class Emitter:
     """Emits each node once in a scope. `fetch` gives the nodes that live in memory, and None for others."""
 
-    def __init__(self, builder: Any, in_memory: Callable[[Expr], bool], fetch: Callable[[Expr], Any], risky: set[Expr]):
+    def __init__(
+        self, builder: Any, in_memory: Callable[[Expr], bool], fetch: Callable[[Expr], Any], risky: set[Expr]
+    ) -> None:
         self.builder, self._in_memory, self._fetch, self._risky = builder, in_memory, fetch, risky
         self.scope: ChainMap[Expr, Any] = ChainMap()
 

@@ -140,7 +140,9 @@ class KernelWriter:
         def outside(node: Expr) -> bool:
             return node.level < Level.FIRING or node.op == "var"
 
-        order = [node for node in walk((r for roots in self._settle_roots for r in roots), outside) if not outside(node)]
+        order = [
+            node for node in walk((r for roots in self._settle_roots for r in roots), outside) if not outside(node)
+        ]
         readers = Counter(arg for node in order for arg in set(node.args))
         readers.update(root for roots in self._settle_roots for root in set(roots))
         size: dict[Expr, int] = {}

@@ -9,8 +9,19 @@ from typing import Any
 from cpn.arithmetic import OPERATORS, Number, divide, power, to_exact, to_float
 from cpn.expr import Expr, Sort, walk
 
-_TEMPLATES = {"add": "{} + {}", "sub": "{} - {}", "mul": "{} * {}", "neg": "-{}", "lt": "{} < {}", "le": "{} <= {}",
-              "eq": "{} == {}", "and": "{} and {}", "or": "{} or {}", "not": "not {}", "ite": "{1} if {0} else {2}"}  # fmt: skip
+_TEMPLATES = {
+    "add": "{} + {}",
+    "sub": "{} - {}",
+    "mul": "{} * {}",
+    "neg": "-{}",
+    "lt": "{} < {}",
+    "le": "{} <= {}",
+    "eq": "{} == {}",
+    "and": "{} and {}",
+    "or": "{} or {}",
+    "not": "not {}",
+    "ite": "{1} if {0} else {2}",
+}
 
 
 def exact(number: Number) -> Number:

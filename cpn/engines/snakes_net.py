@@ -25,7 +25,7 @@ from cpn.expr import TRUE, Expr, Sort, variables
 from cpn.net import TIME_OF_DAY, Binding
 from cpn.semantics import Machine
 
-ADVANCE = "(advance)"
+ADVANCE, ALWAYS = "(advance)", "(always)"
 
 
 class Tokens(ArcAnnotation):
@@ -102,6 +102,10 @@ class SnakesNet:
             else:
                 label = Variable(symbol) if variable in writes else Test(Variable(symbol))
             self.net.add_input(self.places[variable].name, name, label)
+        if not transition.input():  # SNAKES never enables a transition that has no input arc
+            if not self.net.has_place(ALWAYS):
+                self.net.add_place(Place(ALWAYS, [dot]))
+            self.net.add_input(ALWAYS, name, Test(Variable("always")))
         for place, weight in gives.items():
             self.net.add_output(self.places[place].name, name, Tokens(weight))
         for target, update in writes.items():

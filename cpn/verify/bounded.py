@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from cpn.expr import COMPARISONS, FALSE, ZERO, Expr, Sort, all_of, any_of, apply, const, le, lt, walk
+from cpn.expr import COMPARISONS, FALSE, ONE, TRUE, ZERO, Expr, Sort, all_of, any_of, apply, const, eq, le, lt, walk
 from cpn.verify.board import Board
 from cpn.verify.invariants import maximise
+from cpn.verify.linear import linear_form
 from cpn.verify.question import Budget, OutOfTime, Question
 from cpn.verify.settle import same
 from cpn.verify.smt import At, Query
-from cpn.verify.system import System
+from cpn.verify.system import TICK, System, windows_in
 
 _CLEARANCE = Fraction(1, 10**7)
 _MAX_HINTS = 150
@@ -50,7 +52,11 @@ class Unrolling:
         """Move the last model off the thresholds that it stands on, where rounding could take it to the other side."""
         system, query = self._system, self.query
         roots = [*system.next.values(), *system.assumed, self._assumed[1][0]]
-        atoms = [node for node in walk(roots) if node.op in COMPARISONS and Sort.REAL in (node.args[0].sort, node.args[1].sort)]
+        atoms = [
+            node
+            for node in walk(roots)
+            if node.op in COMPARISONS and Sort.REAL in (node.args[0].sort, node.args[1].sort)
+        ]
         clear = [le(_CLEARANCE, apply("abs", atom.args[0] - atom.args[1])) for atom in atoms]
         wanted = [(each, frame) for frame in range(self.depth + 1) for each in clear]
         if all(query.value(*each) for each in wanted):
@@ -66,24 +72,49 @@ class Unrolling:
 def telling_inputs(system: System, budget: Budget) -> Iterator[list[Any]]:
     """Inputs that, in some state, reach a goal, run a clock, turn a choice, or move a store as fast as it can go."""
     inputs, query = [each.expr for each in system.net.inputs], Query(system.theory, budget)
-    bounds = system.theory.linear(system.fix(le(a, b) for store in system.net.stores
-                                             for a, b in ((store.low, store.expr), (store.expr, store.high)) if a and b))  # fmt: skip
+    bounds = system.theory.linear(
+        system.fix(
+            le(a, b)
+            for store in system.net.stores
+            for a, b in ((store.low, store.expr), (store.expr, store.high))
+            if a and b
+        )
+    )
     context = [*system.allowed, *system.lasting, *bounds]
     query.add(context)
     for each in inputs:
         query.mention(each)
     changes = [system.next[store.expr] - store.expr for store in system.net.stores]
     choices = [node.args[0] for node in walk([*changes, *system.allowed]) if node.op == "ite"]
-    conditions = [*system.trips, *(lt(ZERO, system.next[clock]) for clock in system.limits), *choices, *(~each for each in choices)]
+    conditions = [
+        *system.trips,
+        *(lt(ZERO, system.next[clock]) for clock in system.limits),
+        *choices,
+        *(~each for each in choices),
+    ]
     for condition in [each for each in dict.fromkeys(conditions) if each is not FALSE][:_MAX_HINTS]:
         if query.possible((condition, 0)):
             yield [query.value(each) for each in inputs]
-    for change in changes:
-        for objective in (change, -change):
-            if found := maximise(query, objective, context):
+    objectives = [objective for change in changes for objective in (change, -change)]
+    for objective in objectives:
+        if query.possible((lt(ZERO, objective), 0)):
+            yield [query.value(each) for each in inputs]
+    windows = windows_in([*changes, *system.allowed])
+    for case in [TRUE, *(le(ONE, place.expr) for place in system.net.places[:12]), *_between(windows)]:
+        narrowed = Query(system.theory, budget)
+        narrowed.add([*context, case])
+        for each in inputs:
+            narrowed.mention(each)
+        for objective in objectives:
+            if found := maximise(narrowed, objective, [*context, case]):
                 yield [found[1][each] for each in inputs]
-            if query.possible((lt(ZERO, objective), 0)):
-                yield [query.value(each) for each in inputs]
+
+
+def _between(windows: list[Expr]) -> list[Expr]:
+    """The first step of each part of the day."""
+    forms = filter(None, (linear_form(each.args[0] - each.args[1]) for each in windows))
+    edges = {math.ceil(-form.get(None, 0) / form[TICK]) for form in forms if TICK in form}
+    return [eq(TICK, edge) for edge in sorted(edges | {0})] if edges else []
 
 
 def suspect_params(question: Question, board: Board, budget: Budget) -> None:

@@ -63,7 +63,10 @@ def _sum(a: Extended, b: Extended) -> Extended:
 
 def _product(a: Extended, b: Extended) -> Extended:
     infinite, nan = a.infinite | b.infinite, a.nan | b.nan | (a.infinite & b.zero) | (a.zero & b.infinite)
-    alike, unlike = (a.positive & b.positive) | (a.negative & b.negative), (a.positive & b.negative) | (a.negative & b.positive)
+    alike, unlike = (
+        (a.positive & b.positive) | (a.negative & b.negative),
+        (a.positive & b.negative) | (a.negative & b.positive),
+    )
     return Extended(a.value * b.value, infinite & alike, infinite & unlike, nan)
 
 
@@ -100,7 +103,9 @@ class Flagger:
     def _rewrite(self, node: Expr, args: list[Extended]) -> Extended:
         op = node.op
         if op == "const" and isinstance(node.data, float):
-            return Extended(ZERO, const(node.data == math.inf), const(node.data == -math.inf), const(node.data != node.data))
+            return Extended(
+                ZERO, const(node.data == math.inf), const(node.data == -math.inf), const(node.data != node.data)
+            )
         if op == "call":
             return self._anything(node.sort)
         if not args:
@@ -158,5 +163,7 @@ class Flagger:
         other = self._anything(Sort.REAL)
         if exponent.value.op == "const" and exponent.value.sort is Sort.REAL:
             other = _choose(base.finite & base.negative & exponent.finite, Extended(ZERO, nan=TRUE), other)
-        at_zero = _choose(base.zero & exponent.finite & le(ZERO, exponent.value), Extended(ite(exponent.zero, ONE, ZERO)), other)
+        at_zero = _choose(
+            base.zero & exponent.finite & le(ZERO, exponent.value), Extended(ite(exponent.zero, ONE, ZERO)), other
+        )
         return _choose(base.finite & base.positive & exponent.finite, usual, at_zero)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -39,15 +40,23 @@ def sift(knowledge: Knowledge, budget: Budget) -> None:
             guesses += [le(each.initial, each.expr), le(each.expr, each.initial), le(ZERO, each.expr)]
     for claim in (claim for claim in net.properties if claim.kind in ("always", "never")):
         guesses += conjuncts(claim.condition if claim.kind == "always" else ~claim.condition)
-    guesses = [guess for guess in system.theory.linear(system.fix(guesses)) if all(v in system.next for v in variables([guess]))]
+    guesses = [
+        guess
+        for guess in system.theory.linear(system.fix(guesses))
+        if all(v in system.next for v in variables([guess]))
+    ]
     start = Query(system.theory, budget)
     start.add(system.start)
     while start.possible((~all_of(guesses), 0), refine=False):
         guesses = [guess for guess in guesses if start.value(guess)]
-    step = knowledge.stepping(guesses, budget)
-    while step.possible((all_of(guesses), 0), (~all_of(guesses), 1)):
-        guesses = [guess for guess in guesses if step.value(guess, 1)]
-    knowledge.admit(guesses, "induction", budget)
+    by_cone: dict[frozenset[Expr], list[Expr]] = defaultdict(list)
+    for guess in dict.fromkeys(guesses):
+        by_cone[frozenset(system.cone([guess]))].append(guess)
+    for _, group in sorted(by_cone.items(), key=lambda item: len(item[0])):
+        step = knowledge.stepping(group, budget)
+        while step.possible((all_of(group), 0), (~all_of(group), 1)):
+            group = [guess for guess in group if step.value(guess, 1)]
+        knowledge.admit(group, "induction", budget)
 
 
 class KInduction:

@@ -13,10 +13,11 @@ from fractions import Fraction
 from itertools import permutations
 from typing import Any
 
-from cpn.expr import TRUE, Expr, Sort, all_of, any_of, eq, evaluate, le, lt, substitute, variables
+from cpn.expr import FALSE, TRUE, Expr, Sort, all_of, any_of, eq, evaluate, le, lt, substitute, variables
 from cpn.verify.knowledge import Knowledge
 from cpn.verify.linear import UNBOUNDED, Bound, Cell, Row, Simplex, as_expr, combined, linear_form, whole
 from cpn.verify.question import Budget
+from cpn.verify.settle import same
 from cpn.verify.smt import Query
 from cpn.verify.system import TICK
 from cpn.verify.templates import Template
@@ -26,6 +27,7 @@ _MAX_MODES = 2000
 _PATIENCE = 4  # times that one mode may raise a bound of another, before only the guards limit it
 _PATIENCE_WITHIN = 12  # the same within one visit to a mode
 _REFINEMENTS = 40
+_PIECES = 12
 
 
 def within(term: Expr, bound: Bound) -> Expr:
@@ -64,6 +66,9 @@ class ModeBounds:
         self._raised: Counter[tuple[Mode | None, Mode, Expr]] = Counter()
         self._refinements = 0
         self._later: dict[Expr, Expr] = dict(self._after)
+        # A run starts at any time of day. Bounds that held those states too would mix them with a day's worst.
+        firsts = (same(variable, system.first[variable]) for variable in self._own if variable in system.first)
+        self._apart = system.theory.linear([all_of(firsts)])[0] if TICK in self._own else FALSE
 
     def find(self) -> list[Expr] | None:
         """The invariant as clauses; None if there are too many modes."""
@@ -74,8 +79,14 @@ class ModeBounds:
             source = next(iter(pending))
             del pending[source]
             pending |= dict.fromkeys(mode for mode in self._visit(source) if mode != source)
-        clauses = [~self._is(mode) | within(*each) for mode, bounds in self._bounds.items() for each in bounds.items()]
-        return [clause for clause in (any_of(map(self._is, self._bounds)), *clauses) if clause is not TRUE]
+        clauses = [
+            ~(self._is(mode) & ~self._apart) | within(*each)
+            for mode in self._bounds
+            for each in self._bounds[mode].items()
+        ]
+        return [
+            clause for clause in (any_of([*map(self._is, self._bounds), self._apart]), *clauses) if clause is not TRUE
+        ]
 
     def _is(self, mode: Mode) -> Expr:
         return all_of((key if value else ~key) if key.sort is Sort.BOOL else eq(key, value)
@@ -91,9 +102,14 @@ class ModeBounds:
 
     def _visit(self, source: Mode | None) -> list[Mode]:
         """Grow the bounds until they hold all that one step reaches from this mode; None is the start."""
-        context = self._system.start if source is None else [*self._context, self._is(source)]
-        later = (lambda expr: expr) if source is None else self._next
-        query, changed, raised = Query(self._system.theory, self._budget), dict[Mode, None](), Counter[tuple[Mode, Expr]]()
+        context, later = [*self._context, self._apart if source is None else self._is(source)], self._next
+        if source is None and self._apart is FALSE:
+            context, later = self._system.start, lambda expr: expr
+        query, changed, raised = (
+            Query(self._system.theory, self._budget),
+            dict[Mode, None](),
+            Counter[tuple[Mode, Expr]](),
+        )
         query.add([*context, *(~later(self._inside(mode)) for mode in self._bounds)])
         for variable in self._own:
             query.mention(variable)
@@ -113,7 +129,9 @@ class ModeBounds:
         self._raised.update((source, *key) for key in raised)
         return list(changed)
 
-    def _reach(self, cell: Cell, source: Mode | None, target: Mode, forms: dict[Expr, Any], raised: Any) -> dict[Expr, Bound] | None:
+    def _reach(
+        self, cell: Cell, source: Mode | None, target: Mode, forms: dict[Expr, Any], raised: Any
+    ) -> dict[Expr, Bound] | None:
         """The bounds of `target` that this cell passes; None if a curve had to be pinned first."""
         old, before = self._bounds.get(target, {}), {} if source is None else self._bounds[source]
         held = {term: Row(combined(cell.form(term), {None: bound.value}, -1), not bound.reached)
@@ -143,32 +161,64 @@ class ModeBounds:
     def _terms(self, mode: Mode) -> list[Expr]:
         template = self._template
         known: dict[Expr, Any] = dict(zip(template.keys, mode, strict=True))
-        running = [timer for timer, runs in template.timers if timer is TICK or evaluate([runs], known)[0]]
+        running = [timer for timer, runs in template.timers if evaluate([runs], known)[0]]
         sums = [signed for each in template.sums for signed in (each, -each)]
         terms = [*sums, *(signed for timer in running for signed in (timer, -timer))]
         speeds = {timer: Fraction(1) for timer in running}
         if TICK in speeds:
             speeds[TICK] = Fraction(self._system.question.binding.step_ms, self._system.tick_ms)
-        rates = self._rates(mode, sums, speeds) if self._system.net.clocked and len(running) + len(template.sums) > 1 else {}
+        rates = (
+            self._rates(mode, sums, speeds)
+            if self._system.net.clocked and len(running) + len(template.sums) > 1
+            else {}
+        )
         # A value or a store that changes at one steady rate is a clock of the net's own making.
-        speeds |= {each: rates[each] for each in template.sums if each.op == "var" and rates.get(each) and rates.get(-each) == -rates[each]}
+        steady = [each for each in template.sums if each.op == "var" and rates.get(each) and rates.get(-each)]
+        speeds |= {each: rates[each][0] for each in steady if rates[each][0] == -rates[-each][0] != 0}
         terms += [a * speeds[b] - b * speeds[a] for a, b in permutations(running, 2)]
-        terms += [each - timer * (rate / speed) for each, rate in rates.items() if rate for timer, speed in speeds.items()]
+        terms += [
+            each - timer * (rate / speed) for each in rates for rate in rates[each] for timer, speed in speeds.items()
+        ]
         forms = (linear_form(term) for term in terms)
         return list(dict.fromkeys(as_expr(form) for form in forms if form))
 
-    def _rates(self, mode: Mode, sums: Iterable[Expr], speeds: dict[Expr, Fraction]) -> dict[Expr, Fraction]:
-        """The most that each sum can rise in a step within this mode."""
-        staying = [self._is(mode), self._next(self._is(mode)), *(eq(self._next(timer), timer + n) for timer, n in speeds.items())]
+    def _rates(self, mode: Mode, sums: Iterable[Expr], speeds: dict[Expr, Fraction]) -> dict[Expr, list[Fraction]]:
+        """The most that each sum can rise in a step within this mode; and the most while no store's level limits it."""
+        staying = [
+            self._is(mode),
+            self._next(self._is(mode)),
+            *(eq(self._next(timer), timer + n) for timer, n in speeds.items()),
+        ]
         query, rates = Query(self._system.theory, self._budget), {}
         query.add([*self._context, *staying])
         for each in sums:
             found = maximise(query, self._next(each) - each, [*self._context, *staying])
             if found is None:
                 break
-            if found[0] is not UNBOUNDED:
-                rates[each] = found[0].value
+            rises = [found[0], *self._unlimited_rise(query, self._next(each) - each, [*self._context, *staying])]
+            rates[each] = list(dict.fromkeys(rise.value for rise in rises if rise is not UNBOUNDED))
         return rates
+
+    @staticmethod
+    def _unlimited_rise(query: Query, rise: Expr, context: list[Expr]) -> list[Bound]:
+        """A full battery gains nothing, but that says little of how fast it fills."""
+        best, limited = list[Bound](), list[Expr]()
+        for _ in range(_PIECES):
+            if not query.possible(
+                *((each, 0) for each in (*limited, *(~within(rise, each) for each in best))), refine=False
+            ):
+                return best
+            cell = Cell(query.values())
+            form = cell.form(rise)
+            if any(key is not None and key.kind == "store" for key in form):
+                limited.append(~all_of(within(as_expr(row.form), Bound(0)) for row in cell.rows))
+                continue
+            for condition in (*context, *query.lemmas(0)):
+                cell.form(condition)
+            best = [Bound(Simplex(cell.rows, cell.point, [form]).maximum(form).value)]
+            if best[0] == UNBOUNDED:
+                break
+        return []
 
 
 def _tightened(term: Expr, bound: Bound) -> Bound:

@@ -28,7 +28,9 @@ class Knowledge:
         """The facts that share a variable with the roots, or with a fact that does."""
         support = self.system.support
         near = set[Expr]().union(*map(support, [*roots, *self.system.allowed, *self.system.settled]))
-        near = near.union(*(support(fact.condition) for fact in self.facts if not near.isdisjoint(support(fact.condition))))
+        near = near.union(
+            *(support(fact.condition) for fact in self.facts if not near.isdisjoint(support(fact.condition)))
+        )
         return [fact for fact in self.facts if not near.isdisjoint(support(fact.condition))]
 
     def query(self, roots: Iterable[Expr], budget: Budget) -> Query:

@@ -63,13 +63,17 @@ class Cell:
     def __init__(self, point: dict[Expr, Any], fixed: Iterable[Expr] = ()) -> None:
         self.point, self.rows = point, list[Row]()
         self._values = dict(point)
-        self._forms: dict[Expr, Form] = {each: combined({}, {None: Fraction(point[each])}) for each in fixed if each in point}
+        self._forms: dict[Expr, Form] = {
+            each: combined({}, {None: Fraction(point[each])}) for each in fixed if each in point
+        }
 
     def value(self, root: Expr) -> Any:
         values = self._values
         for node in walk([root], values.__contains__) if root not in values else ():
             if node not in values:
-                values[node] = node.data if node.op == "const" else OPERATORS[node.op](*[values[arg] for arg in node.args])
+                values[node] = (
+                    node.data if node.op == "const" else OPERATORS[node.op](*[values[arg] for arg in node.args])
+                )
         return values[root]
 
     def form(self, root: Expr) -> Form:
@@ -107,11 +111,11 @@ class Cell:
         args = [self._forms[arg] for arg in self._deciding(node)]
         if op in COMPARISONS and node.args[0].sort is not Sort.BOOL:
             if op == "eq" and value:
-                self._keep(*args)
-                self._keep(*args[::-1])
+                self._keep(args[0], args[1])
+                self._keep(args[1], args[0])
             else:
                 rising = self._values[node.args[0]] < self._values[node.args[1]] if op == "eq" else value
-                self._keep(*(args if rising else args[::-1]), strict=op == "eq" or value == (op == "lt"))
+                self._keep(args[not rising], args[rising], strict=op == "eq" or value == (op == "lt"))
         if node.sort is Sort.BOOL:
             return {}
         if op in ("var", "const"):
@@ -150,7 +154,7 @@ def linear_form(expr: Expr) -> Form | None:
 
 
 class Simplex:
-    """Exact, by Bland's rule. Each variable is counted from `point`, which meets the rows; an int keys a row's slack."""
+    """Exact, by Bland's rule. Variables count from `point`, which meets the rows; an int keys a row's slack."""
 
     def __init__(self, rows: Iterable[Row], point: dict[Expr, Any], wanted: Iterable[Form]) -> None:
         self._origin, self._strict, self._basic = point, set[int](), dict[Any, Form]()
@@ -167,11 +171,16 @@ class Simplex:
         for key, number in form.items():
             if key is not None:
                 objective = combined(objective, self._basic.get(key, {key: Fraction(1)}), number)
-        while improving := [key for key, number in objective.items() if key is not None and (number > 0 or not isinstance(key, int))]:
+        while improving := [
+            key for key, number in objective.items() if key is not None and (number > 0 or not isinstance(key, int))
+        ]:
             entering = min(improving, key=self._rank)
             sign = 1 if objective[entering] > 0 else -1
-            blocking = [(row.get(None, 0) / abs(row[entering]), slack) for slack, row in self._basic.items()
-                        if isinstance(slack, int) and entering in row and (row[entering] < 0) == (sign > 0)]  # fmt: skip
+            blocking = [
+                (row.get(None, 0) / abs(row[entering]), slack)
+                for slack, row in self._basic.items()
+                if isinstance(slack, int) and entering in row and (row[entering] < 0) == (sign > 0)
+            ]
             if not blocking:
                 return UNBOUNDED
             objective = self._pivot(entering, min(blocking)[1], objective)
@@ -191,7 +200,9 @@ class Simplex:
     @property
     def point(self) -> dict[Expr, Any]:
         """Where the last maximum was found."""
-        moved = {key: self._origin[key] + row.get(None, 0) for key, row in self._basic.items() if not isinstance(key, int)}
+        moved = {
+            key: self._origin[key] + row.get(None, 0) for key, row in self._basic.items() if not isinstance(key, int)
+        }
         return self._origin | moved
 
 
@@ -199,7 +210,11 @@ def _connected(rows: Iterable[Row], wanted: Iterable[Form]) -> list[Row]:
     """The rows that can bear on the wanted forms; of parallel ones, the tightest."""
     tightest: dict[frozenset[Any], Row] = {}
     for row in rows:
-        key = frozenset((variable, number.numerator, number.denominator) for variable, number in row.form.items() if variable is not None)
+        key = frozenset(
+            (variable, number.numerator, number.denominator)
+            for variable, number in row.form.items()
+            if variable is not None
+        )
         other = tightest.setdefault(key, row)
         if (row.form.get(None, 0), row.strict) > (other.form.get(None, 0), other.strict):
             tightest[key] = row

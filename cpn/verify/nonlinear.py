@@ -48,7 +48,7 @@ class Stand:
         if self.op in ("log", "pow") and point[0] <= 0:
             return None
         value = power(to_float(point[0]), to_float(point[1])) if self.op == "pow" else MATH[self.op](point[0])
-        return Fraction(value) if abs(value) < 1e300 else None
+        return Fraction(value) if -1e300 < value < 1e300 else None
 
     def pin(self, point: tuple[Any, ...]) -> bool:
         """Add the lemmas that make it nearly exact at this point."""
@@ -79,7 +79,9 @@ class Stand:
         value = self.truth(point)
         if (self.op, point[0]) in (("exp", 0), ("log", 1), ("pow", 1), ("tanh", 0), ("sin", 0), ("cos", 0)):
             return value, value
-        slack = (abs(value) + (self.op in ("log", "sin", "cos")) * (1 + abs(point[0]))) * _ROUNDING + Fraction(1, 10**300) * (not value)
+        slack = (abs(value) + (self.op in ("log", "sin", "cos")) * (1 + abs(point[0]))) * _ROUNDING + Fraction(
+            1, 10**300
+        ) * (not value)
         return Fraction(f"{float(value - slack):.14g}"), Fraction(f"{float(value + slack):.14g}")
 
     @property
@@ -99,7 +101,12 @@ class Stand:
         """A convex function lies under a chord between its ends, and over it beyond them."""
         if self.op in ("sin", "cos", "tanh"):
             return TRUE
-        x, y, (x0, x1), ends = self.args[0], self.result, (first[0], last[0]), [self._bracket(first), self._bracket(last)]
+        x, y, (x0, x1), ends = (
+            self.args[0],
+            self.result,
+            (first[0], last[0]),
+            [self._bracket(first), self._bracket(last)],
+        )
         if self.op == "log" or (self.op == "pow" and 0 < first[1] < 1):
             y, ends = -y, [(-high, -low) for low, high in ends]
         (low0, high0), (low1, high1) = ends
@@ -141,7 +148,9 @@ class Abstraction:
             return self._over(*args)
         if node.op == "sqrt" and args[0].op != "const":
             root = self._solved(node, args, [args[0]])
-            self.definitions.setdefault(root, le(ZERO, root) & (lt(args[0], ZERO) | eq(self._times(root, root), args[0])))
+            self.definitions.setdefault(
+                root, le(ZERO, root) & (lt(args[0], ZERO) | eq(self._times(root, root), args[0]))
+            )
             return root
         if node.op in ("pow", *MATH) and args[0].op != "const":
             return self._stand(node.op, tuple(args))
@@ -249,7 +258,9 @@ class Abstraction:
             if all(variable in known for variable in variables([stand.result, *stand.args])):
                 point = tuple(evaluate(stand.args, known))
                 truth = stand.truth(point)
-                if truth is not None and not math.isclose(to_float(truth), to_float(known[stand.result]), rel_tol=_CLOSE_ENOUGH):
+                if truth is not None and not math.isclose(
+                    to_float(truth), to_float(known[stand.result]), rel_tol=_CLOSE_ENOUGH
+                ):
                     added |= stand.pin(point)
         return added
 

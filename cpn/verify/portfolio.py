@@ -39,7 +39,9 @@ class Answer:
     suspect: dict[str, Any] | None = None  # values of the free params that may break a property; not replayed
 
 
-def verify(question: Question, seconds: float, progress: Callable[[int, int], object] | None = None, hasty: bool = False) -> Answer:
+def verify(
+    question: Question, seconds: float, progress: Callable[[int, int], object] | None = None, hasty: bool = False
+) -> Answer:
     """With `hasty`, it stops at the first property that fails. Ctrl-C gives the verdicts so far."""
     goals = goals_of(Machine(question.net), question)
     closed = shared_flags(len(goals))  # its last flag stops the workers
@@ -122,7 +124,9 @@ class _Tally:
             return Verdict(goal.name, goal.kind, verdict, finding.method, finding.witness, finding.invariant)
         sought = "not reached" if goal.kind == "reachable" else "no violation"
         if depth := self._depths.get(index):
-            return Verdict(goal.name, goal.kind, "unknown", f"{sought} within {depth:,} steps; longer runs not all checked")
+            return Verdict(
+                goal.name, goal.kind, "unknown", f"{sought} within {depth:,} steps; longer runs not all checked"
+            )
         covered = f"in {self._states:,} states" if self._states else "in the runs tried"
         return Verdict(goal.name, goal.kind, "unknown", f"{sought} {covered}, and no proof found")
 
@@ -135,7 +139,10 @@ class _Tally:
         warnings = [f"one method stopped early, which is a fault of adhec's: {cause}" for cause in self._crashes]
         if self.excluded:
             where = ", ".join(str(rule.origin) for rule in net.assumptions)
-            return [*warnings, f"the assumptions ({where}) exclude every input, so there is no run to prove anything of"]
+            return [
+                *warnings,
+                f"the assumptions ({where}) exclude every input, so there is no run to prove anything of",
+            ]
         advice = [(self._goals[index], finding.reached) for index, finding in sorted(self.findings.items())]
         dead = [net.transitions[goal.moves[0]] for goal, reached in advice if goal.kind == "fires" and not reached]
         warnings += [f"the transition `{each.name}` ({each.origin}) can never fire" for each in dead]
@@ -145,12 +152,25 @@ class _Tally:
             if place.expr not in fed and not self._question.binding.value(place.initial):
                 warnings.append(f"the place `{place.name}` ({place.origin}) is never marked")
         holding = {each.name for each in self.verdicts() if each.verdict == "holds"}
-        empty = {goal.name: goal for goal, reached in advice[::-1] if goal.kind == "trigger" and not reached and goal.name in holding}
+        empty = {
+            goal.name: goal
+            for goal, reached in advice[::-1]
+            if goal.kind == "trigger" and not reached and goal.name in holding
+        }
         names = {each.expr: each.name for each in (*net.lets, *net.outputs, *net.flows) if each.expr.args}
         for claim in (claim for claim in net.properties if claim.name in empty):
             trigger = show(triggers_of(claim)[empty[claim.name].moves[0]], names)
-            warnings.append(f"`{claim.name}` ({claim.origin}) holds only because its trigger is unreachable: `{trigger}` is never true")
-        for first, second in (map(net.transitions.__getitem__, goal.moves) for goal, reached in advice if goal.kind == "conflict" and reached):
-            warnings.append(f"`{first.name}` ({first.origin}) and `{second.name}` ({second.origin}) are in conflict: "
-                            "both can be enabled at once, and only their order in the file decides the result")  # fmt: skip
+            warnings.append(
+                f"`{claim.name}` ({claim.origin}) holds only because its trigger is unreachable: "
+                f"`{trigger}` is never true"
+            )
+        for first, second in (
+            map(net.transitions.__getitem__, goal.moves)
+            for goal, reached in advice
+            if goal.kind == "conflict" and reached
+        ):
+            warnings.append(
+                f"`{first.name}` ({first.origin}) and `{second.name}` ({second.origin}) are in conflict: "
+                "both can be enabled at once, and only their order in the file decides the result"
+            )
         return warnings

@@ -9,6 +9,7 @@ from functools import partial
 
 from cpn.expr import FALSE
 from cpn.verify.board import Board, Finding
+from cpn.verify.equations import Equations
 from cpn.verify.induction import KInduction, sift, spacer
 from cpn.verify.invariants import ModeBounds
 from cpn.verify.knowledge import Knowledge
@@ -33,6 +34,7 @@ class Prover:
         self._system, self._board, self._budget = system, board, budget
         self._knowledge = Knowledge(system)
         self._templates = Templates(self._knowledge)
+        self._equations = Equations(self._knowledge)
         self._passes: dict[Template, int] = {}
         self._tried_with: dict[int, int] = {}  # the number of facts with which each goal was last tried
         self._inductions: dict[int, KInduction] = {}
@@ -47,16 +49,17 @@ class Prover:
             board.tell("excluded")
             return
         board.tell("admitted")
-        cheap: list[Method] = [partial(self._by_modes, templates.local), partial(self._by_modes, templates.near)]
+        cheap: list[Method] = [
+            partial(self._by_modes, each) for each in (templates.coarse, templates.local, templates.near)
+        ]
         dear: list[Method] = [self._by_k_induction, partial(self._by_modes, templates.joint), self._by_spacer]
         while True:
             self._round += 1
+            with suppress(OutOfTime):
+                if not self._sifted:
+                    sift(self._knowledge, self._budget.part(2 * self._slice))
+                self._sifted = True
             self._each(board.open(), self._by_facts)
-            if not self._sifted:
-                with suppress(OutOfTime):
-                    sift(self._knowledge, self._budget.part(3 * self._slice))
-                    self._sifted = True
-                self._each(board.open(), self._by_facts)
             for method in (*cheap, *dear):
                 self._each(board.properties(), method)
             if self._round == 1 or not board.properties():
@@ -77,7 +80,9 @@ class Prover:
         knowledge, trips = self._knowledge, self._system.trips[goal]
         if self._tried_with.get(goal) == len(knowledge.facts) or self._board.closed[goal]:
             return
-        if trips is FALSE or knowledge.query([trips], budget).impossible((trips, 0)):
+        query = knowledge.query([trips], budget)
+        query.add(self._equations.among_terms_of(trips, budget))
+        if trips is FALSE or query.impossible((trips, 0)):
             methods = [fact.method for fact in knowledge.about([trips])] or ["induction"]
             self._proved(goal, "induction" if methods[-1] == "place invariants" else methods[-1])
         self._tried_with[goal] = len(knowledge.facts)

@@ -1,16 +1,16 @@
-"""What a verification is asked, and the goals into which that is split. Each goal is reached, or proved out of reach."""
+"""What a verification is asked, and the goals into which that is split. A goal is reached, or out of reach."""
 
 from __future__ import annotations
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from cpn.expr import Expr, all_of, apply, may_be_nan, variables
-from cpn.net import Binding, Net
+from cpn.net import Binding, Net, Property
 from cpn.semantics import Machine, tolerant
 
 MAX_CONFLICTS = 300  # pairs of transitions that are looked at
@@ -34,7 +34,10 @@ class Question:
 
     def range_of(self, index: int) -> Range:
         each = self.net.inputs[index]
-        return self.ranges.get(each.name) or (each.low and self.binding.value(each.low), each.high and self.binding.value(each.high))
+        return self.ranges.get(each.name) or (
+            each.low and self.binding.value(each.low),
+            each.high and self.binding.value(each.high),
+        )
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ def goals_of(machine: Machine, question: Question) -> list[Goal]:
     return goals + [Goal("", "conflict", moves=pair) for pair in islice(_rivals(machine), MAX_CONFLICTS * net.clocked)]
 
 
-def triggers_of(claim: Any) -> list[Expr]:
+def triggers_of(claim: Property) -> list[Expr]:
     """What must happen before the property has anything to say."""
     condition = claim.condition
     if claim.kind == "whenever":
@@ -86,7 +89,7 @@ def triggers_of(claim: Any) -> list[Expr]:
     return [~condition.args[0]] if claim.kind == "always" and condition.op == "or" else []
 
 
-def _rivals(machine: Machine) -> Any:
+def _rivals(machine: Machine) -> Iterator[tuple[int, int]]:
     """Pairs in which the earlier may disable the later, or both set one value."""
     concerned: dict[Expr, list[int]] = defaultdict(list)
     for index, move in enumerate(machine.moves):
@@ -96,7 +99,8 @@ def _rivals(machine: Machine) -> Any:
         mine = move.transition
         for second in sorted({other for changed in (*mine.changes, *mine.assigns) for other in concerned[changed]}):
             other = machine.moves[second].transition
-            if second > first and (mine.changes, mine.assigns) != (other.changes, other.assigns):
+            prepares = not (mine.takes or mine.gives) and bool(other.takes or other.gives)  # a computation, put first
+            if second > first and not prepares and (mine.changes, mine.assigns) != (other.changes, other.assigns):
                 yield first, second
 
 

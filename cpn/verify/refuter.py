@@ -51,7 +51,9 @@ class Refuter:
             if self._question.polish and self._board.goals[goal].kind != "reachable" and goal not in self._rough:
                 self._rough[goal] = time_of_day, rows, self._method
                 self._board.tell("polishing", goal)
-            self._board.post(Finding(goal, True, self._method, replace(witness, shortest=shortest or witness.steps == 1)))
+            self._board.post(
+                Finding(goal, True, self._method, replace(witness, shortest=shortest or witness.steps == 1))
+            )
 
     def run(self) -> None:
         board, budget, sampler = self._board, self._budget, self._sampler
@@ -123,7 +125,9 @@ class Refuter:
 
     def _state(self, node: Node) -> dict[Expr, Any]:
         runner, cells = self._runner, node.work.tolist()
-        state = {v: bool(cells[slot]) if v.sort is Sort.BOOL else cells[slot] for v, slot in runner.program.state.items()}
+        state = {
+            v: bool(cells[slot]) if v.sort is Sort.BOOL else cells[slot] for v, slot in runner.program.state.items()
+        }
         return state | {TICK: Fraction((node.time_of_day + node.step * runner.step_ms) % MS_PER_DAY, runner.tick_ms)}
 
     def _search_near(self, unrollings: list[Unrolling], budget: Budget) -> None:
@@ -138,9 +142,10 @@ class Refuter:
                     left = [other for other in left if other != goal and not self._board.closed[other]]
 
     def _polish(self) -> None:
-        for goal, (time_of_day, rows, self._method) in list(self._rough.items()):
+        for goal, (time_of_day, rows, method) in list(self._rough.items()):
             if not rows:
                 continue
+            self._method = method
             seconds = min(1.0, self._budget.left / (2 * len(self._rough) + 2))
             shrinker, shortest = Shrinker(self._runner, goal, time_of_day, rows), False
             shrinker.shrink(self._sampler.pool, self._budget.part(seconds))
@@ -158,7 +163,9 @@ class Refuter:
             if unrolling.reach([goal]) is not None:
                 unrolling.step_aside()
                 start = runner.start(int(unrolling.query.value(TICK)) * runner.tick_ms)
-                rows = cut([(1, self._vector(values)) for values in unrolling.values(self._inputs)], unrolling.depth + 1)
+                rows = cut(
+                    [(1, self._vector(values)) for values in unrolling.values(self._inputs)], unrolling.depth + 1
+                )
                 if runner.extend(start, rows).reached.get(goal) != unrolling.depth:
                     return known, False
                 return Shrinker(runner, goal, start.time_of_day, rows, shortest=True), True

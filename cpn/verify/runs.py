@@ -78,7 +78,11 @@ class Runner:
         self._events = np.empty((EVENT_CAPACITY, 2), np.int64)
         self._watched = [(index, program.watches[goal.watch]) for index, goal in enumerate(self.goals) if goal.watch]
         self._halting = [program.watches[~condition] for condition in self.machine.finite.values()]
-        self._firing = [(index, program.fired.start + goal.moves[0]) for index, goal in enumerate(self.goals) if goal.kind == "fires"]
+        self._firing = [
+            (index, program.fired.start + goal.moves[0])
+            for index, goal in enumerate(self.goals)
+            if goal.kind == "fires"
+        ]
         self._settles = [index for index, goal in enumerate(self.goals) if goal.kind == "settles"]
         self.step_ms = question.binding.step_ms
         self.tick_ms = math.gcd(self.step_ms, MS_PER_DAY)
@@ -108,7 +112,9 @@ class Runner:
     def _run(self, node: Node, schedule: Schedule, stop: int) -> tuple[np.ndarray, int, bool, tuple[int, int] | None]:
         work, step, settled, first = node.work.copy(), node.step, True, None
         while step < stop and settled:
-            step, firings, settled = self._simulator.engine.run(work, self._constants, schedule, self.step_ms, step, stop, None, self._events)
+            step, firings, settled = self._simulator.engine.run(
+                work, self._constants, schedule, self.step_ms, step, stop, None, self._events
+            )
             if firings and first is None:
                 first = int(self._events[0, 0]), int(self._events[0, 1])
         return work, step, settled, first
@@ -128,22 +134,33 @@ class Runner:
             cells = work.tolist()
         reached |= {goal: valid - 1 for goal, slot in self._firing if cells[slot] and goal not in reached}
         work[state:] = self._first[state:]
-        end = Node(work, valid, node.time_of_day, node, rows if valid == schedule.steps else cut(rows, valid - node.step))
+        end = Node(
+            work, valid, node.time_of_day, node, rows if valid == schedule.steps else cut(rows, valid - node.step)
+        )
         return Trial(end if valid > node.step else node, reached, first)
 
     def replay(self, goal: int, time_of_day: int, rows: Rows, proceed: Callable[[int], bool]) -> Witness | None:
-        """Through the simulator, from the start. None unless it reaches the goal in its last step, within the assumptions."""
+        """Through the simulator. None unless it reaches the goal in its last step, within the assumptions."""
         net, schedule = self.question.net, self._schedule(self.start(time_of_day), rows)
-        names, moments = [each.name for each in self._shown], _Moments(schedule, [each.name for each in net.transitions])
-        outcome = self._simulator.run(self.question.binding, schedule, lambda *stretch: moments.take(names, *stretch), proceed)
+        names, moments = (
+            [each.name for each in self._shown],
+            _Moments(schedule, [each.name for each in net.transitions]),
+        )
+        outcome = self._simulator.run(
+            self.question.binding, schedule, lambda *stretch: moments.take(names, *stretch), proceed
+        )
         watch, last, halt = self.goals[goal].watch, schedule.steps - 1, outcome.halt
-        at = outcome.work[self.program.watches[watch]] if watch else outcome.steps if halt and not halt.settled else None
+        at = (
+            outcome.work[self.program.watches[watch]] if watch else outcome.steps if halt and not halt.settled else None
+        )
         if at != last or any(outcome.first_unassumed(rule.condition) is not None for rule in net.assumptions):
             return None
         told = moments.kept()
         if halt is not None:  # the simulator records whole steps only
             held = {each.name: outcome.final(each.expr) for each in (*net.places, *net.values, *net.stores)}
-            told.append(Moment(last, [], held | dict(zip((each.name for each in net.inputs), rows[-1][1], strict=True))))
+            told.append(
+                Moment(last, [], held | dict(zip((each.name for each in net.inputs), rows[-1][1], strict=True)))
+            )
         after = {store.name: outcome.final(store.expr) for store in net.stores}
         plain = [(count, list(vector)) for count, vector in rows]
         return Witness(schedule.steps, time_of_day, plain, told, after, list(halt.names) if halt else [])

@@ -7,6 +7,8 @@ import random
 from collections.abc import Callable
 from itertools import islice, product
 
+import numpy as np
+
 from cpn.arithmetic import to_float
 from cpn.expr import Sort, variables, walk
 from cpn.net import MS_PER_DAY, MS_PER_HOUR, TIME_OF_DAY
@@ -33,7 +35,11 @@ class Sampler:
         self._record_keys: list[tuple[object, ...]] = []
         self._discrete = [slot for v, slot in program.state.items() if v.kind == "place" or v.sort is Sort.BOOL]
         self._clocks = [slot for v, slot in program.state.items() if v.kind in ("clock", "monitor")]
-        self._numbers = [slot for v, slot in program.state.items() if v.kind in ("store", "value", "place") and v.sort is not Sort.BOOL]
+        self._numbers = [
+            slot
+            for v, slot in program.state.items()
+            if v.kind in ("store", "value", "place") and v.sort is not Sort.BOOL
+        ]
         self._buckets = {program.state[each.expr]: to_float(value(each.high) - value(each.low)) / 6
                          for each in runner.question.net.stores if each.low and each.high}  # fmt: skip
         self._edges = self._times_of_day()
@@ -46,12 +52,20 @@ class Sampler:
     def _times_of_day(self) -> list[int]:
         """The first steps after those at which `during` changes."""
         runner = self._runner
-        compared = [arg for node in walk(runner.program.roots) if TIME_OF_DAY in node.args for arg in node.args if arg.static]
-        times = {math.ceil(runner.question.binding.value(arg) / runner.tick_ms) * runner.tick_ms % MS_PER_DAY for arg in compared}
+        compared = [
+            arg for node in walk(runner.program.roots) if TIME_OF_DAY in node.args for arg in node.args if arg.static
+        ]
+        times = {
+            math.ceil(runner.question.binding.value(arg) / runner.tick_ms) * runner.tick_ms % MS_PER_DAY
+            for arg in compared
+        }
         return sorted(times) or [0] * (TIME_OF_DAY in variables(runner.program.roots))
 
     def _corners(self) -> list[Vector]:
-        ends = [sorted({end if math.isfinite(end) else math.copysign(1e3, end) for end in span}) for span in self._runner.ranges]
+        ends = [
+            sorted({end if math.isfinite(end) else math.copysign(1e3, end) for end in span})
+            for span in self._runner.ranges
+        ]
         corners = list(islice(product(*ends), _CORNERS + 1))
         if len(corners) > _CORNERS:
             corners = [tuple(map(pick, ends)) for pick in (min, max)]
@@ -76,7 +90,11 @@ class Sampler:
 
     def _keep(self, node: Node) -> None:
         cells = node.work.tolist()
-        hour = (node.time_of_day + node.step * self._runner.step_ms) % MS_PER_DAY // (2 * MS_PER_HOUR) if self._edges else 0
+        hour = (
+            (node.time_of_day + node.step * self._runner.step_ms) % MS_PER_DAY // (2 * MS_PER_HOUR)
+            if self._edges
+            else 0
+        )
         mode = (*(min(cells[slot], 4) for slot in self._discrete), *(cells[slot] > 0 for slot in self._clocks))
         sizes = (cells[slot] // width if (width := self._buckets.get(slot)) and abs(cells[slot]) < 1e3 * width
                  else (cells[slot] > 0, math.frexp(cells[slot])[1] if abs(cells[slot]) > 4 else round(cells[slot]))
@@ -116,7 +134,10 @@ class Sampler:
                 break
             others = others or sorted(self.pool, key=lambda other: math.dist(other, vector))[:24]
             now = (node.time_of_day + node.step * self._runner.step_ms) % MS_PER_DAY
-            until = min(((edge - now - 1) % MS_PER_DAY // self._runner.step_ms + 1 for edge in self._edges), default=1 + steps // 50)
+            until = min(
+                ((edge - now - 1) % MS_PER_DAY // self._runner.step_ms + 1 for edge in self._edges),
+                default=1 + steps // 50,
+            )
             tried = (self.extend(node, [(min(until, end - node.step), other)]).node for other in others)
             if (moved := next((each for each in tried if each is not node), None)) is None:
                 break
@@ -125,28 +146,23 @@ class Sampler:
 
     def hold_each(self, vectors: list[Vector], most_steps: int, budget: Budget) -> None:
         """Each for twice as long as before, while a number is still drifting."""
-        runs = [(root, vector) for root in self.roots[:2] for vector in vectors]
+        runs = [
+            (root, vector, np.zeros(len(self._runner.program.state))) for root in self.roots[:2] for vector in vectors
+        ]
         steps = 16
         while runs and steps <= (self._longest if self._runner.slow else most_steps):
             going = []
-            for node, vector in runs:
+            for node, vector, earlier in runs:
                 if budget.spent:
                     return
                 day = -(-MS_PER_DAY // self._runner.step_ms) if self._edges else 1
                 later = self._hold(node, vector, steps if steps < day else steps // day * day, budget)
-                if later is not node and (steps < self._longest or self._drifts(node, later)):
-                    going.append((later, vector))
+                change = later.work[: len(self._runner.program.state)] - node.work[: len(self._runner.program.state)]
+                growing = (np.sign(change) == np.sign(earlier)) & (abs(change) / 1.2 > abs(earlier))
+                drifts = growing & (abs(change) > 1e-9 * (1 + abs(later.work[: len(change)])))
+                if later is not node and (steps < 2 * self._longest or drifts.any()):
+                    going.append((later, vector, change))
             runs, steps = going, steps * 2
-
-    def _drifts(self, before: Node, after: Node) -> bool:
-        """Whether a number is on its way beyond where any run has taken it, or a clock is still running."""
-        for index, (slot, sign) in enumerate((slot, sign) for slot in self._numbers for sign in (1, -1)):
-            change = sign * (after.work[slot] - before.work[slot])
-            if change > 1e-9 * (1 + abs(after.work[slot])):
-                best = max((score for (_, at), (score, _) in self.records.items() if at == index), default=-math.inf)
-                if sign * after.work[slot] + change / 2 >= best:
-                    return True
-        return any(after.work[slot] - before.work[slot] == after.step - before.step for slot in self._clocks)
 
     def pick(self) -> Node:
         draw = self._random
@@ -166,7 +182,10 @@ class Sampler:
             if choice < 0.04 and not self._runner.slow:
                 self._on_the_edge(node)
             elif choice < 0.1:
-                self.extend(node, [(draw.choice([1, 1, 2, self._duration()]), self._vector()) for _ in range(3)] * self._repeats())
+                self.extend(
+                    node,
+                    [(draw.choice([1, 1, 2, self._duration()]), self._vector()) for _ in range(3)] * self._repeats(),
+                )
             else:
                 rows = [(self._duration(), self._vector())]
                 if (firing := self.extend(node, rows).first_firing) and firing[0] + 1 < node.step + rows[0][0]:
@@ -176,7 +195,7 @@ class Sampler:
         return 2 if self._runner.slow else self._random.choice([2, 5, 20, 100])
 
     def _on_the_edge(self, node: Node) -> None:
-        """Halve the way between two inputs for one step, down to where the next firing changes, and go on from both sides."""
+        """Bisect one step's inputs to where the next firing changes, and go on from both sides."""
         held, ends = self._random.choice(self.pool), [self._vector(), self._vector()]
         wait = self._random.choice([0, self._longest])
 

@@ -118,4 +118,6 @@ class Explorer:
                    for step, values in (*first, *last)]  # fmt: skip
         for goal in (goal for goal in goals if game.observe(state)[goal]):
             self._unseen.discard(goal)
-            self._board.post(Finding(goal, True, method, Witness(len(firings), moments=moments, firings=firings, shortest=shortest)))
+            self._board.post(
+                Finding(goal, True, method, Witness(len(firings), moments=moments, firings=firings, shortest=shortest))
+            )

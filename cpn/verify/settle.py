@@ -85,7 +85,9 @@ class Settling:
     endless: Expr = FALSE  # true of a step that may not
     fires: dict[int, Expr] = field(default_factory=dict)
     blocks: list[list[int]] = field(default_factory=list)
-    rounds: dict[int, tuple[list[_Round], int]] = field(default_factory=dict)  # of each move's block, and its place there
+    rounds: dict[int, tuple[list[_Round], int]] = field(
+        default_factory=dict
+    )  # of each move's block, and its place there
 
     def conflict(self, first: int, second: int) -> Expr:
         """Both are enabled, and the first disables the second, or sets a value that the second then overwrites."""
@@ -121,13 +123,18 @@ def settle(steps: list[Step], theory: Theory, given: list[Expr], lasting: list[E
         else:  # it may go on to any state in which nothing is enabled
             result.state |= {v: ite(busy, theory.abstraction.fresh(v.sort), result.state.get(v, v)) for v in written}
             kept = [fact for fact in lasting if not set(written).isdisjoint(variables([fact]))]
-            result.ends += [*substitute([~any_of(step.enabled for step in own), *kept], result.state), ~(busy & _circles(rounds, written))]
+            result.ends += [
+                *substitute([~any_of(step.enabled for step in own), *kept], result.state),
+                ~(busy & _circles(rounds, written)),
+            ]
         if busy is not FALSE and not always_ends(own, theory, facts, budget):
             result.endless |= busy
     return result
 
 
-def _depth(steps: list[Step], written: list[Expr], theory: Theory, facts: list[Expr], budget: Budget) -> tuple[int, bool, bool]:
+def _depth(
+    steps: list[Step], written: list[Expr], theory: Theory, facts: list[Expr], budget: Budget
+) -> tuple[int, bool, bool]:
     """How many rounds to write out; whether the block may run in a circle; and whether those rounds cover all else."""
     query, rounds = Query(theory, budget), list[_Round]()
     query.add(theory.linear(facts))

@@ -27,7 +27,10 @@ class Shrinker:
         return length(rows) * (1 + (0.001 if self._shortest else 0.05) * len(rows))
 
     def _try(self, rows: Rows, time_of_day: int | None = None, ties: bool = False) -> bool:
-        start, rows = self._runner.start(self.time_of_day if time_of_day is None else time_of_day), cut(rows, length(rows))
+        start, rows = (
+            self._runner.start(self.time_of_day if time_of_day is None else time_of_day),
+            cut(rows, length(rows)),
+        )
         step = self._runner.extend(start, rows).reached.get(self._goal) if rows else None
         if step is None or (self._shortest and step >= length(self.rows)):
             return False
@@ -52,6 +55,8 @@ class Shrinker:
     def _simpler(self, corners: list[Vector]) -> Iterator[tuple[Rows, int | None]]:
         rows, size = self.rows, max(1, len(self.rows) // 2)
         padding = [(length(rows), rows[-1][1])]
+        for most in (1, 2, 8, 64):
+            yield [(min(count, most), vector) for count, vector in rows] + padding, None
         while size:
             for at in range(0, len(rows), size):
                 before, dropped, after = rows[:at], rows[at : at + size], rows[at + size :]
@@ -61,11 +66,14 @@ class Shrinker:
                 for _, vector in (*before[-1:], *after[:1]):
                     yield [*before, (length(dropped), vector), *after, *padding], None
             size //= 2
-        for at, (count, vector) in enumerate(rows[:-1]):
+        for at, (count, vector) in enumerate(rows[: max(1, len(rows) - 1)]):
             for fewer in dict.fromkeys([1, *(count - (count >> shift) for shift in range(1, count.bit_length()))]):
                 yield [*rows[:at], (fewer, vector), *rows[at + 1 :], *padding], None
                 if not at:
-                    yield [(fewer, vector), *rows[1:], *padding], self.time_of_day + (count - fewer) * self._runner.step_ms
+                    yield (
+                        [(fewer, vector), *rows[1:], *padding],
+                        self.time_of_day + (count - fewer) * self._runner.step_ms,
+                    )
         for at, (count, _) in enumerate(rows[:8]):
             for corner in corners[:16]:
                 yield [*rows[:at], (count, corner), *rows[at + 1 :], *padding], None
@@ -81,7 +89,8 @@ class Shrinker:
                 for candidate in (*earlier, *ends, 0.0, *_roundings(value)):
                     changed = self._runner.fitted([*vector[:column], candidate, *vector[column + 1 :]])
                     if changed[column] == value == candidate or (
-                        changed != vector and self._try([*self.rows[:at], (count, changed), *self.rows[at + 1 :]], ties=True)
+                        changed != vector
+                        and self._try([*self.rows[:at], (count, changed), *self.rows[at + 1 :]], ties=True)
                     ):
                         break
                 at += 1
@@ -91,7 +100,10 @@ def _roundings(value: float) -> Iterator[float]:
     top = math.floor(math.log10(abs(value))) if value else 0
     for exponent in range(top + 1, top - 11, -1):
         scaled = value / 10.0**exponent if abs(exponent) < 290 else 0
-        yield from (float(f"{whole}e{exponent}") for whole in dict.fromkeys([round(scaled), math.floor(scaled), math.ceil(scaled)]))
+        yield from (
+            float(f"{whole}e{exponent}")
+            for whole in dict.fromkeys([round(scaled), math.floor(scaled), math.ceil(scaled)])
+        )
 
 
 def _until(budget: Budget, items: Iterator[Any]) -> Iterator[Any]:

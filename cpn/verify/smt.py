@@ -30,7 +30,11 @@ class Theory:
         self._flagger = Flagger(self.abstraction.fresh)
         self._terms: dict[int, dict[Expr, Any]] = defaultdict(dict)
         self._numbers: dict[Expr, int] = {}
-        self._sorts = {Sort.BOOL: z3.BoolSort(self.context), Sort.INT: z3.IntSort(self.context), Sort.REAL: z3.RealSort(self.context)}
+        self._sorts = {
+            Sort.BOOL: z3.BoolSort(self.context),
+            Sort.INT: z3.IntSort(self.context),
+            Sort.REAL: z3.RealSort(self.context),
+        }
 
     def linear(self, exprs: Iterable[Expr]) -> list[Expr]:
         """In the form that queries take: no NaN, and no function that is not linear."""
@@ -47,7 +51,11 @@ class Theory:
     def _make(self, op: str, sort: Sort, *args: Any) -> Any:
         # Z3's own operators check and coerce in Python, which takes five times as long.
         asts, context = [arg.ast for arg in args], self.context
-        ast = _LISTS[op](context.ref(), len(asts), (z3.Ast * len(asts))(*asts)) if op in _LISTS else _FIXED[op](context.ref(), *asts)
+        ast = (
+            _LISTS[op](context.ref(), len(asts), (z3.Ast * len(asts))(*asts))
+            if op in _LISTS
+            else _FIXED[op](context.ref(), *asts)
+        )
         return (z3.BoolRef if sort is Sort.BOOL else z3.ArithRef)(ast, context)
 
     def _number(self, value: Any, sort: Sort) -> Any:
@@ -62,11 +70,15 @@ class Theory:
         if any(arg.sort is Sort.REAL for arg in node.args):
             for at, arg in enumerate(node.args):
                 if arg.sort is Sort.INT:
-                    args[at] = self._number(arg.data, Sort.REAL) if arg.op == "const" else make("real", Sort.REAL, args[at])
+                    args[at] = (
+                        self._number(arg.data, Sort.REAL) if arg.op == "const" else make("real", Sort.REAL, args[at])
+                    )
         if op in ("min", "max"):
             return make("ite", sort, make("le", Sort.BOOL, *args), *(args if op == "min" else args[::-1]))
         if op == "abs":
-            return make("ite", sort, make("le", Sort.BOOL, self._number(0, sort), args[0]), args[0], make("neg", sort, args[0]))
+            return make(
+                "ite", sort, make("le", Sort.BOOL, self._number(0, sort), args[0]), args[0], make("neg", sort, args[0])
+            )
         if op == "ceil":
             return make("neg", sort, make("floor", sort, make("neg", Sort.REAL, args[0])))
         return make(op, sort, *args)
@@ -123,7 +135,10 @@ class Query:
         self.budget.check()
         solver.set("timeout", max(1, int(min(seconds, 1e6) * 1000)))
         result = z3.Z3_solver_check_assumptions(
-            self.theory.context.ref(), solver.solver, len(assumed), (z3.Ast * len(assumed))(*(term.ast for term in assumed))
+            self.theory.context.ref(),
+            solver.solver,
+            len(assumed),
+            (z3.Ast * len(assumed))(*(term.ast for term in assumed)),
         )
         return None if result == z3.Z3_L_UNDEF else result == z3.Z3_L_TRUE
 
@@ -150,13 +165,19 @@ class Query:
         doubtful = self.possible(*assumed)
         products = [(stand, frame) for frame, used in self.variables.items() for variable in used
                     if (stand := self.theory.abstraction.stands.get(variable)) and stand.op == "mul"]  # fmt: skip
-        if doubtful and all(self.value(s.result, at) == s.truth(tuple(self.value(a, at) for a in s.args)) for s, at in products):
+        if doubtful and all(
+            self.value(s.result, at) == s.truth(tuple(self.value(a, at) for a in s.args)) for s, at in products
+        ):
             return False
         solver, term = (z3.Solver if doubtful else z3.SimpleSolver)(ctx=self.theory.context), self.theory.term
-        solver.add(self._solver.assertions(), *self._assumed)
+        solver.add(self._solver.assertions(), *self._assumed[: None if doubtful else 0])
         for stand, frame in products if doubtful else ():
             solver.add(term(stand.result, frame) == term(stand.args[0], frame) * term(stand.args[1], frame))
-        answer = self._solve(solver, [], self.budget.left / 8 if doubtful else self.budget.left)
+        answer = (
+            self._solve(solver, [], self.budget.left / 8)
+            if doubtful
+            else self._solve(solver, self._assumed, self.budget.left)
+        )
         if answer is None and not doubtful:
             raise OutOfTime
         return answer is False

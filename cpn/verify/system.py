@@ -9,7 +9,29 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from cpn.expr import FALSE, ONE, TRUE, ZERO, Expr, Sort, all_of, any_of, apply, const, eq, ite, le, rebuild, substitute, total, var, variables, walk
+from cpn.expr import (
+    COMPARISONS,
+    FALSE,
+    ONE,
+    TRUE,
+    ZERO,
+    Expr,
+    Level,
+    Sort,
+    all_of,
+    any_of,
+    apply,
+    const,
+    eq,
+    ite,
+    le,
+    rebuild,
+    substitute,
+    total,
+    var,
+    variables,
+    walk,
+)
 from cpn.net import MS_PER_DAY, TIME_OF_DAY
 from cpn.semantics import Machine
 from cpn.structure import conserved_sums
@@ -25,8 +47,17 @@ CHOICE = var("input", "#choice", Sort.INT)
 _SAMPLES = 24
 
 
+def windows_in(roots: Iterable[Expr]) -> list[Expr]:
+    """The comparisons of the time of day with a fixed time."""
+    return [
+        node
+        for node in walk(roots)
+        if node.op in COMPARISONS and node.level is Level.STEP and variables([node]) == [TICK]
+    ]
+
+
 class System:
-    """`allowed` holds of each step that is sampled, `settled` of each that is observed, `sound` of each that has a next."""
+    """`allowed` holds of a step that is sampled, `settled` of one that is observed, `sound` of one with a next."""
 
     def __init__(self, question: Question, budget: Budget) -> None:
         self.question, self.net, self.theory = question, question.net, Theory()
@@ -54,7 +85,8 @@ class System:
         self.start = linear([*(same(variable, first) for variable, first in self.first.items()), *self.lasting])
         self.next = dict(zip(self.next, linear(self.next.values()), strict=True))
         self.lasting, self.allowed, self.settled, self.sound = (
-            [each for each in linear(group) if each is not TRUE] for group in (self.lasting, self.allowed, self.settled, self.sound)
+            [each for each in linear(group) if each is not TRUE]
+            for group in (self.lasting, self.allowed, self.settled, self.sound)
         )
         self.trips, self.assumed = linear(self.trips), linear(self.fix(rule.condition for rule in self.net.assumptions))
         self._supports: dict[Expr, frozenset[Expr]] = {}
@@ -63,7 +95,9 @@ class System:
         """The free params, and those that follow from them."""
         fixed = {self.net.quantities[name].expr: variable for name, variable in self.free.items()}
         self._fixed, settings = fixed, self.question.binding.settings
-        pending = {p.expr: settings.get(p.name, p.initial) for p in self.net.params if p.expr not in fixed} if fixed else {}
+        pending = (
+            {p.expr: settings.get(p.name, p.initial) for p in self.net.params if p.expr not in fixed} if fixed else {}
+        )
         while ready := [p for p, formula in pending.items() if pending.keys().isdisjoint(variables([formula]))]:
             for param in ready:
                 fixed[param] = self.fix([pending.pop(param)])[0]
@@ -91,7 +125,8 @@ class System:
         facts = [le(ZERO, variable) for variable in (*places, *self.limits)]
         facts += [le(clock, limit) for clock, limit in self.limits.items() if limit]
         for weights in conserved_sums(places, (step.changes for step in self.steps)):
-            facts.append(eq(*(total(of(place) * weight for place, weight in weights.items()) for of in (lambda p: p, self.first.get))))
+            tokens = total(place * weight for place, weight in weights.items())
+            facts.append(eq(tokens, substitute([tokens], self.first)[0]))
         for name, (low, high) in self.question.free.items():
             facts += [le(low, self.free[name]), le(self.free[name], high)]
         facts += self.fix(rule.condition for rule in self.net.requirements) if self.free else []
@@ -114,9 +149,15 @@ class System:
             sample |= {place.expr: Fraction(draw.randint(0, 1)) for place in self.net.places}
             for variable, (low, high) in spans.items():
                 low, high = (0, 1) if low is None or high is None else (low, high)
-                share = Fraction(index if index < 2 else draw.choice([0, 1, Fraction(draw.randint(0, 16), 16)]))
+                share = Fraction(16 * index if index < 2 else draw.choice([0, 16, draw.randint(0, 16)]), 16)
                 number = Fraction(low + (high - low) * share)
-                sample[variable] = share > 0.5 if variable.sort is Sort.BOOL else Fraction(round(number)) if variable.sort is Sort.INT else number
+                sample[variable] = (
+                    share > 0.5
+                    if variable.sort is Sort.BOOL
+                    else Fraction(round(number))
+                    if variable.sort is Sort.INT
+                    else number
+                )
             yield sample
 
     def _clocked(self, budget: Budget) -> None:
@@ -134,7 +175,9 @@ class System:
         def observed(roots: Iterable[Expr]) -> list[Expr]:
             return substitute(self.fix(roots), settling.state)
 
-        self.next |= zip(self.first, observed(machine.advance.get(variable, variable) for variable in self.first), strict=True)
+        self.next |= zip(
+            self.first, observed(machine.advance.get(variable, variable) for variable in self.first), strict=True
+        )
         self.sound = observed(machine.finite.values())
         watches = observed(goal.watch or FALSE for goal in self.goals)
         for goal, watch in zip(self.goals, watches, strict=True):
@@ -153,9 +196,13 @@ class System:
             for target, update in step.updates.items():
                 self.next[target] = ite(eq(CHOICE, index) & step.enabled, update, self.next[target])
         # The state here holds real numbers only, so nothing is proved of a net that can leave them.
-        escapes = any_of(~apply("finite", self.next[each.expr]) for each in self.net.values if each.expr.sort is not Sort.BOOL)
+        escapes = any_of(
+            ~apply("finite", self.next[each.expr]) for each in self.net.values if each.expr.sort is not Sort.BOOL
+        )
         for goal in self.goals:
-            self.trips.append((self.fix([goal.watch])[0] if goal.watch else self.steps[goal.moves[0]].enabled) | escapes)
+            self.trips.append(
+                (self.fix([goal.watch])[0] if goal.watch else self.steps[goal.moves[0]].enabled) | escapes
+            )
 
     def support(self, root: Expr) -> frozenset[Expr]:
         """The state variables that it reads, through abstracted functions too."""

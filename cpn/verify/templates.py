@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
 
-from cpn.expr import COMPARISONS, ONE, Expr, Sort, eq, le, lt, variables, walk
+from cpn.expr import COMPARISONS, ONE, TRUE, Expr, Sort, le, lt, variables, walk
 from cpn.verify.knowledge import Knowledge
 from cpn.verify.linear import as_expr, linear_form
 from cpn.verify.question import Budget
-from cpn.verify.system import TICK, System
+from cpn.verify.system import TICK, System, windows_in
 
 _FEW = 4  # a count that stays within this many is told apart value by value
 _MAX_SUMS = 12
@@ -31,9 +31,22 @@ class Templates:
         self._knowledge, self._system = knowledge, knowledge.system
         self._small: set[Expr] = set()
         system = self._system
-        self._blocks = [({target for at in block for target in system.steps[at].updates},
-                         [root for at in block for root in (system.steps[at].enabled, *system.steps[at].updates.values())])
-                        for block in system.blocks]  # fmt: skip
+        self._blocks = [
+            (
+                {target for at in block for target in system.steps[at].updates},
+                [root for at in block for root in (system.steps[at].enabled, *system.steps[at].updates.values())],
+            )
+            for block in system.blocks
+        ]
+
+    def coarse(self, goal: int, budget: Budget) -> Iterator[Template]:
+        """Each store alone, and the markings of each block, with no regard to time."""
+        cone = self._system.cone([self._system.trips[goal]])
+        yield from (Template((), (store,), ()) for store in cone if store.kind == "store")
+        for written, roots in self._blocks:
+            if own := {variable for variable in written if variable in cone and variable not in self._system.limits}:
+                template = self._over(own, roots, budget)
+                yield Template(tuple(key for key in template.keys if TICK not in variables([key])), template.sums, ())
 
     def local(self, goal: int, budget: Budget) -> Iterator[Template]:
         """One for each block of transitions that bears on the goal, with the stores that it watches or drives."""
@@ -57,7 +70,9 @@ class Templates:
         system = self._system
         read, roots = set(system.support(system.trips[goal])), self._conditions(goal)
         read = read.union(*(system.support(system.next[v]) for v in read if v.kind == "monitor"))
-        yield self._over(read, roots + [root for written, own in self._blocks if written & read for root in own], budget)
+        yield self._over(
+            read, roots + [root for written, own in self._blocks if written & read for root in own], budget
+        )
 
     def joint(self, goal: int, budget: Budget) -> Iterator[Template]:
         """All that bears on the goal, together, with sums and differences in pairs."""
@@ -73,9 +88,11 @@ class Templates:
     def _is_small(self, variable: Expr, budget: Budget) -> bool:
         if variable not in self._small:
             assigned = [step.updates[variable] for step in self._system.steps if variable in step.updates]
-            listed = variable.kind == "value" and 0 < len(assigned) and all(each.op == "const" for each in assigned)
+            listed = variable.kind == "value" and len(assigned) > 0 and all(each.op == "const" for each in assigned)
             beyond = lt(_FEW, variable) | lt(variable, -_FEW)
-            if listed or (variable.sort is Sort.INT and not self._knowledge.query([variable], budget).possible((beyond, 0))):
+            if listed or (
+                variable.sort is Sort.INT and not self._knowledge.query([variable], budget).possible((beyond, 0))
+            ):
                 self._small.add(variable)
         return variable in self._small
 
@@ -96,8 +113,8 @@ class Templates:
                 numbers.append(variable)
                 keys += [le(ONE, variable)] * (variable.kind == "place")
         steps = [*(system.next[variable] for variable in own), *system.allowed, *conditions]
-        windows = [node for node in walk(steps) if node.op in COMPARISONS and node.level.name == "STEP" and variables([node]) == [TICK]]
-        timers += [(TICK, eq(TICK, TICK))] * bool(windows)
+        windows = windows_in(steps)
+        timers += [(TICK, TRUE)] * bool(windows)
         sums = [*numbers, *_compared_sums(system, conditions, {*own, *system.free.values()})]
         if pairs and len(numbers) <= 4:
             sums += [combine(a, b) for a, b in combinations(numbers, 2) for combine in (Expr.__add__, Expr.__sub__)]

@@ -48,7 +48,9 @@ class Words:
             started, ended = le(ONE, clock), le(limit or ONE, clock)
             if started in parts and limit is not None and limit.op == "const":
                 full = _duration(limit.data * self._hours[clock])
-                told.append(f"{self._names[clock]} >= {full}" if ended in parts else f"0 < {self._names[clock]} < {full}")
+                told.append(
+                    f"{self._names[clock]} >= {full}" if ended in parts else f"0 < {self._names[clock]} < {full}"
+                )
             if ~started in parts or (started in parts and limit is not None and limit.op == "const"):
                 parts = [part for part in parts if part not in (started, ended, ~started, ~ended)]
         empty = [part for part in parts if part.op == "eq" and part.args[0].kind == "place" and part.args[1] is ZERO]
@@ -60,7 +62,11 @@ class Words:
         if node.op in ("and", "or"):
             text = f" {node.op} ".join(self.condition(arg) for arg in node.args)
             return f"not ({text})" if negated else f"({text})" if node.op == "or" else text
-        form = linear_form(node.args[0] - node.args[1]) if node.op in COMPARISONS and node.args[0].sort is not Sort.BOOL else None
+        form = (
+            linear_form(node.args[0] - node.args[1])
+            if node.op in COMPARISONS and node.args[0].sort is not Sort.BOOL
+            else None
+        )
         if not form or list(form) == [None]:
             return show(root, self._names)
         return self._comparison(form, (_NEGATED if negated else _PLAIN)[node.op])
@@ -81,12 +87,15 @@ class Words:
         text = name
         for key in order[1:]:
             factor = abs(form[key]) * scale / self._hours.get(key, 1)
-            per_hour = "" if key not in self._hours or lead in self._hours else " kW" if unit == "kWh" else f" {unit or 1}/h"
+            per_hour = (
+                "" if key not in self._hours or lead in self._hours else " kW" if unit == "kWh" else f" {unit or 1}/h"
+            )
             times = "" if factor == 1 and not per_hour else f"{float(factor):.5g}{per_hour} * "
             text += f" {'-' if form[key] < 0 else '+'} {times}{self._names.get(key, key.name)}"
         if order == [TICK]:
             return f"{text} {sign} {int(limit * scale):02}:{float(limit * scale % 1 * 60):02.4g}"
-        return f"{text} {sign} {_duration(limit * scale) if lead in self._hours else f'{float(limit):.6g} {unit}'}".rstrip()
+        bound = _duration(limit * scale) if lead in self._hours else f"{float(limit):.6g} {unit}"
+        return f"{text} {sign} {bound}".rstrip()
 
 
 def _duration(hours: Fraction) -> str:

@@ -17,10 +17,21 @@ from energy.series import Series
 from energy.units import HOUR, KW, KWH, Unit, parse_unit
 
 _QUANTITIES = {
-    "kW": "power", "kWh": "energy", "W/m2": "irradiance", "Wh/m2": "irradiance", "K": "temperature", "m/s": "wind_speed",
-    "m3/s": "flow", "Pa": "pressure", "V": "voltage", "A": "current", "Ah": "charge", "s": "time", "m": "length",
+    "kW": "power",
+    "kWh": "energy",
+    "W/m2": "irradiance",
+    "Wh/m2": "irradiance",
+    "K": "temperature",
+    "m/s": "wind_speed",
+    "m3/s": "flow",
+    "Pa": "pressure",
+    "V": "voltage",
+    "A": "current",
+    "Ah": "charge",
+    "s": "time",
+    "m": "length",
     "Hz": "frequency",
-}  # fmt: skip
+}
 _PER_INTERVAL = (KWH, parse_unit("Wh/m2"))
 _ASSUMED = (("temperature", "°C"), ("wind", "m/s"), ("dni", "W/m2"), ("dhi", "W/m2"), ("ghi", "W/m2"))
 
@@ -99,7 +110,9 @@ def identify(column: Column, hint: Hint, stated: FileUnit | None, options: Optio
             column.counter &= kind == "counter" or says(bare, "counter", "consumption")
             _assume_unit(column, bare)
         if column.counter and not kind and not named:
-            column.warnings.append(f"`{column.name}` keeps rising, so it was read as a counter; {option('kind')} settles it")
+            column.warnings.append(
+                f"`{column.name}` keeps rising, so it was read as a counter; {option('kind')} settles it"
+            )
     column.role = hint.role or _role(column, bare)
     height = re.search(r"(?<![\d.])(\d{1,3})\s?m(?![a-z/])", bare.lower())
     column.height = (hint.height or (float(height[1]) if height else None)) if column.role == "wind_speed" else None
@@ -132,7 +145,9 @@ def _role(column: Column, bare: str) -> str:
         return "export" if says(bare, "export") else "load" if says(bare, "load") else ""
     if quantity == "price":
         return "export_price" if says(bare, "export") else "price"
-    return {"temperature": "temperature", "wind_speed": "wind_speed", "flow": "river", "pressure": "pressure"}.get(quantity, "")
+    return {"temperature": "temperature", "wind_speed": "wind_speed", "flow": "river", "pressure": "pressure"}.get(
+        quantity, ""
+    )
 
 
 def counter_series(column: Column, instants: np.ndarray) -> Series | None:
@@ -152,7 +167,9 @@ def counter_series(column: Column, instants: np.ndarray) -> Series | None:
     running = readings + np.append(0, np.cumsum(np.where(reset, readings[:-1], 0)))
     running = np.maximum(np.minimum.accumulate(running[::-1])[::-1], running[0])
     if reset.any():
-        column.warnings.append(f"`{column.name}` starts again from 0 {int(reset.sum())} times; the count was carried on")
+        column.warnings.append(
+            f"`{column.name}` starts again from 0 {int(reset.sum())} times; the count was carried on"
+        )
     if slips:
         column.warnings.append(f"`{column.name}` steps backwards {slips} times; the later readings were believed")
     return Series(times, np.diff(running) / (np.diff(times) / HOUR_MS))

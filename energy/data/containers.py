@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from dataclasses import replace
 from datetime import date, time, timedelta
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -27,7 +28,7 @@ def open_grid(path: Path, options: Options) -> Grid:
     raw = read_bytes(path, MAX_BYTES)
     try:
         if raw.startswith(b"\x1f\x8b"):
-            raw = _unpack(lambda: gzip.GzipFile(fileobj=io.BytesIO(raw)), int.from_bytes(raw[-4:], "little"), path)
+            raw = _unpack(partial(gzip.GzipFile, fileobj=io.BytesIO(raw)), int.from_bytes(raw[-4:], "little"), path)
         if raw.startswith(b"PK\x03\x04"):
             archive = zipfile.ZipFile(io.BytesIO(raw))
             if "xl/workbook.xml" in archive.namelist():
@@ -76,7 +77,9 @@ def _only_table(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo:
     # DWD and Climate.OneBuilding pack their one table with notes.
     tables = [each for each in members if re.search(r"(?i)(^|/)produkt_|\.epw$", each.filename)] or members
     if len(tables) != 1:
-        raise DataError(f"the archive holds {len(tables)} files", "unpack it, and name the one that you mean", file=path)
+        raise DataError(
+            f"the archive holds {len(tables)} files", "unpack it, and name the one that you mean", file=path
+        )
     return tables[0]
 
 

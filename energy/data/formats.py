@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
+from itertools import pairwise
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def recognise(grid: Grid) -> Format:
 
 def _gather_facts(grid: Grid) -> None:
     rows = [row for row in grid.preamble if any(row)]
-    for names, values in zip(rows, rows[1:], strict=False):
+    for names, values in pairwise(rows):
         if any(name.casefold() == "latitude" for name in names[:10]) and sum(map(bool, names)) > 2:
             grid.facts |= {name.lower(): value for name, value in zip(names, values, strict=False)}
     pairs = r"(latitude|longitude|elevation|slope|azimuth|nominal power|system losses|irradiance time offset)"
@@ -149,11 +150,18 @@ def _pvgis(grid: Grid) -> Format | None:
     hints = {
         "P": Hint("W", "pv"),
         r"G\(i\)": Hint("W/m2", "ghi" if facts.get("tilt") == 0 else "poa"),
-        r"Gb\(i\)": Hint("W/m2", "poa_beam"), r"Gd\(i\)": Hint("W/m2", "poa_sky"), r"Gr\(i\)": Hint("W/m2", "poa_ground"),
-        r"G\(h\)": Hint("W/m2", "ghi"), r"Gb\(n\)": Hint("W/m2", "dni"), r"Gd\(h\)": Hint("W/m2", "dhi"),
-        "T2m": Hint("°C", "temperature"), "WS10m": Hint("m/s", "wind_speed", 10), "SP": Hint("Pa", "pressure"),
-        "RH": Hint("%"), "H_sun|WD10m": Hint("deg", "other"),
-    }  # fmt: skip
+        r"Gb\(i\)": Hint("W/m2", "poa_beam"),
+        r"Gd\(i\)": Hint("W/m2", "poa_sky"),
+        r"Gr\(i\)": Hint("W/m2", "poa_ground"),
+        r"G\(h\)": Hint("W/m2", "ghi"),
+        r"Gb\(n\)": Hint("W/m2", "dni"),
+        r"Gd\(h\)": Hint("W/m2", "dhi"),
+        "T2m": Hint("°C", "temperature"),
+        "WS10m": Hint("m/s", "wind_speed", 10),
+        "SP": Hint("Pa", "pressure"),
+        "RH": Hint("%"),
+        "H_sun|WD10m": Hint("deg", "other"),
+    }
     offset = _fact(grid, "irradiance[ _]time[ _]offset")
     name = f"PVGIS {'typical year' if typical else 'hourly'} {grid.container}"
     sun_offset = round((offset or 0) * HOUR) if typical else None
@@ -165,9 +173,13 @@ def _nsrdb(grid: Grid) -> Format | None:
     if hours is None or abs(hours) > 14 or not _has(grid, "Year", "Minute"):
         return None
     hints = {name: Hint("W/m2", name) for name in ("ghi", "dni", "dhi")} | {
-        "Clearsky .*": Hint("W/m2", "other"), "Temperature": Hint("°C", "temperature"), "Dew Point": Hint("°C", "other"),
-        "Wind Speed": Hint("m/s", "wind_speed", 2), "Pressure": Hint("mbar", "pressure"), "Relative Humidity": Hint("%"),
-    }  # fmt: skip
+        "Clearsky .*": Hint("W/m2", "other"),
+        "Temperature": Hint("°C", "temperature"),
+        "Dew Point": Hint("°C", "other"),
+        "Wind Speed": Hint("m/s", "wind_speed", 2),
+        "Pressure": Hint("mbar", "pressure"),
+        "Relative Humidity": Hint("%"),
+    }
     return Format("NSRDB", fixed_zone(hours), "instant", hints, typical=True, only_hinted=True)
 
 
@@ -188,7 +200,9 @@ def _nasa_power(grid: Grid) -> Format | None:
     if metres := re.search(r"(?i)Elevation from.*= *(-?[\d.]+) meters", grid.title):
         facts["elevation"] = _number(metres[1]) or 0
     if place := [_fact(grid, rf"coordinates\.{at}") for at in range(3)]:
-        facts |= {key: at for key, at in zip(("longitude", "latitude", "elevation"), place, strict=True) if at is not None}
+        facts |= {
+            key: at for key, at in zip(("longitude", "latitude", "elevation"), place, strict=True) if at is not None
+        }
     longitude = facts.get("longitude", _fact(grid, "longitude") or 0)
     in_utc = re.search(r"\bin UTC\b", grid.title) or _text_fact(grid, "time_standard") == "UTC"
     zone = UTC if in_utc else fixed_zone(round(((longitude + 180) % 360 - 180) / 15))
@@ -236,10 +250,16 @@ def _dwd(grid: Grid) -> Format | None:
     if not _has(grid, "STATIONS_ID", "MESS_DATUM.*"):
         return None
     known = {
-        "F|FF_10|FM": ("m/s", "wind_speed"), "D|DD_10": ("deg", "other"), "TT_TU|TT_10|TMK": ("°C", "temperature"),
-        "RF_TU|RF_10|UPM": ("%", "other"), "FG_LBERG|GS_10|FG_STRAHL": ("J/cm2", "ghi"), "P0|PP_10|PM": ("hPa", "pressure"),
-        "FD_LBERG|DS_10|FD_STRAHL": ("J/cm2", "dhi"), "FX|FX_10": ("m/s", "other"), "R1|RSK|RWS_10": ("mm", "other"),
-    }  # fmt: skip
+        "F|FF_10|FM": ("m/s", "wind_speed"),
+        "D|DD_10": ("deg", "other"),
+        "TT_TU|TT_10|TMK": ("°C", "temperature"),
+        "RF_TU|RF_10|UPM": ("%", "other"),
+        "FG_LBERG|GS_10|FG_STRAHL": ("J/cm2", "ghi"),
+        "P0|PP_10|PM": ("hPa", "pressure"),
+        "FD_LBERG|DS_10|FD_STRAHL": ("J/cm2", "dhi"),
+        "FX|FX_10": ("m/s", "other"),
+        "R1|RSK|RWS_10": ("mm", "other"),
+    }
     hints = {pattern: Hint(unit, role, 10, missing=(-999,)) for pattern, (unit, role) in known.items()}
     daily = len(str(grid.columns[1][0])) == 8
     return Format("DWD", UTC, "start" if daily else "end", hints, only_hinted=True)
@@ -262,7 +282,10 @@ def _home_assistant(grid: Grid) -> Format | None:
 def _forecast_solar(grid: Grid) -> Format | None:
     if not _has(grid, "watts", "watt_hours.*"):
         return None
-    hints = {"watts": Hint("W", "pv", stamps="linear"), "watt_hours_period": Hint("Wh", "other", stamps="end", kind="interval")}
+    hints = {
+        "watts": Hint("W", "pv", stamps="linear"),
+        "watt_hours_period": Hint("Wh", "other", stamps="end", kind="interval"),
+    }
     found = Format("Forecast.Solar", None, "state", hints, only_hinted=True)
     with suppress(DataError):
         found.zone = parse_zone(_text_fact(grid, "timezone"))
@@ -280,7 +303,9 @@ def _solcast(grid: Grid) -> Format | None:
 
 def _prices(grid: Grid) -> Format | None:
     if _has(grid, "MTU.*"):
-        currency = next((str(c[0]) for name, c in zip(grid.names, grid.columns, strict=True) if name == "Currency"), "EUR")
+        currency = next(
+            (str(c[0]) for name, c in zip(grid.names, grid.columns, strict=True) if name == "Currency"), "EUR"
+        )
         return Format("ENTSO-E", None, "start", {r".*\[Currency/MWh\]": Hint(f"{currency}/MWh")}, month_first=False)
     if _has(grid, "value_inc_vat", "valid_from"):
         hints = {"value_inc_vat": Hint("p/kWh", "price"), "value_exc_vat": Hint("p/kWh", "other")}
@@ -291,9 +316,9 @@ def _prices(grid: Grid) -> Format | None:
     if _has(grid, "delivery ?start.*") or (stated and "elspot" in grid.title.lower()):
         hints = {}
         for name in grid.names:
-            currency = re.search(r"\(([A-Z]{3})\)", name) if says(name, "price") else stated
-            if currency or name.startswith("entryPerArea"):
-                hints[re.escape(name)] = Hint(f"{currency[1] if currency else _text_fact(grid, 'currency')}/MWh")
+            money = re.search(r"\(([A-Z]{3})\)", name) if says(name, "price") else stated
+            if money or name.startswith("entryPerArea"):
+                hints[re.escape(name)] = Hint(f"{money[1] if money else _text_fact(grid, 'currency')}/MWh")
         return Format("Nord Pool", parse_zone("Europe/Oslo"), "start", hints, month_first=False)
     return None
 

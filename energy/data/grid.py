@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -130,7 +131,9 @@ def _find_header(head: list[Row], path: Path) -> tuple[int | None, int]:
              for index, row in enumerate(head) if not _is_remark(row)}  # fmt: skip
     filled = [signs for signs in kinds.values() if "t" in signs or "n" in signs]
     if not filled:
-        raise DataError("the file holds no rows of numbers", "give a header, and a row for each time", file=path, line=1)
+        raise DataError(
+            "the file holds no rows of numbers", "give a header, and a row for each time", file=path, line=1
+        )
     # Later rows weigh more, since titles come first; a footer has few numbers.
     votes: Counter[str] = Counter()
     for place, signs in enumerate(filled):
@@ -184,7 +187,7 @@ def _names(header: list[Row], width: int) -> list[str]:
 def _by_column(rows: Iterator[Row], width: int, line: int, path: Path) -> tuple[list[np.ndarray], np.ndarray]:
     """Cells past `width` go into one more column, so that they are not lost unseen."""
     parts: list[list[np.ndarray]] = [[] for _ in range(width + 1)]
-    numbers, padding, first_line = [], [""] * width, line
+    numbers, padding, first_line = list[Any](), [""] * width, line
     while chunk := list(islice(rows, _CHUNK_CELLS // width + 1)):
         if (line - first_line + len(chunk)) * width > MAX_CELLS:
             raise DataError(f"the table has more cells than the limit of {MAX_CELLS:,}", "split it", file=path)

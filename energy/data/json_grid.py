@@ -31,7 +31,9 @@ def grid_of_json(text: str, path: Path) -> Grid:
     if not names:
         raise DataError("the JSON holds no table", "give a list of records, each with its time", file=path)
     if len(names) > MAX_COLUMNS or len(names) * len(records) > MAX_CELLS:
-        raise DataError(f"the table is past the limit of {MAX_COLUMNS} columns or {MAX_CELLS:,} cells", "split it", file=path)
+        raise DataError(
+            f"the table is past the limit of {MAX_COLUMNS} columns or {MAX_CELLS:,} cells", "split it", file=path
+        )
     columns = [np.array([_printable(record.get(name)) for record in records], dtype=TEXT) for name in names]
     facts = {key.lower(): _printable(value) for key, value in _flat(document, "", _DEPTH).items()}
     lines = np.zeros(len(records), np.int32)

@@ -25,7 +25,9 @@ POSITIVE_CODES = (999.9, 9999.0, 9999.9, 99999.0, 999999.0)
 
 def is_number(cell: str) -> bool:
     match = _CELL.fullmatch(cell)
-    if match is None or (match[5] and not match[5].replace("/", "").rstrip("23²³").strip("%°€£$").isalpha() and len(match[5]) > 1):
+    if match is None or (
+        match[5] and not match[5].replace("/", "").rstrip("23²³").strip("%°€£$").isalpha() and len(match[5]) > 1
+    ):
         return False
     return any(pattern.fullmatch(match[4]) for pattern in _UNDER.values())
 

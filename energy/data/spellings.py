@@ -13,7 +13,8 @@ import numpy as np
 from energy.errors import DataError
 from energy.units import Unit, conversion, parse_unit
 
-_CASED = "W kW MW GW Wp kWp MWp Wh kWh MWh GWh J kJ MJ GJ VA kVA V kV A Ah Hz Pa hPa kPa K L EUR USD GBP UAH CHF PLN CZK SEK NOK DKK AUD CAD INR"
+_CASED = """W kW MW GW Wp kWp MWp Wh kWh MWh GWh J kJ MJ GJ VA kVA V kV A Ah Hz Pa hPa kPa K L
+    EUR USD GBP UAH CHF PLN CZK SEK NOK DKK AUD CAD INR"""
 _WORDS = {word.casefold(): word for word in _CASED.split()} | {
     "c": "°C", "°c": "°C", "degc": "°C", "celsius": "°C", "°с": "°C", "watt": "W", "watts": "W", "knots": "kn",
     "kt": "kn", "kts": "kn", "kmh": "km/h", "kph": "km/h", "mps": "m/s", "cfs": "ft3/s", "cms": "m3/s",
@@ -21,7 +22,16 @@ _WORDS = {word.casefold(): word for word in _CASED.split()} | {
     "вт": "W", "квт": "kW", "мвт": "MW", "втч": "Wh", "квтч": "kWh", "мвтч": "MWh", "квтг": "kWh", "квтгод": "kWh",
     "мвтгод": "MWh", "ч": "h", "год": "h", "м": "m", "с": "s", "км": "km", "грн": "UAH", "zł": "PLN", "kč": "CZK",
 }  # fmt: skip
-_HUNDREDTHS = {"p": "GBP", "pence": "GBP", "ct": "EUR", "cent": "EUR", "c€": "EUR", "¢": "USD", "öre": "SEK", "øre": "NOK"}
+_HUNDREDTHS = {
+    "p": "GBP",
+    "pence": "GBP",
+    "ct": "EUR",
+    "cent": "EUR",
+    "c€": "EUR",
+    "¢": "USD",
+    "öre": "SEK",
+    "øre": "NOK",
+}
 _BRACKETS = re.compile(r"[\[(]\s*(?:in |en )?((?:[^\[\]()]|\([^()]*\))*?)\s*[\])]")
 _TOO_SHORT_TO_TRUST = set("tgldmhsnkaj") | {"min", "yr", "deg", "day", "year", "hour", "var", "ms", "second", "minute"}
 
@@ -62,14 +72,16 @@ def read_unit(text: str) -> FileUnit | None:
 def split_name(name: str) -> tuple[str, FileUnit | None]:
     """`load [W]`, `load (W)`, `load_W` and `load in W` as the bare name and the unit."""
     for match in reversed(list(_BRACKETS.finditer(name))):
-        function_like = len(match[1]) == 1 and match.start() > 0 and name[match.start() - 1] != " " and match[1].islower()
+        function_like = (
+            len(match[1]) == 1 and match.start() > 0 and name[match.start() - 1] != " " and match[1].islower()
+        )
         if not function_like and (unit := read_unit(match[1])):  # the `h` of `G(h)` is no unit
             return f"{name[: match.start()]}{name[match.end() :]}".strip(" _,"), unit
     for cut in re.finditer(r"(?:[ _,]+(?:in|en)[ _]|\s*/\s+|[ _,]+)(?=\S)", name):
         suffix = name[cut.end() :]
-        if cut.start() and suffix.casefold() not in _TOO_SHORT_TO_TRUST and (unit := suffix_unit(suffix)):
-            if " " not in suffix and suffix.partition("_")[0].casefold() not in _TOO_SHORT_TO_TRUST - {"m", "l"}:
-                return name[: cut.start()], unit
+        one_word = " " not in suffix and suffix.partition("_")[0].casefold() not in _TOO_SHORT_TO_TRUST - {"m", "l"}
+        if cut.start() and one_word and suffix.casefold() not in _TOO_SHORT_TO_TRUST and (unit := suffix_unit(suffix)):
+            return name[: cut.start()], unit
     return name, None
 
 

@@ -117,7 +117,12 @@ class _ColumnReader:
         self.labels = {name: cells for name, cells in others.items() if name not in self._numeric}
         self._votes = {name: decimal_votes(cells) for name, cells in self._numeric.items()}
         unnamed = [name for name in self._numeric if name.startswith("column ")]
-        if unnamed and not grid.names[-2].startswith("column ") and unnamed == grid.names[-1:] and grid.separator == ",":
+        if (
+            unnamed
+            and not grid.names[-2].startswith("column ")
+            and unnamed == grid.names[-1:]
+            and grid.separator == ","
+        ):
             row = np.argmax(self._numeric[unnamed[0]] != "")
             fix = "if its numbers have decimal commas, save the file with `;` between the columns"
             raise grid.error(row, "this row has more cells than the header has names", fix)
@@ -128,14 +133,16 @@ class _ColumnReader:
         if self._form.only_hinted:
             return self._form.hint(name) is not None
         bare, unit = split_name(name)
-        return _holds_numbers(cells) and bool(unit or not says(bare, "label") or says(bare, "power", "consumption", "price"))
+        return _holds_numbers(cells) and bool(
+            unit or not says(bare, "label") or says(bare, "power", "consumption", "price")
+        )
 
     def _decimal(self, name: str) -> tuple[str, str]:
         """The decimal mark, and a warning if it is in doubt."""
         points, commas, either = self._votes[name]
         if self._options.decimal or points or commas or not either:
             return self._options.decimal or ("comma" if commas > points else "point"), ""
-        points, commas = (sum(votes[at] for votes in self._votes.values()) for at in (0, 1))
+        points, commas = (sum(int(votes[at]) for votes in self._votes.values()) for at in (0, 1))
         if points or commas:
             return "comma" if commas > points else "point", ""
         separator = self._grid.separator
@@ -184,7 +191,11 @@ def _one_unit(column: Column, rows_by_unit: dict[str, np.ndarray], beside: bool)
     named = split_name(column.name)[1]
     if common and named and named.unit.fits(common.unit):
         common = named
-    elif common and not beside and sum(map(len, rows_by_unit.values())) * 2 < np.count_nonzero(column.values == column.values):
+    elif (
+        common
+        and not beside
+        and sum(map(len, rows_by_unit.values())) * 2 < np.count_nonzero(column.values == column.values)
+    ):
         common = None  # a few cells cannot give the unit of the others
     for spelling in ranked if common or not beside else ():
         unit, rows = read_unit(spelling), rows_by_unit[spelling]
@@ -227,7 +238,9 @@ def _in_order(line: Timeline, rows: np.ndarray, time_columns: list[int], strict:
     cause = f"lines {grid.lines[first]} and {grid.lines[second]} have the same time"
     if differs.any() and strict:
         raise grid.error(second, cause, f"remove one; if the clocks changed then, give {option('timezone')}")
-    grid.warnings.append(f"{cause}{' and other values' * bool(differs.any())}; of {len(repeated)} such pairs the later was kept")
+    grid.warnings.append(
+        f"{cause}{' and other values' * bool(differs.any())}; of {len(repeated)} such pairs the later was kept"
+    )
     return np.delete(rows, repeated)
 
 
@@ -257,9 +270,15 @@ def _add_series(
             column.series = Series(instants, (column.values[:-1] + column.values[1:]) / 2)
         elif marks == "state" and own == "end" and len(instants) > 1:
             column.series = Series(instants, column.values[1:] / (np.diff(instants) / HOUR))
+        elif marks == "state" and not (plain or column.is_amount) and len(instants) > 1:
+            column.series = Series(instants, column.values[:-1])  # a history ends with its last change
         else:
             spans = intervals(instants, lengths, own or marks, HOUR)
-            rates = column.values / ((spans.ends - spans.starts) / HOUR) if column.is_amount and not plain else column.values
+            rates = (
+                column.values / ((spans.ends - spans.starts) / HOUR)
+                if column.is_amount and not plain
+                else column.values
+            )
             column.series = Series.of_intervals(spans.starts, spans.ends, rates)
         if column.series is not None and not plain and len(gaps := column.series.gaps()):
             column.warnings.append(f"`{column.name}` {describe_gaps(gaps, table.zone)}")
@@ -290,7 +309,10 @@ def _add_plane_total(table: Table) -> None:
     parts = [table.with_role(role) for role in ("poa_beam", "poa_sky", "poa_ground")]
     series = [part.series for part in parts if part and part.series]
     if len(series) == 3 and parts[0] and not table.with_role("poa", "ghi"):
-        name, values = "+".join(part.name for part in parts if part), sum(part.values for part in parts if part)
+        name, values = (
+            "+".join(part.name for part in parts if part),
+            np.sum([part.values for part in parts if part], axis=0),
+        )
         total = Series(series[0].edges, np.sum([each.values for each in series], axis=0))
         role = "ghi" if table.facts.get("tilt") == 0 else "poa"
         table.columns.append(replace(parts[0], name=name, values=values, series=total, role=role, warnings=[]))

@@ -82,7 +82,9 @@ def _add_time_of_day(grid: Grid, found: TimeColumns, clocks: list[int], read: di
         found.ends = read[clocks[1]][0] if len(clocks) > 1 and says(grid.names[clocks[1]], "end") else ends
         return
     for index, name in enumerate(grid.names):
-        if index not in found.used and (is_word(name, "hour") or is_word(name, "time") or "hour ending" in name.lower()):
+        if index not in found.used and (
+            is_word(name, "hour") or is_word(name, "time") or "hour ending" in name.lower()
+        ):
             cells = grid.columns[index]
             if all(re.fullmatch(r"\d\d\s*-\s*\d\d", cell) for cell in _sample(cells)[:1]):
                 cells = cells.astype("U2").astype(cells.dtype)
@@ -140,13 +142,17 @@ def _undated(grid: Grid, clocks: list[int], read: dict[int, tuple[Stamps, Stamps
         return TimeColumns(_from_walls(walls, clock.readable), clocks, name=grid.names[clocks[0]], dated=False)
     for index, name in enumerate(grid.names):
         bare, unit = re.fullmatch(r"(.*?)(?:[ _]*[\[(_ ](\w+)[\])]?)?", name).groups()  # type: ignore[union-attr]
-        stated = read_unit(unit or "") or (read_unit(name) if is_word(name, "hour") or is_word(name, "minute") else None)
+        stated = read_unit(unit or "") or (
+            read_unit(name) if is_word(name, "hour") or is_word(name, "minute") else None
+        )
         if stated and not stated.unit.fits(parse_unit("s")):
             continue
         if is_word(bare if stated else name, "time") or (stated and not unit) or (index == 0 and says(name, "time")):
             decimal = "comma" if (np.strings.find(grid.columns[index], ",") >= 0).any() else "point"
             numbers = read_numbers(grid.columns[index], decimal).values
-            if not np.isnan(numbers).all() and (found := _counted(grid, index, numbers, stated and float(stated.unit.scale))):
+            if not np.isnan(numbers).all() and (
+                found := _counted(grid, index, numbers, float(stated.unit.scale) if stated else None)
+            ):
                 return found
     return None
 
@@ -159,9 +165,13 @@ def _counted(grid: Grid, index: int, numbers: np.ndarray, seconds: float | None)
         stamps.offset[:] = 0
         return TimeColumns(stamps, [index], name=name)
     if seconds:
-        return TimeColumns(_from_walls(UNDATED_START + numbers * seconds * SECOND, readable), [index], name=name, dated=False)
-    if 20_000 < np.nanmin(numbers) and np.nanmax(numbers) < 80_000:
-        found = TimeColumns(_from_walls(np.round(numbers * 86_400) * SECOND + _EXCEL_EPOCH, readable), [index], name=name)
+        return TimeColumns(
+            _from_walls(UNDATED_START + numbers * seconds * SECOND, readable), [index], name=name, dated=False
+        )
+    if np.nanmin(numbers) > 20_000 and np.nanmax(numbers) < 80_000:
+        found = TimeColumns(
+            _from_walls(np.round(numbers * 86_400) * SECOND + _EXCEL_EPOCH, readable), [index], name=name
+        )
         found.warnings.append(f"`{name}` was read as a spreadsheet's day numbers")
         return found
     return None

@@ -39,20 +39,30 @@ def drop_footers(grid: Grid, readable: np.ndarray, column: int, what: str) -> np
     """Which rows are data. Any other row must plainly be a footer, a sum or a repeated header."""
     kept, last = readable.copy(), np.flatnonzero(readable)[-1] if readable.any() else -1
     for count, index in enumerate(np.flatnonzero(~readable)):
-        row = grid.row(index)
+        row = grid.row(int(index))
         text, filled = row[column], [cell for cell in row if cell]
         words_only = not any(cell[0].isdigit() for cell in filled)
         if row[column] == grid.names[column] or (index > last and words_only):
             continue
-        if says(" ".join(row[: column + 1]), "total") or (index > last >= 0 and not text[:1].isdigit() and text.casefold() not in MISSING):
-            grid.warnings += [f"line {grid.lines[index]} (`{filled[0][:40]}`) is no reading, and was left out"] * (count < 3)
+        if says(" ".join(row[: column + 1]), "total") or (
+            index > last >= 0 and not text[:1].isdigit() and text.casefold() not in MISSING
+        ):
+            grid.warnings += [f"line {grid.lines[index]} (`{filled[0][:40]}`) is no reading, and was left out"] * (
+                count < 3
+            )
         elif words_only and len(filled) > 1 and index and grid.lines[index] > grid.lines[index - 1] + 1:
             grid.warnings.append(f"a second table starts at line {grid.lines[index]}, and was left out")
             kept[index:] = False
             break
         else:
-            shown = " ".join(filled)[:60] if not text or what == "time" and len(filled) > 2 and text.isdigit() else text[:60]
-            fix = "write it like `2025-03-01 18:00`, or remove the row" if what == "time" else "correct or remove the row"
+            shown = (
+                " ".join(filled)[:60]
+                if not text or (what == "time" and len(filled) > 2 and text.isdigit())
+                else text[:60]
+            )
+            fix = (
+                "write it like `2025-03-01 18:00`, or remove the row" if what == "time" else "correct or remove the row"
+            )
             raise grid.error(index, f"cannot read the {what} in `{shown}`", fix)
     return kept
 
@@ -71,7 +81,12 @@ def build_timeline(grid: Grid, found: TimeColumns, form: Format, options: Option
     lengths = _lengths(stamps, walls, found.ends[kept], month_first) if found.ends is not None else None
     if (np.diff(walls) < 0).sum() > (np.diff(walls) > 0).sum():
         back = np.arange(len(walls))[::-1]
-        grid, stamps, walls, lengths = grid.rows(back), stamps[back], walls[back], None if lengths is None else lengths[back]
+        grid, stamps, walls, lengths = (
+            grid.rows(back),
+            stamps[back],
+            walls[back],
+            None if lengths is None else lengths[back],
+        )
     marks = found.marks or ("end" if (stamps.time == DAY).any() and not (stamps.time == 0).any() else "")
     line = Timeline(grid, len(walls), walls, lengths, None, typical, marks)
     if has_offsets(stamps).any():
@@ -147,7 +162,9 @@ def _in_zone(line: Timeline, found: TimeColumns, form: Format, options: Options)
         return line
     if line.marks == "elapsed":  # hours counted from midnight, 25 of them on one day
         midnights, which = np.unique(walls // DAY * DAY, return_inverse=True)
-        return replace(line, instants=clock.from_wall(midnights, zone)[0][which] + walls % DAY, zone=zone, marks="start")
+        return replace(
+            line, instants=clock.from_wall(midnights, zone)[0][which] + walls % DAY, zone=zone, marks="start"
+        )
     instants, skipped = clock.from_wall(walls, zone)
     if skipped.any() and _step(walls) <= HOUR and not _blank(grid, skipped, found.used):
         zone = clock.standard_time(zone, int(instants[0]))
@@ -177,13 +194,22 @@ def _zone_by_changes(walls: np.ndarray, home: tzinfo | None) -> tzinfo | None:
     """A zone whose changes of the clock explain jumps in an otherwise even file."""
     step, steps = _step(walls), np.diff(walls)
     odd = int((steps != step).sum())
-    if not 0 < step <= HOUR or not 0 < odd <= max(2, len(walls) // 10) or not np.isin(steps, (step + HOUR, step - HOUR, 0)).any():
+    if (
+        not 0 < step <= HOUR
+        or not 0 < odd <= max(2, len(walls) // 10)
+        or not np.isin(steps, (step + HOUR, step - HOUR, 0)).any()
+    ):
         return None
     best, fewest = None, odd
     for zone in [*filter(None, [home]), *map(clock.parse_zone, _CHANGING_ZONES)]:
         instants, skipped = clock.from_wall(walls, zone)
         jumps = int((np.diff(np.sort(instants)) != step).sum())
-        if jumps < fewest + (jumps == fewest == odd and (steps == step + HOUR).any() and _explains_a_jump(walls, instants, step)) and not skipped.any():
+        if (
+            jumps
+            < fewest
+            + (jumps == fewest == odd and (steps == step + HOUR).any() and _explains_a_jump(walls, instants, step))
+            and not skipped.any()
+        ):
             best, fewest = zone, min(jumps, odd - 1)
     return best
 

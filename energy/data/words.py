@@ -8,7 +8,8 @@ from functools import cache
 _MEANINGS = {
     "time": "*time* date dates *datum* *zeit* data hora fecha heure *horodat* ora tijd tid aika czas cas dato datetime "
     "*stamp* mtu period periode *дата* *время* час *时间* *日期* *日時* last_changed epoch unix utc t ts",
-    "start": "start from von ab begin beginn debut desde inicio dal van fran od *starttime* *deliverystart* начало початок",
+    "start": "start from von ab begin beginn debut desde inicio dal van fran od *starttime* *deliverystart* "
+    "начало початок",
     "end": "end ending to bis ende fin hasta fim al tot till do until *endtime* *deliveryend* *enddate* конец кінець",
     "year": "year yr yyyy jahr annee ano anno jaar rok год рік 年",
     "month": "month mo mm monat mois mes mese maand miesiac месяц місяць 月",
@@ -39,7 +40,7 @@ _MEANINGS = {
     "unit": "unit units uom einheit unite unidad unidade unita eenheid enhet jednostka",
     "total": "total totals sum summe gesamt somme totale totaal suma razem average mean итого всего разом 合计",
     "label": "id no nr number code cd status quality qn flag *nummer* cups cpe ean mpan contador source int",
-}  # fmt: skip
+}
 MISSING = {
     "", "-", "--", "---", "—", "–", ".", "?", "*", "***", "na", "n/a", "n.a.", "#n/a", "#nv", "n/e", "nan", "null",
     "none", "nil", "unavailable", "unknown", "missing", "k.a.", "н/д", "ice", "eqp",
@@ -90,4 +91,6 @@ def _only_latin_stem(word: str) -> bool:
 
 def month_number(word: str) -> int | None:
     text = folded(word)
-    return next((month for month, stems in enumerate(_MONTHS, 1) if text.startswith(tuple(folded(stems).split()))), None)
+    return next(
+        (month for month, stems in enumerate(_MONTHS, 1) if text.startswith(tuple(folded(stems).split()))), None
+    )

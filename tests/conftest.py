@@ -1,0 +1,71 @@
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from adhec.cli.app import run
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared"
+    if not (folder / "data").is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the folder ../shared, with other people's files")
+    return folder
+
+
+@dataclass
+class Ended:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    @property
+    def verdicts(self):
+        return {each["name"]: each["verdict"] for each in self.json["properties"]}
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        status = run([str(each) for each in arguments])
+        return Ended(status, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(name, text, encoding="utf-8"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
+        return path
+
+    return to_file
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts a command as a process of its own."""
+
+    def process(*arguments, **options):
+        command = [sys.executable, "-m", "adhec", *map(str, arguments)]
+        return subprocess.Popen(
+            command, cwd=tmp_path, text=True, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+        )
+
+    return process
