@@ -66,7 +66,7 @@ def main() -> None:
         assert abs(simulate(case, inputs)["flows"]["diesel.power"]["energy_kWh"] / made - 1) < 1e-9
         ours = best_of(9, lambda case=case: simulate(case, inputs)) / (8760 * per_hour)
         print(
-            f"A year at {step}: {ours * 1e9:.1f} ns a step, Microgrids.py {peer * 1e9:,.0f} ns: {min(peer, sam) / ours:.0f} times"
+            f"A year at {step}: {ours * 1e9:.0f} ns, peer {peer * 1e9:,.0f} ns: {min(peer, sam) / ours:.0f} times"
         )
 
     peer = whole_process(__file__, "peer")[0] / (8760 * 360)

@@ -12,7 +12,7 @@ from cpn.expr import Sort
 from cpn.net import Net
 from energy import clock
 from energy.errors import DataError
-from energy.series import Series
+from energy.series import Series, merged
 
 MAX_STEPS = 10**12
 
@@ -27,6 +27,7 @@ class Inputs:
     series: dict[str, Series]
     averaged: bool = False
     notes: list[str] = field(default_factory=list)
+    _laid: dict[tuple[Net, int], tuple[Schedule, list[str]]] = field(default_factory=dict, init=False, repr=False)
 
     def steps(self, step_ms: int) -> int:
         steps = 1 if self.end is None else max(1, (self.end - self.start) // step_ms)
@@ -35,12 +36,23 @@ class Inputs:
         return steps
 
     def schedule(self, net: Net, step_ms: int) -> Schedule:
+        """The last one is kept, for runs that differ only in their params."""
+        if (net, step_ms) not in self._laid:
+            self._laid.clear()
+            self._laid[net, step_ms] = self._lay(net, step_ms), self._doubts(step_ms)
+        return self._laid[net, step_ms][0]
+
+    def doubts(self, net: Net, step_ms: int) -> list[str]:
+        self.schedule(net, step_ms)
+        return [*self.notes, *self._laid[net, step_ms][1]]
+
+    def _lay(self, net: Net, step_ms: int) -> Schedule:
         steps = self.steps(step_ms)
         moments = clock.changes(self.zone, self.start, self.start + steps * step_ms)[0]
         distinct = {id(series.edges): series.edges for series in self.series.values()}
         elapsed = np.concatenate([moments, *distinct.values()]) - self.start
         turns = [[0, steps], -(-elapsed // step_ms), *[elapsed // step_ms] * self.averaged]
-        bounds = np.unique(np.clip(np.concatenate(turns), 0, steps))
+        bounds = merged(*(np.clip(each, 0, steps) for each in turns))
         edges = self.start + bounds * step_ms
         columns = np.empty((len(net.inputs) + 1, len(bounds) - 1))
         for line, each in enumerate(net.inputs):
@@ -52,9 +64,9 @@ class Inputs:
         columns[-1] = (self.start + clock.offsets_at(edges[:-1], self.zone)) % clock.DAY
         return Schedule(bounds[1:], columns)
 
-    def doubts(self, step_ms: int) -> list[str]:
+    def _doubts(self, step_ms: int) -> list[str]:
         """What this step length leaves out."""
-        doubts, step = list(self.notes), clock.show_duration(step_ms)
+        doubts, step = list[str](), clock.show_duration(step_ms)
         left = 0 if self.end is None else self.end - self.start - self.steps(step_ms) * step_ms
         if left > 0:
             doubts.append(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from cpn.expr import ZERO, Expr, Sort, lt
@@ -51,6 +52,7 @@ def _fuels(net: Net) -> list[Quantity]:
     return [each for each in rates if "." not in each.name][:1] or rates
 
 
+@lru_cache(maxsize=256)
 def _amount(rate_unit: str) -> tuple[Unit, float] | None:
     """What a rate adds up to, and how much of that an hour at rate 1 gives."""
     total = parse_unit(rate_unit) * HOUR

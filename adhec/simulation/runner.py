@@ -68,7 +68,7 @@ def simulate(
         "complete": outcome.steps == schedule.steps,
         **prepared.measures.read(outcome, step_ms, case.number),
         "properties": _properties(prepared.machine, outcome, time_of),
-        "warnings": [*case.warnings, *inputs.doubts(step_ms), *_uncovered(case, schedule, outcome, when)],
+        "warnings": [*case.warnings, *inputs.doubts(case.net, step_ms), *_uncovered(case, schedule, outcome, when)],
     }
 
 
@@ -102,6 +102,8 @@ def _uncovered(case: Case, schedule: Schedule, outcome: Outcome, when: Callable[
             sign * np.inf if end is None else to_float(end)
             for sign, end in zip((-1, 1), ranges[each.name], strict=True)
         )
+        if low <= values.min() and values.max() <= high:
+            continue
         slack = float(TOLERANCE) * np.abs(values)
         beyond = np.maximum(low - values, values - high)
         if (outside := (beyond > slack) & (starts < max(1, outcome.steps))).any():

@@ -65,6 +65,7 @@ class Site:
         weather = {"file": top.weather} if isinstance(top.weather, str) else top.weather
         weather_file = None if weather is None else file.section(WeatherFile, weather, ("weather",))
         self.surroundings = Surroundings(path.parent, top.timezone, weather_file)
+        self._inputs: dict[Net, Inputs] = {}
         self._series: dict[tuple[str, str], Series] = {}
 
     @property
@@ -128,7 +129,7 @@ class Site:
             self._settle_period(net)
         series = self.file.each([partial(self._series_of, each) for each in net.inputs])
         named = {each.name: one for each, one in zip(net.inputs, series, strict=True)}
-        return Inputs(site.start, site.end, site.zone, named, averaged=True, notes=site.notes)
+        return self._inputs.setdefault(net, Inputs(site.start, site.end, site.zone, named, True, site.notes))
 
     def _series_of(self, each: Input) -> Series:
         if (each.name, each.unit) not in self._series:

@@ -12,7 +12,7 @@ from cpn.engines.program import Program, Schedule, Stretch
 from cpn.errors import NetError
 
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * len(POINTERS), *[ctypes.c_int64] * len(INTEGERS))
-_LARGE = 25_000  # instructions; past this LLVM's best register allocator takes quadratic time, so its fast one is used
+_LARGE = 60_000  # instructions; past this LLVM's best register allocator takes quadratic time, so its fast one is used
 
 
 class CompiledEngine:

@@ -22,7 +22,7 @@ from energy.errors import DataError
 
 TEXT = np.dtypes.StringDType()
 _HEAD = 300  # rows in which the table must start
-_CHUNK_CELLS = 200_000
+_CHUNK_CELLS = 4096  # few enough rows at a time that the garbage collector seldom looks at them
 _SEPARATORS = (";", "\t", ",", "|", " ")
 Row = list[str]
 
