@@ -65,9 +65,7 @@ def main() -> None:
         peer, made = min(microgrids_year(per_hour) for _ in range(3))
         assert abs(simulate(case, inputs)["flows"]["diesel.power"]["energy_kWh"] / made - 1) < 1e-9
         ours = best_of(9, lambda case=case: simulate(case, inputs)) / (8760 * per_hour)
-        print(
-            f"A year at {step}: {ours * 1e9:.0f} ns, peer {peer * 1e9:,.0f} ns: {min(peer, sam) / ours:.0f} times"
-        )
+        print(f"A year at {step}: {ours * 1e9:.0f} ns, peer {peer * 1e9:,.0f} ns: {min(peer, sam) / ours:.0f} times")
 
     peer = whole_process(__file__, "peer")[0] / (8760 * 360)
     for step, steps in (("10 s", 3_153_600), ("1 s", 31_536_000)):

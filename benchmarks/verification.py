@@ -16,7 +16,7 @@ from cpn.verify.question import Budget, Question
 from cpn.verify.system import System
 from cpn.verify.workers import Message, Workers
 
-LIMIT = 30
+LIMIT = 20
 
 
 def _ask_spacer(case: Case, send: Callable[[Message], None]) -> None:
@@ -52,4 +52,4 @@ if __name__ == "__main__":
     for name, path in nets.NETS.items():
         compare(f"{name}, 1 min", adhec.load(path).set(step="1 min"))
     for units in (1, 2, 5, 10):
-        compare(f"{units} batteries and generators, 1 min", adhec.parse(fleet(units)))
+        compare(f"{units} × battery and generator, 1 min", adhec.parse(fleet(units)))

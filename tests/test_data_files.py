@@ -65,6 +65,7 @@ def rows(template, count=4):
             "Лічильник 123\n\nДата і час;Споживання, кВт·год\n" + rows("25.03.2025 {hour}:00;1,5\n") + "Всього;6\n",
             "cp1251",
         ),
+        ("Energy K Wh,time\n-,-\n#DIV/0!,2025-03-24 23:00\n" + rows("１.５,2025-03-25 {hour}:00\n"), "utf-8"),
         ("TIME\tENERGY (KWH)\r\n" + rows("3/25/2025 {next}:00 AM\t1.5\r\n"), "utf-16"),
         (
             "start,end,usage [Wh]\n" + rows('2025-03-25T{hour:02}:00+01:00,2025-03-25T{next:02}:00+01:00,"1,500.0"\n'),
@@ -80,7 +81,7 @@ def rows(template, count=4):
             "utf-8",
         ),
     ],
-    ids=["French", "Ukrainian", "American", "both ends", "counter", "irregular"],
+    ids=["French", "Ukrainian", "retyped", "American", "both ends", "counter", "irregular"],
 )
 def test_six_kwh_however_it_is_saved(cli, write, text, encoding):
     assert cli("data", write("a.csv", text, encoding), "--json").json["columns"][0]["total_kWh"] == pytest.approx(6)

@@ -12,7 +12,9 @@ BLOCK = re.compile(r"(?ms)^(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)^```")
 EXAMPLES = {page.name: BLOCK.findall(page.read_text(encoding="utf-8")) for page in PAGES}
 
 
-@pytest.mark.parametrize("page", [name for name, blocks in EXAMPLES.items() if any(kind != "sh" for _, kind, _ in blocks)])
+@pytest.mark.parametrize(
+    "page", [name for name, blocks in EXAMPLES.items() if any(kind != "sh" for _, kind, _ in blocks)]
+)
 def test_examples(cli, write, page):
     for name, kind, text in EXAMPLES[page]:
         if name:

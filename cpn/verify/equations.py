@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from cpn.expr import ZERO, Expr, Sort, eq, walk
+from cpn.expr import ZERO, Expr, Sort, eq, substitute, walk
 from cpn.verify.knowledge import Knowledge
 from cpn.verify.linear import Form, as_expr, combined
 from cpn.verify.question import Budget
+from cpn.verify.smt import Query
 
 _LONG = 14  # terms that make a choice
 
@@ -27,8 +28,9 @@ class Equations:
         self._knowledge, self._proved = knowledge, set[Expr]()
         self._guesses: dict[Expr, dict[Expr | None, Form]] = {}
 
-    def among_terms_of(self, trips: Expr, budget: Budget) -> list[Expr]:
-        found = []
+    def exclude(self, trips: Expr, budget: Budget) -> bool:
+        """Whether the equations alone rule it out, whatever else is true of the terms."""
+        theory, found, blanks = self._knowledge.system.theory, [], {}
         for node in walk([trips], lambda node: node.sort is not Sort.BOOL):
             if node.op == "le" and node.args[0].op == "abs":  # equal within the tolerance
                 terms = [term for term in walk(node.args[0].args, _is_term) if _is_term(term) and term.op != "const"]
@@ -36,7 +38,12 @@ class Equations:
                     keys = [*sorted(terms, key=lambda term: term.op == "var"), None]
                     guesses = self._guesses.setdefault(node, {key: {key: Fraction(1)} for key in keys})
                     found += self._mend(guesses, terms, budget)
-        return found
+                    blanks |= {term: theory.abstraction.fresh() for term in terms}
+        if not found:
+            return False
+        query = Query(theory, budget)
+        query.add(substitute([trips, *found], blanks))
+        return query.impossible()
 
     def _mend(self, guesses: dict[Expr | None, Form], terms: list[Expr], budget: Budget) -> list[Expr]:
         """The first guess is that each term is 0. A step that refutes a guess takes one away, and mends the rest."""

@@ -122,7 +122,7 @@ def spacer(knowledge: Knowledge, goal: int, budget: Budget) -> list[Expr] | None
         names = {term.get_id(): variable for term, variable in zip(now, cone, strict=True)}
         return conjuncts(theory.linear([_read_back(solver.model().eval(reached(*now)), names)])[0])
     except (KeyError, RecursionError):  # it used an operator or a quantifier that the graph lacks
-        return None
+        return []
 
 
 def _read_back(term: Any, done: dict[int, Expr]) -> Expr:

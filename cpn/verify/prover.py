@@ -80,9 +80,11 @@ class Prover:
         knowledge, trips = self._knowledge, self._system.trips[goal]
         if self._tried_with.get(goal) == len(knowledge.facts) or self._board.closed[goal]:
             return
-        query = knowledge.query([trips], budget)
-        query.add(self._equations.among_terms_of(trips, budget))
-        if trips is FALSE or query.impossible((trips, 0)):
+        if (
+            trips is FALSE
+            or self._equations.exclude(trips, budget)
+            or knowledge.query([trips], budget).impossible((trips, 0))
+        ):
             methods = [fact.method for fact in knowledge.about([trips])] or ["induction"]
             self._proved(goal, "induction" if methods[-1] == "place invariants" else methods[-1])
         self._tried_with[goal] = len(knowledge.facts)
@@ -120,7 +122,7 @@ class Prover:
     def _by_spacer(self, goal: int, budget: Budget) -> None:
         if ("spacer", goal) not in self._given_up:
             clauses = spacer(self._knowledge, goal, budget.part(budget.left / 2))
-            if clauses is not None and self._knowledge.admit(clauses, "Spacer", self._budget.part(self._slice)):
+            if clauses and self._knowledge.admit(clauses, "Spacer", self._budget.part(self._slice)):
                 self._by_facts(goal, self._budget.part(self._slice))
             elif not self._system.theory.abstraction.stands:  # else later lemmas may change the answer
                 self._given_up.add(("spacer", goal))

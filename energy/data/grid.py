@@ -22,6 +22,7 @@ from energy.errors import DataError
 
 TEXT = np.dtypes.StringDType()
 _HEAD = 300  # rows in which the table must start
+_SHEET_ERROR = re.compile(r"#(N/?[AVD]|[^\W\d]+(/0)?[!?])", re.IGNORECASE)
 _CHUNK_CELLS = 4096  # few enough rows at a time that the garbage collector seldom looks at them
 _SEPARATORS = (";", "\t", ",", "|", " ")
 Row = list[str]
@@ -119,7 +120,7 @@ def _trimmed(row: Row) -> Row:
 
 
 def _is_remark(row: Row) -> bool:
-    return not any(row) or (row[0].startswith("#") and row[0].casefold() not in MISSING)
+    return not any(row) or (row[0].startswith("#") and not _SHEET_ERROR.fullmatch(row[0]))
 
 
 def _find_header(head: list[Row], path: Path) -> tuple[int | None, int]:
@@ -158,7 +159,9 @@ def _find_header(head: list[Row], path: Path) -> tuple[int | None, int]:
     header = above[-1]
     while header - 1 in above and _is_second_header(head[header]):
         header -= 1
-    return header, above[-1] + 1
+    under = [cell.strip("[]()") for cell in head[above[-1] + 1]]
+    few_units = any(under) and all(cell.casefold() in MISSING or read_unit(cell) for cell in under)
+    return header, above[-1] + 1 + few_units
 
 
 def _is_second_header(row: Row) -> bool:
@@ -194,7 +197,8 @@ def _by_column(rows: Iterator[Row], width: int, line: int, path: Path) -> tuple[
         if set(map(len, chunk)) != {width}:
             chunk = [[*row[:width], *padding[len(row) :], " ".join(row[width:])] for row in chunk]
         cells = [np.strings.strip(np.array(column, dtype=TEXT)) for column in zip(*chunk, strict=True)]
-        remark = np.strings.startswith(cells[0], "#") & ~np.strings.startswith(cells[0], "#N")
+        remark = np.strings.startswith(cells[0], "#")
+        remark[remark] = [not _SHEET_ERROR.fullmatch(cell) for cell in cells[0][remark].tolist()]
         kept = np.logical_or.reduce([column != "" for column in cells]) & ~remark
         for part, column in zip(parts, cells, strict=False):
             part.append(column if kept.all() else column[kept])

@@ -18,6 +18,7 @@ _UNDER = {
     mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}{_SPACES}][0-9]{{3}})+)(?:[{sign}][0-9]*)?(?:[eE].*)?")
     for mark, sign, group in (("point", ".", ","), ("comma", ",", "."))
 }
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _SAMPLE = 20_000
 NEGATIVE_CODES = (-99.0, -99.9, -999.0, -999.9, -999.99, -9900.0, -9999.0, -9999.9, -99999.0, -999999.0, -32768.0)
 POSITIVE_CODES = (999.9, 9999.0, 9999.9, 99999.0, 999999.0)
@@ -83,7 +84,7 @@ def _read_cell(cell: str, decimal: str) -> tuple[float, str | None]:
     word = cell.casefold()
     if word in MISSING or word in TRUTHS:
         return TRUTHS.get(word, np.nan), ""
-    match = _CELL.fullmatch(cell)
+    match = _CELL.fullmatch(cell.translate(_FULL_WIDTH))
     if match is None or not _UNDER[decimal].fullmatch(match[4]):
         return np.nan, None
     digits = re.sub(f"[{_SPACES}{',' if decimal == 'point' else '.'}]", "", match[4]).replace(",", ".")

@@ -32,6 +32,7 @@ _HUNDREDTHS = {
     "öre": "SEK",
     "øre": "NOK",
 }
+_LOOSE_PREFIX = re.compile(r"(?:(?<=^[kKM])|(?<=[ _(\[][kKM]))[ _](?=[Ww][Hh]?(?![^\W_]))")  # `k Wh` is not Wh
 _BRACKETS = re.compile(r"[\[(]\s*(?:in |en )?((?:[^\[\]()]|\([^()]*\))*?)\s*[\])]")
 _TOO_SHORT_TO_TRUST = set("tgldmhsnkaj") | {"min", "yr", "deg", "day", "year", "hour", "var", "ms", "second", "minute"}
 
@@ -50,7 +51,7 @@ class FileUnit:
 
 @lru_cache(maxsize=4096)
 def read_unit(text: str) -> FileUnit | None:
-    tidy = unicodedata.normalize("NFKC", text[:60].replace("º", "°")).strip()
+    tidy = _LOOSE_PREFIX.sub("", unicodedata.normalize("NFKC", text[:60].replace("º", "°")).strip())
     tidy = re.sub(r"(?i)^(?:deg(?:rees?)?[ ._]*|°\s*)(c|f)(?:elsius|ahrenheit)?$", r"°\1", tidy)
     tidy = re.sub(r"\s*/\s*|[ _]per[ _]", "/", tidy.replace("⋅", "*").replace("·", "*"))
     tidy = re.sub(r"(?<=[^\W\d])[ .-](?=[^\W\d])", "*", tidy)
@@ -71,6 +72,7 @@ def read_unit(text: str) -> FileUnit | None:
 
 def split_name(name: str) -> tuple[str, FileUnit | None]:
     """`load [W]`, `load (W)`, `load_W` and `load in W` as the bare name and the unit."""
+    name = _LOOSE_PREFIX.sub("", name)
     for match in reversed(list(_BRACKETS.finditer(name))):
         function_like = (
             len(match[1]) == 1 and match.start() > 0 and name[match.start() - 1] != " " and match[1].islower()
