@@ -28,10 +28,10 @@ if TYPE_CHECKING:
 __all__ = ["InputError", "Model", "Proof", "Run", "load", "parse", "read_data"]
 
 
-def load(path: str | Path, *, physics: Physics = ()) -> Model:
+def load(path: str | Path, *, physics: Physics = (), weather: str | Path | None = None) -> Model:
     """Open a `.cpn` net, a `.toml` site, or a shipped one by its name. `physics` lists your own modules or files."""
     with public_errors():
-        return Model(Case.of(*open_target(path, physics), None, {}))
+        return Model(Case.of(*open_target(path, physics, weather), None, {}))
 
 
 def parse(text: str, *, physics: Physics = ()) -> Model:
@@ -174,6 +174,20 @@ class Model:
         with public_errors():
             check_timeout(timeout)
             return LimitSearch(self._case, param, between, [only] if isinstance(only, str) else only, timeout).run()
+
+    def size(self, cost_reduction: float = 3) -> dict[str, Any]:
+        """The sizes that a grid-tied site needs for this k_E, as `adhec size --json` gives them."""
+        from adhec.size import size
+
+        with public_errors():
+            return size(self._case, cost_reduction)
+
+    def compare(self, *nets: str | Path) -> dict[str, Any]:
+        """This site's net beside these others, as `adhec compare --json` gives it."""
+        from adhec.compare import compare
+
+        with public_errors():
+            return compare(self._case, list(map(str, nets)))
 
     def to_snakes(self) -> Any:
         """A `snakes.nets.PetriNet` in the initial marking."""

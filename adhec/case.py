@@ -64,7 +64,7 @@ class Case:
             each.name: tuple(end and self.binding.value(end) for end in (each.low, each.high))
             for each in self.net.inputs
         }
-        return ranges | (self.site.ranges(self.net) if self.site else {})  # type: ignore[return-value]
+        return ranges | (self.site.ranges(self.binding) if self.site else {})  # type: ignore[return-value]
 
 
 def _as_text(net: Net, name: str, value: Any) -> str:

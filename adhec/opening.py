@@ -38,12 +38,16 @@ def resolve(target: str | Path) -> Path:
     return shipped[str(target)]
 
 
-def open_target(target: str | Path, physics: Physics = ()) -> tuple[Checked, Site | None]:
+def open_target(
+    target: str | Path, physics: Physics = (), weather: str | Path | None = None
+) -> tuple[Checked, Site | None]:
     path, site = resolve(target), None
     if path.suffix.lower() == ".toml":
         from adhec.site.site import Site
 
-        site = Site(path)
+        site = Site(path, Path(weather) if weather else None)
+    elif weather is not None:
+        raise DataError("a net has no weather: a site has", "name a site file")
     checked = read_net(site.net_path if site else path, nets.LIBRARY, load_physics(physics))
     if site is not None:
         site.check_against(checked.net)

@@ -18,7 +18,18 @@ from dsl.typed import Type, Typed, align, condition, convert, number, plain, rea
 from energy.errors import DataError, did_you_mean
 from energy.units import HOUR, ONE, is_unit_word
 
-_ARITY = {"abs": 1, "sqrt": 1, "exp": 1, "log": 1, "floor": 1, "ceil": 1, "during": 2, "clamp": 3, "interpolate": 3}
+_ARITY = {
+    "abs": 1,
+    "sqrt": 1,
+    "exp": 1,
+    "log": 1,
+    "floor": 1,
+    "ceil": 1,
+    "during": 2,
+    "until": 1,
+    "clamp": 3,
+    "interpolate": 3,
+}
 _KEEPS_WHOLE = ("add", "sub", "mul", "neg", "abs", "min", "max", "ite")
 
 
@@ -236,6 +247,8 @@ class Checker:
             raise Mistake(node.span, "argument", cause, "see the functions in docs/language.md")
         if name == "during":
             return self._during(arguments, node.span)
+        if name == "until":
+            return self._until(arguments[0], node.span)
         if name == "interpolate":
             return self._interpolate(arguments, node.span)
         if name == "sqrt":
@@ -257,6 +270,13 @@ class Checker:
             self.require(le(0, time) & le(time, 24 * MS_PER_HOUR), span, "a time of day lies in 00:00 .. 24:00")
         begun, ended = le(start, TIME_OF_DAY), le(end, TIME_OF_DAY)
         return Typed(ite(le(start, end), begun & ~ended, begun | ~ended))
+
+    def _until(self, time: Typed, span: Span) -> Typed:
+        if not self.clocked:
+            raise needs_step(span, "`until`")
+        end = convert(time, HOUR, "a time of day", self.report) * MS_PER_HOUR
+        self.require(le(0, end) & le(end, 24 * MS_PER_HOUR), span, "a time of day lies in 00:00 .. 24:00")
+        return Typed((ite(le(end, TIME_OF_DAY), end + 24 * MS_PER_HOUR, end) - TIME_OF_DAY) / MS_PER_HOUR, HOUR)
 
     def _interpolate(self, arguments: list[Typed], span: Span) -> Typed:
         from cpn.trace import interpolate, trace

@@ -32,3 +32,8 @@ def self_discharge(level: KilowattHours, rate: PerHour) -> Kilowatts:
 def one_way_efficiency(round_trip: Ratio) -> Ratio:
     """A datasheet's round-trip efficiency, shared equally between charge and discharge."""
     return np.sqrt(round_trip)
+
+
+def taper(level: KilowattHours, knee: KilowattHours, capacity: KilowattHours, max_power: Kilowatts) -> Kilowatts:
+    """The charge that a lithium battery accepts: all of `max_power` up to `knee`, then in a straight line to none."""
+    return np.clip((capacity - level) * (max_power / (capacity - knee)), 0, max_power)

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import tzinfo
+from typing import Any
 
 import numpy as np
 
-from energy.clock import DAY, MINUTE, changes, civil, offsets_at, to_wall, weekday
+from energy.clock import DAY, MINUTE, changes, civil, from_wall, offsets_at, to_wall, weekday
 from energy.series import Series
 
 STANDARD_PROFILES = {"household": "H25", "business": "G25", "farm": "L25"}
 """The 2025 profiles of BDEW, the German utilities' association, as demandlib carries them."""
 
-Day = Mapping[int, float]
-"""Values by the millisecond of the day from which they hold. The last holds on through midnight."""
+Day = Sequence[tuple[Any, float]]
+"""Values, each with the millisecond of the day from which it holds: one, or one for each month."""
 
 
 def on_local_clock(
@@ -29,17 +30,35 @@ def on_local_clock(
     return Series(edges, value_at(to_wall(edges[:-1], zone)))
 
 
-def through_day(day: Day, walls: np.ndarray) -> np.ndarray:
-    times = np.array(sorted(day))
-    return np.array([day[time] for time in times], dtype=float)[times.searchsorted(walls % DAY, "right") - 1]
+def between(walls: np.ndarray, start: np.ndarray, until: np.ndarray) -> np.ndarray:
+    """`start` and `until` hold a time of day for each month. Equal times mean the whole day."""
+    month = civil(walls)[1] - 1
+    return (walls - start[month]) % DAY <= (until - start - 1)[month] % DAY
 
 
-def schedule(start: int, end: int, zone: tzinfo | None, day: Day, weekend: Day, months: Sequence[float]) -> Series:
+def next_time(instants: np.ndarray, zone: tzinfo | None, times: np.ndarray) -> np.ndarray:
+    """The first instant, from each of these on, at which the local clock shows its month's time."""
+    days = np.arange(instants.min() // DAY - 1, instants.max() // DAY + 4) * DAY
+    moments = from_wall(days + times[civil(days)[1] - 1], zone)[0]
+    return moments[moments.searchsorted(instants)]
+
+
+def _through_day(day: Day, walls: np.ndarray) -> np.ndarray:
+    """The value that began last, which may have been before midnight."""
+    month = civil(walls)[1] - 1
+    ages = [(walls - np.broadcast_to(times, 12)[month]) % DAY for times, _ in day]
+    return np.array([value for _, value in day], dtype=float)[np.argmin(ages, axis=0)]
+
+
+def schedule(
+    start: int, end: int, zone: tzinfo | None, day: Day, weekend: Day | None, months: Sequence[float]
+) -> Series:
     def value_at(walls: np.ndarray) -> np.ndarray:
-        daily = np.where(weekday(walls) < 5, through_day(day, walls), through_day(weekend, walls))
+        daily = _through_day(day, walls)
+        daily = np.where(weekday(walls) < 5, daily, _through_day(weekend, walls)) if weekend else daily
         return daily * np.array(months)[civil(walls)[1] - 1]
 
-    return on_local_clock(start, end, zone, [*day, *weekend], value_at)
+    return on_local_clock(start, end, zone, {time for times, _ in (*day, *(weekend or ())) for time in times}, value_at)
 
 
 def standard_profile(name: str, start: int, end: int, zone: tzinfo | None) -> Series:

@@ -132,3 +132,8 @@ class Series:
         edges = np.maximum.accumulate(walls - offsets_at(rough, zone))
         kept = np.diff(edges) > 0
         return Series(np.append(edges[:-1][kept], edges[-1]), self.values[kept])
+
+
+def summed(parts: list[Series]) -> Series:
+    edges = merged(*(part.edges for part in parts))
+    return Series(edges, np.sum([part.at(edges[:-1]) for part in parts], axis=0))

@@ -144,7 +144,16 @@ never negative : x < 0
 never far : x == {}
 """
 
+EDGE = """step 1 min
+input level : kWh in 0 .. 0.01 kWh
+place on
+transition start : -> on when level < 3 Wh and not on
+transition stop : on -> when level >= 3 Wh
+never late : on and level >= 3 Wh
+"""  # only an input within the tolerance of the threshold could break it
+
 HARD = {
+    "a property on a guard's threshold": (EDGE, set()),
     "slow drain in a sliver": (DRAIN, {"bounds:battery"}),
     "thresholds overlap by a watt": (SLIVER.format(7.301, 7.301), {"both"}),
     "thresholds meet": (SLIVER.format(7.3, 7.3), set()),

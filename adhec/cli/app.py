@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import json
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from adhec import __version__
-from adhec.cli import authoring, data, simulate, verify
+from adhec.cli import authoring, data, planning, simulate, verify
 from adhec.cli.common import BAD_INPUT, INTERRUPTED
 from adhec.errors import InputError, public_errors
 from adhec.text.layout import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None,
                   context_settings={"help_option_names": ["-h", "--help"]})  # fmt: skip
-for _command in (authoring.init, authoring.check, authoring.draw, simulate.simulate, verify.verify, data.data):
+_COMMANDS: list[Callable[..., None]] = [
+    authoring.init, authoring.check, authoring.draw, simulate.simulate, verify.verify, data.data,
+    planning.size, planning.compare,
+]  # fmt: skip
+for _command in _COMMANDS:
     app.command()(_command)
 
 

@@ -49,7 +49,7 @@ def check(
     if case.checked.modules:
         text += f"\nIt defines the modules {', '.join(case.checked.modules)}."
     if case.site is not None:
-        inputs = case.site.inputs(net)
+        inputs = case.site.inputs(case.binding)
         case.ranges()
         first, last = (show_time(instant or 0, inputs.zone) for instant in (inputs.start, inputs.end))
         text += f"\nIts inputs run from {first} to {last}."

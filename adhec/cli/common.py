@@ -40,6 +40,7 @@ Settings = Annotated[
 PhysicsFiles = Annotated[
     list[Path] | None, text_option("--physics", "FILE.py", "Run this file, so that the net can import it.")
 ]
+WeatherFile = Annotated[Path | None, text_option("--weather", "FILE", "In place of the site's weather and its place.")]
 Timezone = Annotated[
     str | None, text_option("--timezone", "ZONE", "The zone of the file's times, such as Europe/Kyiv.")
 ]
@@ -61,11 +62,13 @@ def pairs(texts: Iterable[str] | None, option: str) -> dict[str, str]:
     return found
 
 
-def open_case(target: str, step: str | None, settings: list[str] | None, physics: list[Path] | None) -> Case:
+def open_case(
+    target: str, step: str | None, settings: list[str] | None, physics: list[Path] | None, weather: Path | None = None
+) -> Case:
     from adhec.case import Case
     from adhec.opening import open_target
 
-    return Case.of(*open_target(target, physics or ()), step, pairs(settings, "--set"))
+    return Case.of(*open_target(target, physics or (), weather), step, pairs(settings, "--set"))
 
 
 def reading_options(missing: list[float] | None, **options: Any) -> Options:

@@ -39,6 +39,8 @@ def simulate(
     average: Annotated[
         bool, typer.Option("--average", help="Give each step the table's mean, not its first value.")
     ] = False,
+    weather: common.WeatherFile = None,
+    days: Annotated[list[str] | None, text_option("--day", "DATE", "With -o, plot this day too. Repeatable.")] = None,
     timezone: common.Timezone = None,
     stamps: common.Stamps = None,
     date_order: common.DateOrder = None,
@@ -58,13 +60,15 @@ def simulate(
     from adhec.simulation.token_game import play_at_random
     from adhec.text.run import describe_run
 
-    case = open_case(target, step, settings, physics)
+    case = open_case(target, step, settings, physics, weather)
     options = reading_options(missing, timezone=timezone, stamps=stamps, date_order=date_order, decimal=decimal,
                               encoding=encoding, sheet=sheet)  # fmt: skip
     if not case.net.clocked and (table or start or duration or every):
         raise DataError(
             "an untimed net has no inputs and no time", "use `--steps`, or add a line such as `step 15 min`"
         )
+    if days and (output is None or not case.net.clocked):
+        raise DataError("`--day` plots a day of a clocked net into a folder", "add `-o DIR`")
     if case.net.clocked and steps is not None:
         raise DataError("`--steps` is for untimed nets", 'give a length such as `--duration "7 d"`')
     if case.site and not table and (fill or options != reading_options(None)):
@@ -79,7 +83,7 @@ def simulate(
         elif inputs is None and output is not None:
             summary = results.play_into(output, force, case, firings, seed, engine, progress)
         elif inputs is not None and output is not None:
-            summary = results.simulate_into(output, force, case, inputs, engine, every, progress)
+            summary = results.simulate_into(output, force, case, inputs, engine, every, days or [], progress)
         elif inputs is not None:
             summary = runner.simulate(case, inputs, engine, (), progress)
     stopped = progress.interrupted and not summary["complete"]

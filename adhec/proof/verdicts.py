@@ -36,7 +36,7 @@ def question_of(case: Case, only: Iterable[str] = (), **options: Any) -> Questio
             raise DataError(
                 f"the net has no property `{name}`", did_you_mean(name, known) or f"it has {', '.join(known[:20])}"
             )
-    ranges = case.site.ranges(case.net) if case.site else {}
+    ranges = case.site.ranges(case.binding) if case.site else {}
     return Question(case.binding, ranges, only=names or None, **options)
 
 

@@ -37,7 +37,7 @@ def choose_inputs(
             else frame_inputs(table, net, fill, averaged)
         )
     elif case.site is not None:
-        inputs = case.site.inputs(net)
+        inputs = case.site.inputs(case.binding)
     elif net.inputs:
         names = ", ".join(each.name for each in net.inputs[:12])
         raise DataError(

@@ -13,6 +13,7 @@ from cpn.net import Net
 from energy import clock
 from energy.errors import DataError
 from energy.series import Series, merged
+from energy.tariff import Tariff
 
 MAX_STEPS = 10**12
 
@@ -27,6 +28,8 @@ class Inputs:
     series: dict[str, Series]
     averaged: bool = False
     notes: list[str] = field(default_factory=list)
+    sampled: frozenset[str] = frozenset()  # the inputs that are never averaged
+    tariff: Tariff | None = None
     _laid: dict[tuple[Net, int], tuple[Schedule, list[str]]] = field(default_factory=dict, init=False, repr=False)
 
     def steps(self, step_ms: int) -> int:
@@ -57,7 +60,7 @@ class Inputs:
         columns = np.empty((len(net.inputs) + 1, len(bounds) - 1))
         for line, each in enumerate(net.inputs):
             series = self.series[each.name]
-            if self.averaged and each.expr.sort is Sort.REAL:
+            if self.averaged and each.expr.sort is Sort.REAL and each.name not in self.sampled:
                 columns[line] = series.means(np.append(edges[:-1], min(edges[-1], series.end)))
             else:
                 columns[line] = series.at(np.minimum(edges[:-1], series.end - 1))

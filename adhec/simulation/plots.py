@@ -9,6 +9,8 @@ import numpy as np
 from matplotlib import dates, rc_context
 from matplotlib.figure import Figure
 
+from adhec import plant
+from adhec.case import Case
 from adhec.simulation.measures import Channel, Figures
 from adhec.simulation.recording import Bins, Timing
 from cpn.net import Net
@@ -77,6 +79,39 @@ def plot_series(net: Net, channels: list[Channel], bins: Bins, timing: Timing) -
             rows[0].set_yticks(np.arange(len(places)) + 0.5, [place.name for place in places])
             rows[0].set_ylabel("share of time marked")
             rows[0].invert_yaxis()
+        return as_png(figure)
+
+
+def plot_day(case: Case, channels: list[Channel], bins: Bins, timing: Timing) -> bytes:
+    """The load, the sources and the grid; each store's state of charge; and currents."""
+    steps = np.append(bins.firsts, bins.firsts[-1] + bins.counts[-1])
+    walls = np.maximum.accumulate(clock.to_wall(timing.instants(steps), timing.zone))
+    hours, means = (walls - walls[0] // clock.DAY * clock.DAY) / clock.HOUR, np.vstack([bins.mean, bins.mean[-1:]]).T
+    values = dict(zip(channels, means, strict=True))
+    usual = (plant.LOAD, *plant.GENERATION, "pv", plant.IMPORT, plant.EXPORT)
+    powers = [each for each in channels if each.unit == "kW" and each.name.rpartition(".")[2] in usual]
+    full = {store.name: case.number(store.high) for store in case.net.stores if store.high}
+    panels = {
+        "kW": {
+            each.name: values[each] for each in powers or [c for c in channels if c.kind == "flow" and c.unit == "kW"]
+        },
+        "state of charge, %": {
+            each.name: 100 * values[each] / full[each.name] for each in channels if full.get(each.name)
+        },
+        "A": {each.name: values[each] for each in channels if each.unit == "A"},
+    }
+    panels = {unit: lines for unit, lines in panels.items() if lines or unit == "kW"}
+    with rc_context(STYLE):
+        figure = Figure((9, 1.5 + 1.9 * len(panels)), layout="constrained")
+        rows = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=[2, 1, 1][: len(panels)])[:, 0]
+        for axes, (unit, lines) in zip(rows, panels.items(), strict=True):
+            for colour, (name, line) in zip(COLOURS, lines.items(), strict=False):
+                axes.plot(hours, line, drawstyle="default" if "%" in unit else "steps-post", color=colour, label=name)
+            axes.set_ylabel(unit)
+            axes.grid(alpha=0.3)
+            legend_beside(axes)
+        rows[0].set_title(f"{case.net.name}, {clock.show_time(int(walls[0]), None)[:10]}", loc="left")
+        rows[-1].set(xlabel="local time, h", xticks=range(0, 25, 2), xlim=(0, 24))
         return as_png(figure)
 
 

@@ -13,6 +13,7 @@ from adhec.simulation.measures import Channel
 from cpn.expr import Sort
 from cpn.net import Net
 from energy import clock
+from energy.errors import DataError
 
 MAX_DEFAULT_ROWS = 2_000_000
 _CELLS_AT_ONCE = 200_000
@@ -100,6 +101,26 @@ class Overview(Binner):
     def bins(self) -> Bins | None:
         self.close()
         return Bins.joined(self._pieces) if self._pieces else None
+
+
+class OneDay(Overview):
+    """One local day of a run."""
+
+    def __init__(self, date: str, timing: Timing) -> None:
+        midnight = clock.to_instant(date, None) // clock.DAY * clock.DAY
+        self.date = clock.show_time(midnight, None)[:10]
+        ends = clock.from_wall(midnight + np.array([0, clock.DAY]), timing.zone)[0]
+        self._first, self._last = np.clip((ends - timing.start) // timing.step_ms, 0, timing.steps).tolist()
+        if self._first == self._last:
+            span = " to ".join(
+                clock.show_time(each, timing.zone) for each in timing.instants(np.array([0, timing.steps]))
+            )
+            raise DataError(f"the run has no step on {self.date}", f"choose a day from {span}")
+        super().__init__(lambda steps: steps // max(1, clock.MINUTE // timing.step_ms))
+
+    def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:
+        if len(within := rows[max(0, self._first - first) : max(0, self._last - first)]):
+            super().__call__(max(first, self._first), within, firings)
 
 
 class SeriesFile:

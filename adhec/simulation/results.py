@@ -11,7 +11,7 @@ from adhec.case import Case
 from adhec.files import Folder
 from adhec.simulation.inputs import Inputs
 from adhec.simulation.measures import Figures, channels, plain
-from adhec.simulation.recording import MAX_DEFAULT_ROWS, FiringsFile, Overview, SeriesFile, Timing
+from adhec.simulation.recording import MAX_DEFAULT_ROWS, FiringsFile, OneDay, Overview, SeriesFile, Timing
 from adhec.simulation.runner import Progress, simulate
 from adhec.simulation.token_game import play_at_random
 from cpn.net import MS_PER_HOUR
@@ -49,28 +49,39 @@ def _steps_per_row(every: str | None, timing: Timing) -> int:
 
 
 def simulate_into(
-    path: Path, force: bool, case: Case, inputs: Inputs, engine: str, every: str | None, progress: Progress | None
+    path: Path,
+    force: bool,
+    case: Case,
+    inputs: Inputs,
+    engine: str,
+    every: str | None,
+    days: list[str],
+    progress: Progress | None,
 ) -> Figures:
     net, step_ms = case.net, case.binding.step_ms
     timing, recorded = Timing(inputs.start, step_ms, inputs.zone, inputs.steps(step_ms)), channels(net)
     per_row, per_bin = _steps_per_row(every, timing), timing.steps_per_row(_PLOTTED_BINS)
-    with Folder(path, FILES, force) as folder:
+    chosen = {f"day-{day.date}.png": day for day in (OneDay(text, timing) for text in days)}
+    with Folder(path, [*FILES, *chosen], force) as folder:
         series = SeriesFile(folder.open("series.csv"), recorded, timing, per_row)
         firings, overview = (
             FiringsFile(folder.open("firings.csv"), net, timing),
             Overview(lambda steps: steps // per_bin),
         )
-        summary = simulate(case, inputs, engine, [series, firings, overview], progress)
+        summary = simulate(case, inputs, engine, [series, firings, overview, *chosen.values()], progress)
         series.close()
         if every is None and per_row > 1:
             span = clock.show_duration(per_row * step_ms)
             summary["warnings"].append(f"series.csv has one row for each {span}, to keep it small; `--every` sets that")
         folder.write("summary.json", as_json(summary))
         if (bins := overview.bins()) is not None:
-            from adhec.simulation.plots import plot_balance, plot_series
+            from adhec.simulation.plots import plot_balance, plot_day, plot_series
 
             folder.write("series.png", plot_series(net, recorded, bins, timing))
             folder.write("balance.png", plot_balance(summary))
+            for name, day in chosen.items():
+                if (kept := day.bins()) is not None:
+                    folder.write(name, plot_day(case, recorded, kept, timing))
     return summary
 
 

@@ -9,8 +9,10 @@ from functools import lru_cache
 import numpy as np
 
 from adhec.case import Case
+from adhec.simulation.billing import Billing
 from adhec.simulation.inputs import Inputs
 from adhec.simulation.measures import Figures, Measures, channels
+from adhec.simulation.recording import Timing
 from cpn.arithmetic import to_float
 from cpn.engines.program import Schedule
 from cpn.net import Net
@@ -42,8 +44,12 @@ def prepare(net: Net, engine: str, recorded: bool) -> Prepared:
 def simulate(
     case: Case, inputs: Inputs, engine: str = "compiled", sinks: Sequence[Sink] = (), progress: Progress | None = None
 ) -> Figures:
-    prepared, step_ms = prepare(case.net, engine, bool(sinks)), case.binding.step_ms
+    step_ms = case.binding.step_ms
     schedule = inputs.schedule(case.net, step_ms)
+    timing = Timing(inputs.start, step_ms, inputs.zone, schedule.steps)
+    billing = Billing(inputs.tariff, channels(case.net), timing) if inputs.tariff else None
+    sinks = [*sinks, billing] if billing else sinks
+    prepared = prepare(case.net, engine, bool(sinks))
 
     def to_all(first: int, rows: np.ndarray, firings: np.ndarray) -> None:
         for sink in sinks:
@@ -67,6 +73,7 @@ def simulate(
         "end": time_of(outcome.steps),
         "complete": outcome.steps == schedule.steps,
         **prepared.measures.read(outcome, step_ms, case.number),
+        **(billing.figures() if billing else {}),
         "properties": _properties(prepared.machine, outcome, time_of),
         "warnings": [*case.warnings, *inputs.doubts(case.net, step_ms), *_uncovered(case, schedule, outcome, when)],
     }

@@ -3,41 +3,50 @@
 from __future__ import annotations
 
 import unicodedata
-from datetime import date, datetime, tzinfo
-from functools import partial
+from collections.abc import Mapping
+from copy import copy
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 import nets
+from adhec.plant import storage_of
 from adhec.simulation.inputs import Inputs
-from adhec.site.sources import Source, converted, read_source, value_in
-from adhec.site.surroundings import DataFile, Surroundings, WeatherFile
-from adhec.site.toml_file import Section, TomlFile
+from adhec.site.derived import Derived, Planned
+from adhec.site.kinds import read_source
+from adhec.site.period import Dates, Period
+from adhec.site.sources import Source, converted, value_in
+from adhec.site.surroundings import DataFile, Surroundings, WeatherFile, read_time
+from adhec.site.tariffs import TariffEntry
+from adhec.site.toml_file import Key, Section, TomlFile, measured
 from cpn.arithmetic import to_exact
 from cpn.expr import Sort
-from cpn.net import Input, Net
-from energy import clock
+from cpn.net import Binding, Input, Net
 from energy.errors import DataError, did_you_mean
-from energy.series import Series
-from energy.units import KW, parse_quantity, parse_unit
-
-DEFAULT_YEAR = 2025
-MAX_YEARS = 100
+from energy.series import Series, summed
+from energy.tariff import Tariff
+from energy.units import KW, KWH, Unit, parse_quantity, parse_unit
 
 
-class _Top(Section):
+class _Top(Dates):
     net: str
     step: str | None = None
     weather: Any = None
-    timezone: str | None = None
-    year: Annotated[int, Field(ge=clock.FIRST_YEAR, lt=clock.LAST_YEAR)] | None = None
-    start: Any = None
-    end: Any = None
+    times: dict[str, Any] = Field(default_factory=dict)
     inputs: dict[str, Any] = Field(default_factory=dict)
     params: dict[str, Any] = Field(default_factory=dict)
+    tariff: Any = None
+    forecast: Any = "yesterday"
+
+
+class Forecasting(Section):
+    method: Literal["yesterday", "perfect", "error", "file"] = "yesterday"
+    error: Annotated[float, measured("", most=10)] = 0.2
+    seed: Annotated[int, Field(ge=0)] = 0
+    files: dict[str, Any] = Field(default_factory=dict)
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -49,14 +58,22 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 class Site:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, other_weather: Path | None = None) -> None:
+        """Other weather brings its own place, clock and dates."""
         self.file = file = TomlFile(path)
         self._top = top = file.section(_Top, file.data)
+        if other_weather is not None:
+            changes = {
+                "weather": str(other_weather.resolve()),
+                "timezone": None,
+                "year": None,
+                "start": None,
+                "end": None,
+            }
+            self._top = top = top.model_copy(update=changes)
         self.step = top.step
         with file.at(("step",)):
             parse_quantity(top.step or "0", "h")
-        with file.at(("timezone",)):
-            self._zone = clock.parse_zone(top.timezone) if top.timezone else None
         self.params = {name: str(value).lower() if isinstance(value, bool) else str(value)
                        for name, value in _flattened(top.params).items()}  # fmt: skip
         sources = file.each([partial(read_source, file, data, ("inputs", name)) for name, data in top.inputs.items()])
@@ -64,9 +81,26 @@ class Site:
                                            for name, source in zip(top.inputs, sources, strict=True)}  # fmt: skip
         weather = {"file": top.weather} if isinstance(top.weather, str) else top.weather
         weather_file = None if weather is None else file.section(WeatherFile, weather, ("weather",))
-        self.surroundings = Surroundings(path.parent, top.timezone, weather_file)
-        self._inputs: dict[Net, Inputs] = {}
-        self._series: dict[tuple[str, str], Series] = {}
+        self.surroundings = Surroundings(path.parent, top.timezone, weather_file, dict(map(self._time, top.times)))
+        self._period = Period(file, top, self.surroundings)
+        self._tariff_entry = None if top.tariff is None else TariffEntry(file, top.tariff)
+        forecast = {"method": top.forecast} if isinstance(top.forecast, str) else top.forecast
+        self.forecast = file.section(Forecasting, forecast, ("forecast",))
+        self.forecast_files = {name: read_source(file, data, ("forecast", "files", name), nested=True)
+                               for name, data in self.forecast.files.items()}  # fmt: skip
+        self.plans: dict[Any, dict[str, np.ndarray]] = {}
+        self._inputs: dict[Any, Inputs] = {}
+        self._unscaled: dict[tuple[Key, Unit], Series] = {}
+        self._derived: dict[tuple[Key, Unit], Series] = {}
+
+    def _time(self, name: str) -> tuple[str, np.ndarray]:
+        written = self._top.times[name]
+        with self.file.at(("times", name)):
+            if isinstance(written, list) and len(written) != 12:
+                raise DataError(f"it has {len(written)} times", "give one, or one for each month")
+            return name, np.array(
+                [read_time(each) for each in (written if isinstance(written, list) else [written] * 12)]
+            )
 
     @property
     def net_path(self) -> Path:
@@ -83,7 +117,8 @@ class Site:
         fix = did_you_mean(name, nets.NETS) or f"name a `.cpn` file, or one of {', '.join(nets.NETS)}"
         raise self.file.error(("net",), f"there is no net `{name[:80]}`", fix)
 
-    def check_against(self, net: Net) -> None:
+    def check_against(self, net: Net, spare: bool = False) -> None:
+        """With `spare`, the site may bind more than the net has."""
         if not net.clocked:
             raise self.file.error(("net",), f"`{net.name}` is untimed", "a site needs a net with a `step`")
         names = [each.name for each in net.inputs]
@@ -92,7 +127,7 @@ class Site:
                 ("inputs", name), "the net has no such input", did_you_mean(name, names) or f"it has {', '.join(names)}"
             )
             for name in self.sources
-            if name not in names
+            if name not in names and not spare
         ] or [
             self.file.error(
                 ("inputs",), f"the net's input `{name}` is not bound", f'add `{name} = {{ file = "…" }}`, or a constant'
@@ -103,9 +138,9 @@ class Site:
         if faults:
             raise DataError.together(faults[:10])
 
-    def ranges(self, net: Net) -> dict[str, tuple[Any, Any]]:
+    def ranges(self, binding: Binding) -> dict[str, tuple[Any, Any]]:
         """Where the file gives one, where equipment does, or, for an input that has none, that of its data."""
-        ranges = {}
+        net, ranges = binding.net, {}
         for each in (each for each in net.inputs if each.name in self.sources):
             source, unit = self.sources[each.name], parse_unit(each.unit)
             with self.file.at(("inputs", each.name)):
@@ -115,104 +150,97 @@ class Site:
                         raise DataError("its `range` is empty", "give the low end first")
                 elif (peak := source.peak(self.surroundings)) is not None:
                     ends = sorted(converted(Series(np.arange(3), np.array([0, peak * source.scale])), KW, unit).values)
-                elif each.low is None and each.high is None and each.expr.sort is not Sort.BOOL:
-                    values = self.inputs(net).series[each.name].values
+                elif each.low is None and each.expr.sort is not Sort.BOOL and not isinstance(source, Derived):
+                    values = self.inputs(binding).series[each.name].values
                     ends = [min(values.min(), 0), max(values.max(), 0)]
                 else:
                     continue
             ranges[each.name] = to_exact(float(ends[0])), to_exact(float(ends[1]))
         return ranges
 
-    def inputs(self, net: Net) -> Inputs:
-        site = self.surroundings
+    def rating(self, name: str) -> float:
+        """The kW of the equipment that an input is bound to; 0 if it is not."""
+        source = self.sources.get(name)
+        with self.file.at(("inputs", name)):
+            return 0 if source is None else (source.peak(self.surroundings) or 0) * source.scale
+
+    def _with(self, sources: dict[str, Source]) -> Site:
+        other = copy(self)
+        other.sources, other.plans, other._inputs, other._derived = sources, {}, {}, {}
+        return other
+
+    def scaled(self, factors: Mapping[str, float]) -> Site:
+        """A copy with these inputs larger or smaller. Its forecasts follow, and the files are not read again."""
+        changed = {name: self.sources[name].model_copy(update={"scale": self.sources[name].scale * factor})
+                   for name, factor in factors.items()}  # fmt: skip
+        return self._with(self.sources | changed)
+
+    def serving(self, net: Net, lender: Site | None) -> Site:
+        """A copy for another net. What it lacks of that net's derived inputs and times comes from `lender`."""
+        lent = {name: each for name, each in (lender.sources if lender else {}).items() if isinstance(each, Derived)}
+        other = self._with(lent | self.sources)
+        other.params = {name: value for name, value in self.params.items() if name in net.quantities}
+        self.surroundings.times = (lender.surroundings.times if lender else {}) | self.surroundings.times
+        other.check_against(net, spare=True)
+        return other
+
+    @property
+    def price_unit(self) -> Unit:
+        assert self._tariff_entry is not None
+        return self._tariff_entry.money(self.surroundings) / KWH
+
+    @cached_property
+    def tariff(self) -> Tariff | None:
+        return self._tariff_entry.build(self.surroundings) if self._tariff_entry else None
+
+    def inputs(self, binding: Binding) -> Inputs:
+        site, net = self.surroundings, binding.net
         if site.end == site.start:
-            self._settle_period(net)
-        series = self.file.each([partial(self._series_of, each) for each in net.inputs])
-        named = {each.name: one for each, one in zip(net.inputs, series, strict=True)}
-        return self._inputs.setdefault(net, Inputs(site.start, site.end, site.zone, named, True, site.notes))
+            files: list[tuple[DataFile, Series | None]] = []
+            for each in net.inputs:
+                with self.file.at(("inputs", each.name)):
+                    files += self.sources[each.name].files(site, parse_unit(each.unit))
+            self._period.settle([*files, *(self._tariff_entry.files(site) if self._tariff_entry else ())])
+        planned = any(isinstance(self.sources[each.name], Planned) for each in net.inputs)
+        if (key := (net, planned and storage_of(binding))) not in self._inputs:
+            series = self.file.each([partial(self._checked, each, binding) for each in net.inputs])
+            named = {each.name: one for each, one in zip(net.inputs, series, strict=True)}
+            sampled = frozenset(name for name in named if isinstance(self.sources[name], Derived))
+            self._inputs = {key: Inputs(site.start, site.end, site.zone, named, True, site.notes, sampled, self.tariff)}
+        return self._inputs[key]
 
-    def _series_of(self, each: Input) -> Series:
-        if (each.name, each.unit) not in self._series:
-            source = self.sources[each.name]
-            with self.file.at(("inputs", each.name)), np.errstate(over="ignore", invalid="ignore"):
-                series = source.series(self.surroundings, parse_unit(each.unit)).scaled(source.scale)
-                if not np.isfinite(series.values).all():
-                    raise DataError("some of its values are too large to compute with", "check its numbers")
-                whole = np.round(np.clip(series.values, 0, 1) if each.expr.sort is Sort.BOOL else series.values)
-                if each.expr.sort is not Sort.REAL and (whole != series.values).any():
-                    wanted = "true or false" if each.expr.sort is Sort.BOOL else "whole numbers"
-                    raise DataError(f"it has the value {series.values[whole != series.values][0]:g}", f"give {wanted}")
-            self._series[each.name, each.unit] = series
-        return self._series[each.name, each.unit]
+    def _plain(self, source: Source, key: Key, unit: Unit) -> Series:
+        if (key, unit) not in self._unscaled:
+            with self.file.at(key), np.errstate(over="ignore", invalid="ignore"):
+                self._unscaled[key, unit] = source.series(self.surroundings, unit)
+        return self._unscaled[key, unit].scaled(source.scale)
 
-    def _settle_period(self, net: Net) -> None:
-        site, top = self.surroundings, self._top
-        files: list[tuple[DataFile, Series | None]] = []
-        for each in net.inputs:
-            with self.file.at(("inputs", each.name)):
-                files += self.sources[each.name].files(site, parse_unit(each.unit))
-        site.zone = self._zone or self._zone_of([spec for spec, _ in files])
-        spans = {}
-        for spec, series in files:
-            table = site.table(spec)
-            if not (table.typical or spec.repeat):
-                whole = series or Series(np.array(table.span), np.zeros(1))
-                spans[table.path.name] = site.on_own_clock(whole, spec).known_span()
-            self._note_other_clock(spec)
-        if top.year is not None and (top.start is not None or top.end is not None):
-            raise self.file.error(("year",), "the period is given twice", "keep `year`, or `start` and `end`")
-        start, end = self._moment("start", top.start), self._moment("end", top.end)
-        if top.year is not None or not (spans or top.start or top.end):
-            year = top.year or DEFAULT_YEAR
-            start, end = (clock.to_instant(date(each, 1, 1), site.zone) for each in (year, year + 1))
-        if spans:
-            start = max(first for first, _ in spans.values()) if start is None else start
-            end = min(last for _, last in spans.values()) if end is None else end
-        site.start = start if start is not None else (end or 0) - 365 * clock.DAY
-        if (
-            not 0
-            < (length := (end if end is not None else site.start + 365 * clock.DAY) - site.start)
-            <= MAX_YEARS * 366 * clock.DAY
-        ):
-            site.start = site.end = 0
-            raise self._no_period(spans)
-        site.end = site.start + length
-
-    def _no_period(self, spans: dict[str, tuple[int, int]]) -> DataError:
-        if self._top.start is not None or self._top.end is not None:
-            key = "end" if self._top.end is not None else "start"
-            return self.file.error(
-                (key,), f"the period is empty, or past the limit of {MAX_YEARS} years", "check the dates"
+    def power_of(self, names: list[str], forecasts: Mapping[str, Source] | None = None) -> Series:
+        """The sum of these inputs in kW, or of the files that forecast them."""
+        parts = [Series(np.array([self.surroundings.start, self.surroundings.end]), np.zeros(1))]
+        for name in names:
+            source = (self.sources if forecasts is None else forecasts).get(name)
+            if source is None or isinstance(source, Derived):
+                where = "inputs" if forecasts is None else "forecast.files"
+                raise DataError(f"`{where}` binds no power named `{name}`", f"add `{name}` there")
+            parts.append(
+                self._plain(source, ("inputs", name) if forecasts is None else ("forecast", "files", name), KW)
             )
-        zone = self.surroundings.zone
-        listed = "; ".join(
-            f"{name} runs from {' to '.join(clock.show_time(t, zone) for t in span)}" for name, span in spans.items()
-        )
-        fix = "add `repeat = true` to a file, to lay it on the dates of the others"
-        return self.file.error(("inputs",), f"the files have no time in common: {listed}", fix)
+        return summed(parts)
 
-    def _moment(self, key: str, value: Any) -> int | None:
-        with self.file.at((key,)):
-            if not isinstance(value, str | date | datetime | None):
-                raise DataError(f"`{value}` is not a date", "write it like `2025-03-01`")
-            return None if value is None else clock.to_instant(value, self.surroundings.zone)
-
-    def _zone_of(self, specs: list[DataFile]) -> tzinfo | None:
-        """A meter keeps the local clock, where a weather file seldom does."""
-        site = self.surroundings
-        for spec in sorted(specs, key=lambda spec: spec is site.weather_file):
-            if (table := site.table(spec)).zone is not None:
-                site.note(f"local time was taken as {table.zone}, from {table.path.name}; `timezone` settles it")
-                return table.zone
-        return None
-
-    def _note_other_clock(self, spec: DataFile) -> None:
-        site = self.surroundings
-        table = site.table(spec)
-        if spec is not site.weather_file and table.zone is not None and table.span and not spec.same_clock:
-            own, local = (clock.offsets_at(np.array(table.span), zone) for zone in (table.zone, site.zone))
-            if (own != local).all():
-                site.note(
-                    f"{table.path.name} keeps another clock ({table.zone}), and its times were converted; "
-                    "with `same_clock = true` its 18:00 is the site's 18:00"
-                )
+    def _checked(self, each: Input, binding: Binding) -> Series:
+        source, key, unit = self.sources[each.name], ("inputs", each.name), parse_unit(each.unit)
+        with self.file.at(key):
+            if not isinstance(source, Derived):
+                series = self._plain(source, key, unit)
+            elif isinstance(source, Planned) or (key, unit) not in self._derived:
+                series = self._derived[key, unit] = source.derive(self, unit, binding).scaled(source.scale)
+            else:
+                series = self._derived[key, unit]
+            if not np.isfinite(series.values).all():
+                raise DataError("some of its values are too large to compute with", "check its numbers")
+            whole = np.round(np.clip(series.values, 0, 1) if each.expr.sort is Sort.BOOL else series.values)
+            if each.expr.sort is not Sort.REAL and (whole != series.values).any():
+                wanted = "true or false" if each.expr.sort is Sort.BOOL else "whole numbers"
+                raise DataError(f"it has the value {series.values[whole != series.values][0]:g}", f"give {wanted}")
+        return series

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
@@ -10,14 +9,14 @@ import numpy as np
 from pydantic import Field
 
 from adhec.site.surroundings import DataFile, Surroundings
-from adhec.site.toml_file import Efficiency, Energy, Key, Length, Power, Section, Share, Speed, TomlFile, measured
-from energy import clock, hydro, profiles
+from adhec.site.toml_file import Efficiency, Energy, Length, Power, Section, Share, Speed, measured
+from energy import clock, hydro, profiles, wind
 from energy.data.columns import Column
 from energy.data.spellings import FileUnit, read_unit
 from energy.data.table import Table, quoted
-from energy.errors import DataError, did_you_mean
+from energy.errors import DataError
 from energy.pv_array import PvArray
-from energy.series import Series
+from energy.series import Series, summed
 from energy.turbines import CubeLaw, PowerCurve, turbine_output
 from energy.units import KW, Unit, parse_quantity, parse_unit
 from energy.weather import UNITS
@@ -41,13 +40,6 @@ def value_in(value: Any, wanted: Unit, unit: str | None = None) -> float:
     ):
         return float(hundredths.convert(np.array(float(parse_quantity(number, ""))), wanted))
     return float(parse_quantity(text, str(wanted)))
-
-
-def time_of_day(text: str) -> int:
-    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)|24:00", text.strip())
-    if match is None:
-        raise DataError(f"`{text[:40]}` is not a time of day", 'write it like "07:30"')
-    return int(match[1] or 0) * clock.HOUR + int(match[2] or 0) * clock.MINUTE
 
 
 def converted(series: Series, unit: Unit, wanted: Unit) -> Series:
@@ -152,7 +144,7 @@ class Daily(Source):
 
     def series(self, site: Surroundings, wanted: Unit) -> Series:
         unit = self.unit or (None if self.yearly is None else "kW")
-        day, weekend = ({time_of_day(time): value_in(value, wanted, unit) for time, value in each.items()}
+        day, weekend = ([(site.time_of_day(time), value_in(value, wanted, unit)) for time, value in each.items()]
                         for each in (self.schedule, self.weekend or self.schedule))  # fmt: skip
         series = profiles.schedule(*_whole_years(site), site.zone, day, weekend, self.months)
         series = series if self.yearly is None else _with_yearly_total(series, self.yearly, wanted)
@@ -165,7 +157,7 @@ class Monthly(Source):
 
     def series(self, site: Surroundings, wanted: Unit) -> Series:
         months = [value_in(value, wanted, self.unit) for value in self.monthly]
-        return profiles.schedule(site.start, site.end, site.zone, {0: 1}, {0: 1}, months)
+        return profiles.schedule(site.start, site.end, site.zone, [([0], 1)], None, months)
 
 
 class Standard(Source):
@@ -234,13 +226,17 @@ class _Wind(_UnderWeather):
 
 class Turbine(_Wind):
     turbine: Power
-    rotor: Length
+    rotor: Length | None = None
+    rated_speed: Annotated[float, measured("m/s", above=True)] | None = None
     efficiency: Efficiency = 0.35
     cut_in: Speed = 3
     cut_out: Speed = 25
 
     def model(self, site: Surroundings) -> CubeLaw:
-        return CubeLaw(self.turbine, self.rotor, self.efficiency, self.cut_in, self.cut_out)
+        if (self.rotor is None) == (self.rated_speed is None):
+            raise DataError("a turbine needs its `rotor` or its `rated_speed`", 'give one, such as `rotor = "7 m"`')
+        rotor = self.rotor or (self.turbine / wind.power(self.rated_speed, wind.swept_area(1), self.efficiency)) ** 0.5
+        return CubeLaw(self.turbine, rotor, self.efficiency, self.cut_in, self.cut_out)
 
 
 class Curve(_Wind):
@@ -283,32 +279,4 @@ class Sum(Source):
         return None if None in peaks else sum(peak * part.scale for peak, part in zip(peaks, self.parts, strict=True))
 
     def series(self, site: Surroundings, wanted: Unit) -> Series:
-        parts = [part.series(site, wanted).scaled(part.scale) for part in self.parts]
-        edges = np.unique(np.concatenate([part.edges for part in parts]))
-        return Series(edges, np.sum([part.at(edges[:-1]) for part in parts], axis=0))
-
-
-KINDS: dict[str, type[Source]] = {
-    "file": FromFile, "pv": Solar, "turbine": Turbine, "curve": Curve, "hydro": Hydro, "weather": FromWeather,
-    "schedule": Daily, "monthly": Monthly, "profile": Standard, "value": Constant,
-}  # fmt: skip
-
-
-def read_source(file: TomlFile, data: Any, key: Key) -> Source:
-    if isinstance(data, list) and data:
-        parts = [read_source(file, part, (*key, at)) for at, part in enumerate(data)]
-        if any(part.range for part in parts):
-            raise file.error(key, "the parts of a sum have no range of their own", "give the range in the net")
-        return Sum(parts=parts)
-    if not isinstance(data, dict):
-        return Constant(value=data)
-    kinds = [kind for kind in KINDS if kind in data]
-    if len(kinds) != 1:
-        near = next(filter(None, (did_you_mean(name, KINDS) for name in data)), "") if not kinds else ""
-        cause = (
-            f"it has both {' and '.join(f'`{kind}`' for kind in kinds[:2])}" if kinds else "no key says what this is"
-        )
-        raise file.error(key, cause, near or f"give one of {', '.join(KINDS)}")
-    if kinds == ["hydro"] and "river" in data:
-        data = data | {"river": read_source(file, data["river"], (*key, "river"))}
-    return file.section(KINDS[kinds[0]], data, key)
+        return summed([part.series(site, wanted).scaled(part.scale) for part in self.parts])

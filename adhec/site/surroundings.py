@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+import re
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
 from functools import cached_property
@@ -17,7 +18,7 @@ from energy import clock
 from energy.clock import DAY, HOUR
 from energy.data.options import Options
 from energy.data.table import Table, describe_gaps, read_table
-from energy.errors import DataError
+from energy.errors import DataError, did_you_mean
 from energy.series import FILL_RULES, Series
 from energy.weather import UNITS, Weather
 
@@ -57,6 +58,18 @@ class WeatherFile(DataFile):
         return self.units
 
 
+def read_time(value: object, hint: str = "") -> int:
+    """Reads "07:30", or a number of hours."""
+    if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 24:
+        return round(value * HOUR) % DAY
+    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)|24:00", str(value).strip())
+    if match is None:
+        raise DataError(
+            f"`{str(value)[:40]}` is not a time of day", hint or 'write it like "07:30", or name it in `[times]`'
+        )
+    return int(match[1] or 0) * HOUR + int(match[2] or 0) * clock.MINUTE
+
+
 def locate(name: str, folder: Path) -> Path:
     if name.startswith("pvlib:"):  # found without importing it, which is slow
         found = importlib.util.find_spec("pvlib")
@@ -73,11 +86,18 @@ class Surroundings:
     folder: Path
     timezone: str | None
     weather_file: WeatherFile | None
+    times: dict[str, np.ndarray]
     zone: tzinfo | None = None
     start: int = 0
     end: int = 0
     notes: list[str] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
+
+    def time_of_day(self, text: str) -> np.ndarray:
+        """Milliseconds after midnight in each month, for "07:30" or a name from `[times]`."""
+        if text in self.times:
+            return self.times[text]
+        return np.full(12, read_time(text, did_you_mean(text, self.times)))
 
     def note(self, text: str) -> None:
         self.notes += [text] * (text not in self.notes)

@@ -138,7 +138,7 @@ class TomlFile:
     def _explained(self, schema: type[Section], fault: Any, key: Key) -> DataError:
         where = (*key, *fault["loc"])
         if fault["type"] == "extra_forbidden":
-            known = list(schema.model_fields)
+            known = [each.alias or name for name, each in schema.model_fields.items()]
             return self.error(
                 where, "there is no such key", did_you_mean(str(where[-1]), known) or f"use {', '.join(known)}"
             )

@@ -19,7 +19,7 @@ def describe_run(summary: Figures) -> str:
         f"{summary['net']}: {counted(summary['steps'], 'step')} of {show_duration(summary['step_s'] * 1000)}, {span}"
     )
     title += "" if summary["complete"] else " (ended early)"
-    parts = [_balance(summary), _stores(summary), _modes(summary), _firings(summary), _totals(summary)]
+    parts = [_balance(summary), _stores(summary), _modes(summary), _firings(summary), _totals(summary), _bill(summary)]
     return paragraphs([[title], *parts, _properties(summary)])
 
 
@@ -92,6 +92,33 @@ def _totals(summary: Figures) -> list[str]:
         short = f"{amount(summary['unserved_kWh'], 'kWh')} in {amount(summary['unserved_hours'], 'h')}"
         totals["unserved"] = short if summary["unserved_hours"] else "0 kWh"
     return ["Totals", *columns([list(row) for row in totals.items()], "<<")] if totals else []
+
+
+def _bill(summary: Figures) -> list[str]:
+    if "bill" not in summary:
+        return []
+    bill = summary["bill"]
+    keys = {
+        "import_kWh": "kWh in",
+        "export_kWh": "kWh out",
+        "import_cost": "import",
+        "export_revenue": "export",
+        "standing_charge": "standing",
+        "demand_charge": "demand",
+        "total": "total",
+        "load_alone": "load alone",
+    }
+    keys = {key: name for key, name in keys.items() if bill[key] or key == "total"}
+    rows = [[f"Bill, {bill['currency']}", *keys.values(), "k_E"]]
+    for name, lines in (*bill["months"].items(), ("in all", bill)):
+        times = "+" if lines["cost_reduction"] > 999 else f"{lines['cost_reduction']:.2f}"
+        rows.append([f"  {name}", *(f"{lines[key]:,.{0 if 'kWh' in key else 2}f}" for key in keys), times])
+    shares = (
+        f"{key.replace('_', '-')} {100 * summary[key]:.1f} %"
+        for key in ("self_consumption", "self_sufficiency")
+        if summary[key] >= 0
+    )
+    return [*columns(rows, "<" + ">" * (len(keys) + 1), indent=0), f"  {', '.join(shares)}"]
 
 
 def _properties(summary: Figures) -> list[str]:

@@ -30,7 +30,7 @@ class Equations:
 
     def exclude(self, trips: Expr, budget: Budget) -> bool:
         """Whether the equations alone rule it out, whatever else is true of the terms."""
-        theory, found, blanks = self._knowledge.system.theory, [], {}
+        theory, found, blanks = self._knowledge.system.theory, [], dict[Expr, Expr]()
         for node in walk([trips], lambda node: node.sort is not Sort.BOOL):
             if node.op == "le" and node.args[0].op == "abs":  # equal within the tolerance
                 terms = [term for term in walk(node.args[0].args, _is_term) if _is_term(term) and term.op != "const"]

@@ -13,7 +13,7 @@ from cpn.expr import Expr, Sort
 from cpn.net import MS_PER_DAY
 from cpn.verify.board import Board, Finding
 from cpn.verify.bounded import Unrolling, telling_inputs
-from cpn.verify.question import Budget, OutOfTime, Question
+from cpn.verify.question import Budget, OutOfTime, Question, lenient
 from cpn.verify.runs import Node, Rows, Runner, cut
 from cpn.verify.sampler import Sampler
 from cpn.verify.shrink import Shrinker, length
@@ -44,16 +44,34 @@ class Refuter:
     def _system(self) -> System:
         return System(self._question, self._budget)
 
-    def _found(self, goal: int, time_of_day: int, rows: Rows, shortest: bool = False) -> None:
+    @cached_property
+    def _lenient(self) -> Runner:
+        return Runner(self._question, lenient)
+
+    def _counts(self, goal: int, time_of_day: int, rows: Rows) -> bool:
+        """A run that needs an input tuned to within the tolerance of a threshold is no fault of the net's."""
+        rounded = [
+            (count, self._runner.fitted([float(f"{round(value, 7):.7g}") for value in vector]))
+            for count, vector in rows
+        ]
+        if rounded == rows or goal in self._runner.extend(self._runner.start(time_of_day), rounded).reached:
+            return True
+        return goal in self._lenient.extend(self._lenient.start(time_of_day), rows).reached
+
+    def _found(self, goal: int, time_of_day: int, rows: Rows, shortest: bool = False) -> bool:
         if self._board.goals[goal].advisory:
             self._board.post(Finding(goal, True, self._method))
-        elif witness := self._runner.replay(goal, time_of_day, rows, lambda _: not self._budget.spent):
+            return True
+        if not self._counts(goal, time_of_day, rows):
+            return False
+        if witness := self._runner.replay(goal, time_of_day, rows, lambda _: not self._budget.spent):
             if self._question.polish and self._board.goals[goal].kind != "reachable" and goal not in self._rough:
                 self._rough[goal] = time_of_day, rows, self._method
                 self._board.tell("polishing", goal)
             self._board.post(
                 Finding(goal, True, self._method, replace(witness, shortest=shortest or witness.steps == 1))
             )
+        return witness is not None
 
     def run(self) -> None:
         board, budget, sampler = self._board, self._budget, self._sampler

@@ -13,7 +13,7 @@ from cpn.arithmetic import to_float
 from cpn.engines.program import EVENT_CAPACITY, Schedule
 from cpn.expr import Sort, walk
 from cpn.net import MS_PER_DAY
-from cpn.semantics import Machine
+from cpn.semantics import Machine, Reading, tolerant
 from cpn.simulate import Simulator
 from cpn.verify.board import Moment, Witness
 from cpn.verify.question import Question, goals_of
@@ -62,8 +62,8 @@ class Trial:
 
 
 class Runner:
-    def __init__(self, question: Question) -> None:
-        self.question, self.machine = question, Machine(question.net)
+    def __init__(self, question: Question, reading: Reading = tolerant) -> None:
+        self.question, self.machine = question, Machine(question.net, reading)
         self.goals, net = goals_of(self.machine, question), question.net
         self._shown = [each for each in net.quantities.values() if not each.expr.static]
         watches = [goal.watch for goal in self.goals if goal.watch]

@@ -18,8 +18,8 @@ from cpn.verify.runs import Node, Rows, Runner, Trial, Vector, cut
 _CORNERS = 64
 _MAX_KEPT = 20_000
 _UNBOUNDED_SIZES = (1.0, 10.0, 1e3, 1e6)
-Found = Callable[[int, int, Rows], None]
-"""Takes a goal, and the time of day and the inputs of a run that reaches it."""
+Found = Callable[[int, int, Rows], bool]
+"""Takes a goal, and the time of day and the inputs of a run that reaches it. False rejects that run."""
 
 
 class Sampler:
@@ -118,9 +118,8 @@ class Sampler:
     def extend(self, node: Node, rows: Rows, keep: bool = True) -> Trial:
         trial = self._runner.extend(node, rows)
         for goal, step in trial.reached.items():
-            if goal not in self._seen:
+            if goal not in self._seen and self._found(goal, node.time_of_day, cut([*node.rows, *rows], step + 1)):
                 self._seen.add(goal)
-                self._found(goal, node.time_of_day, cut([*node.rows, *rows], step + 1))
         if keep and trial.node is not node:
             self._keep(trial.node)
         return trial
