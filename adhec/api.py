@@ -111,14 +111,35 @@ class Model:
         with public_errors():
             return Model(Case.of(case.checked, case.site, step or case.step, case.settings | dict(params or {}) | more))
 
-    def draw(self, path: str | Path, *, fold: bool = False, details: bool = True, force: bool = False) -> None:
-        """Write an svg, png, pdf or dot file."""
+    def draw(
+        self, path: str | Path, *, fold: bool = False, details: bool = True, causes: bool = False, force: bool = False
+    ) -> None:
+        """Write an svg, png, pdf or dot file. With `causes`, it shows only the graph of the Z and R relations."""
+        from cpn.causation import draw_causation
         from cpn.draw import Drawing
 
-        folded = frozenset(module.name for module in self._case.net.modules if fold)
+        net, form = self._case.net, Path(path).suffix.lower()[1:]
+        folded = frozenset(module.name for module in net.modules if fold)
         with public_errors():
-            picture = Drawing(self._case.binding, folded, details).render(Path(path).suffix.lower()[1:])
+            picture = draw_causation(net, form) if causes else Drawing(self._case.binding, folded, details).render(form)
             write_file(Path(path), picture, force)
+
+    def causation(self) -> Any:
+        """The Z and R relations, as a `networkx.DiGraph` whose nodes have a `role`."""
+        from cpn.causation import causation_graph
+
+        return causation_graph(self._case.net)
+
+    def explain(
+        self, transition: str, at: str | int, inputs: str | Path | pd.DataFrame | None = None
+    ) -> dict[str, Any]:
+        """Why it fired or did not, as `adhec explain --json` gives it."""
+        from adhec.explain import explain
+
+        with public_errors():
+            return explain(
+                self._case, choose_inputs(self._case, inputs) if self._case.net.clocked else None, transition, str(at)
+            )
 
     def simulate(
         self,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from cpn.arithmetic import to_float
@@ -46,7 +47,14 @@ class Case:
         if text is not None and not retyped.net.clocked:
             raise DataError("an untimed net has no step", "leave it out, or add `step 15 min` to the net")
         binding = retyped.net.bind(values, None if text is None else parse_quantity(text, "h"))
-        return Case(retyped, binding, site, step, settings, [str(each) for each in (*checked.warnings, *warnings)])
+        return Case(
+            retyped,
+            binding,
+            site,
+            step,
+            settings,
+            [*map(str, (*checked.warnings, *warnings)), *_causal_gaps(retyped.net)],
+        )
 
     def with_params(self, params: Mapping[str, Any]) -> Case:
         return Case.of(self.checked, self.site, self.step, self.settings | dict(params))
@@ -65,6 +73,15 @@ class Case:
             for each in self.net.inputs
         }
         return ranges | (self.site.ranges(self.binding) if self.site else {})  # type: ignore[return-value]
+
+
+@lru_cache(maxsize=16)
+def _causal_gaps(net: Net) -> list[str]:
+    if all(each.role == "transition" for each in net.transitions):
+        return []
+    from cpn.causation import unsupported_decisions
+
+    return unsupported_decisions(net)
 
 
 def _as_text(net: Net, name: str, value: Any) -> str:

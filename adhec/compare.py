@@ -11,6 +11,7 @@ import nets
 from adhec import plant
 from adhec.case import Case
 from adhec.opening import Physics, load_physics, resolve
+from adhec.simulation.ageing import Ageing
 from adhec.simulation.inputs import Inputs
 from adhec.simulation.measures import Figures
 from adhec.simulation.runner import FORMAT_VERSION, simulate
@@ -41,10 +42,17 @@ def compare(case: Case, rivals: Sequence[str], physics: Physics = ()) -> Figures
     storage, runs, warnings = plant.storage_of(case.binding), [], []
     for name, each in [(case.net.name, case), *((name, _rival(case, site, name, physics)) for name in rivals)]:
         assert each.site is not None
-        run = simulate(each, each.site.inputs(each.binding))
+        ageing = Ageing(each)
+        run = simulate(each, each.site.inputs(each.binding), sinks=[ageing])
         failed = [entry["name"] for entry in run["properties"] if entry["verdict"] == "fails"]
         runs.append(
-            {"name": name, "bill": run["bill"]["total"], "cost_reduction": run["cost_reduction"], "fails": failed}
+            {
+                "name": name,
+                "bill": run["bill"]["total"],
+                "cost_reduction": run["cost_reduction"],
+                "fails": failed,
+                "lives": ageing.lives(run),
+            }
         )
         warnings += run["warnings"]
         warnings += [f"`{name}` ended early, so its bill is for a shorter time"] * (not run["complete"])
@@ -84,11 +92,14 @@ def _bounds(case: Case, site: Site, inputs: Inputs, storage: dispatch.Storage) -
 
 
 def describe_comparison(found: Figures) -> str:
-    rows = [
-        ["", f"bill, {found['currency']}", "share of the possible saving", ""],
-        ["no battery", f"{found['no_battery']:,.2f}", "0 %", ""],
-    ]
+    rows = [["", f"bill, {found['currency']}", "share of the possible saving", "battery life", ""]]
+    rows.append(["no battery", f"{found['no_battery']:,.2f}", "0 %", "", ""])
     for each in sorted(found["nets"], key=lambda each: -each["bill"]):
+        years = min(
+            (life["years"] for life in each["lives"].values() if "full_cycles_a_year" in life), default=math.nan
+        )
         failed = f"FAILS {', '.join(each['fails'])}" * bool(each["fails"])
-        rows.append([each["name"], f"{each['bill']:,.2f}", f"{figure(100 * each['share'], 3)} %", failed])
-    return "\n".join(columns([*rows, ["best possible", f"{found['best']:,.2f}", "100 %", ""]], "<>><", indent=0))
+        rows.append(
+            [each["name"], f"{each['bill']:,.2f}", f"{figure(100 * each['share'], 3)} %", f"{years:.1f} years", failed]
+        )
+    return "\n".join(columns([*rows, ["best possible", f"{found['best']:,.2f}", "100 %", "", ""]], "<>>><", indent=0))

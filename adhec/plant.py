@@ -9,6 +9,7 @@ from cpn.arithmetic import to_float
 from cpn.net import Binding
 from energy.dispatch import Storage
 from energy.errors import DataError
+from energy.units import KW, KWH, parse_unit
 
 LOAD = "load"
 GENERATION = ("solar", "wind", "hydro")
@@ -17,8 +18,14 @@ SPILLED = ("curtailed", "ballast", "spilled")
 
 
 def param_of(binding: Binding, name: str, usual: float) -> float:
+    """In kW, in kWh, or as a plain share."""
     param = next((each for each in binding.net.params if each.name == name), None)
-    return usual if param is None else to_float(binding.value(param.expr))
+    if param is None:
+        return usual
+    unit = parse_unit(param.unit)
+    return to_float(
+        binding.value(param.expr) * unit.scale / next((each.scale for each in (KW, KWH) if unit.fits(each)), 1)
+    )
 
 
 def storage_of(binding: Binding) -> Storage:

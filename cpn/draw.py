@@ -25,7 +25,7 @@ MAX_NODES = 5_000
 _QUICK_LAYOUT_FROM = 250  # nodes; the layered layout takes minutes beyond this
 _MAX_PNG_INCHES = 60
 _INK, _GREY, _BLUE = "#1a1a1a", "#555555", "#0b5c99"
-_ROLES = {"cause": ("#D55E00", "Z"), "confirm": ("#009E73", "R")}
+ROLES = {"cause": ("#D55E00", "Z"), "confirm": ("#009E73", "R")}
 _FONT = "Helvetica,Arial,sans-serif"
 _graphviz_lock = threading.Lock()
 
@@ -142,7 +142,7 @@ class Drawing:
                 self._add("module", module, label=label(self._short(module), module.caption), shape="box3d")
 
     def _transition(self, transition: Transition) -> None:
-        colour, letter = _ROLES.get(transition.role, (_INK, ""))
+        colour, letter = ROLES.get(transition.role, (_INK, ""))
         timed = transition.hold is not None or transition.delay is not None
         title = self._short(transition) + (f" ({letter})" if letter else "")
         words = label(title, transition.caption if self._details else "")[1:-1]

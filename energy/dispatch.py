@@ -111,9 +111,9 @@ def day_ahead_plan(
     tariff: Tariff, storage: Storage, edges: np.ndarray, issues: np.ndarray, known_until: np.ndarray,
     generation: forecast.Forecast, load: forecast.Forecast,
 ) -> dict[str, np.ndarray]:  # fmt: skip
-    """For each interval of `edges`, the levels (kWh) to buy up to, to keep, to store surplus up to, and to sell down to.
+    """For each interval, the levels (kWh) to buy up to, to keep, to store surplus up to, and to sell down to.
 
-    A plan is made at each of `issues`, and sees the prices up to its `known_until`. Later prices repeat its last day's.
+    A plan is made at each of `issues`, and sees prices up to its `known_until`. Later ones repeat its last day's.
     """
     step, (buying, selling) = int(edges[1] - edges[0]), tariff.prices(edges)
     plan, per_day = np.empty((len(PLAN_LEVELS), len(buying))), DAY // step

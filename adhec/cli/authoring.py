@@ -64,17 +64,16 @@ def draw(
     ] = None,
     fold: Annotated[bool, typer.Option("--fold", help="Draw each module as one box.")] = False,
     plain: Annotated[bool, typer.Option("--plain", help="Leave out guards and rates.")] = False,
+    causes: Annotated[bool, typer.Option("--causes", help="Draw only the graph of the Z and R relations.")] = False,
     settings: Settings = None,
     physics: PhysicsFiles = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Draw a net, with its tokens, guards, flows and modules."""
-    from adhec.files import write_file
-    from cpn.draw import Drawing
+    from adhec.api import Model
 
     case = open_case(target, None, settings, physics)
     output = output or Path(f"{case.net.name}.svg")
-    folded = frozenset(module.name for module in case.net.modules if fold)
-    write_file(output, Drawing(case.binding, folded, not plain).render(output.suffix.lower()[1:]), force)
+    Model(case).draw(output, fold=fold, details=not plain, causes=causes, force=force)
     report({"file": str(output), "warnings": case.warnings}, as_json, lambda: f"Wrote {output}.")

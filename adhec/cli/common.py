@@ -41,6 +41,10 @@ PhysicsFiles = Annotated[
     list[Path] | None, text_option("--physics", "FILE.py", "Run this file, so that the net can import it.")
 ]
 WeatherFile = Annotated[Path | None, text_option("--weather", "FILE", "In place of the site's weather and its place.")]
+InputTable = Annotated[Path | None, text_option("--input", "CSV", "A time column, and a column for each input.")]
+Duration = Annotated[str | None, text_option("--duration", "TIME", 'Run this long, such as "7 d".')]
+Engine = Annotated[str, typer.Option("--engine", metavar="NAME", help="compiled or snakes.")]
+Seed = Annotated[int, typer.Option("--seed", help="For an untimed net's choices.")]
 Timezone = Annotated[
     str | None, text_option("--timezone", "ZONE", "The zone of the file's times, such as Europe/Kyiv.")
 ]

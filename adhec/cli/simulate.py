@@ -23,16 +23,16 @@ from energy.errors import DataError
 
 def simulate(
     target: common.Target,
-    table: Annotated[Path | None, text_option("--input", "CSV", "A time column, and a column for each input.")] = None,
+    table: common.InputTable = None,
     step: common.Step = None,
     settings: common.Settings = None,
-    engine: Annotated[str, typer.Option("--engine", metavar="NAME", help="compiled or snakes.")] = "compiled",
+    engine: common.Engine = "compiled",
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write series, firings and plots here.")
     ] = None,
     every: Annotated[str | None, text_option("--every", "TIME", "The time between the rows of series.csv.")] = None,
     start: Annotated[str | None, text_option("--start", "DATE", "Start here, such as 2025-03-01.")] = None,
-    duration: Annotated[str | None, text_option("--duration", "TIME", 'Run this long, such as "7 d".')] = None,
+    duration: common.Duration = None,
     fill: Annotated[
         str | None, text_option("--fill", "RULE", "Fill the table's gaps: linear, hold, day-before or zero.")
     ] = None,
@@ -49,7 +49,7 @@ def simulate(
     sheet: common.Sheet = None,
     missing: common.Missing = None,
     steps: Annotated[int | None, text_option("--steps", "N", "Firings of an untimed net. [default: 1000]")] = None,
-    seed: Annotated[int, typer.Option("--seed", help="For an untimed net's choices.")] = 0,
+    seed: common.Seed = 0,
     physics: common.PhysicsFiles = None,
     force: common.Force = False,
     as_json: common.Json = False,

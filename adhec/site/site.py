@@ -25,6 +25,7 @@ from adhec.site.toml_file import Key, Section, TomlFile, measured
 from cpn.arithmetic import to_exact
 from cpn.expr import Sort
 from cpn.net import Binding, Input, Net
+from energy.cycles import Endurance
 from energy.errors import DataError, did_you_mean
 from energy.series import Series, summed
 from energy.tariff import Tariff
@@ -39,7 +40,15 @@ class _Top(Dates):
     inputs: dict[str, Any] = Field(default_factory=dict)
     params: dict[str, Any] = Field(default_factory=dict)
     tariff: Any = None
+    wear: Any = Field(default_factory=dict)
     forecast: Any = "yesterday"
+
+
+class _Wear(Section):
+    cycles: Annotated[float, Field(gt=0)] = Endurance.cycles
+    exponent: Annotated[float, Field(gt=0, le=10)] = Endurance.exponent
+    calendar: Annotated[float, measured("yr", above=True)] = Endurance.calendar
+    running: Annotated[float, measured("h", above=True)] = Endurance.running
 
 
 class Forecasting(Section):
@@ -88,6 +97,7 @@ class Site:
         self.forecast = file.section(Forecasting, forecast, ("forecast",))
         self.forecast_files = {name: read_source(file, data, ("forecast", "files", name), nested=True)
                                for name, data in self.forecast.files.items()}  # fmt: skip
+        self.endurance = Endurance(**file.section(_Wear, top.wear, ("wear",)).model_dump())
         self.plans: dict[Any, dict[str, np.ndarray]] = {}
         self._inputs: dict[Any, Inputs] = {}
         self._unscaled: dict[tuple[Key, Unit], Series] = {}

@@ -57,7 +57,7 @@ class _Draft:
 
     def put(self, key: str, value: str | None) -> None:
         line = "" if value is None else f"{key} = {value}\n"
-        self.text = re.sub(rf"(?m)^{key} = .*\n", lambda _: line, self.text, count=1)
+        self.text = re.sub(rf"(?m)^{key} = (?:\[\n(?:  .*\n)*\]|.*)\n", lambda _: line, self.text, count=1)
 
     def _path(self, path: Path) -> str:
         try:

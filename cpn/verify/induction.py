@@ -9,7 +9,7 @@ from typing import Any
 
 import z3
 
-from cpn.expr import ZERO, Expr, Sort, all_of, any_of, apply, const, ite, le, variables
+from cpn.expr import ONE, ZERO, Expr, Sort, all_of, any_of, apply, const, ite, le, variables
 from cpn.verify.knowledge import Knowledge
 from cpn.verify.question import Budget, OutOfTime
 from cpn.verify.settle import same
@@ -29,7 +29,7 @@ def conjuncts(condition: Expr) -> list[Expr]:
     return found
 
 
-def sift(knowledge: Knowledge, budget: Budget) -> None:
+def sift(knowledge: Knowledge, wanted: list[Expr], budget: Budget) -> None:
     """Of the stores' bounds, the first values and the properties themselves, keep all that keep each other true."""
     system = knowledge.system
     net, guesses = system.net, []
@@ -38,6 +38,14 @@ def sift(knowledge: Knowledge, budget: Budget) -> None:
     for each in (*net.stores, *net.values):
         if each.expr.sort is not Sort.BOOL:
             guesses += [le(each.initial, each.expr), le(each.expr, each.initial), le(ZERO, each.expr)]
+    # A transition that fires once a step has not done so in the first.
+    for clock in (clock for clock, limit in system.limits.items() if limit is ONE):
+        updates = next(
+            (step.updates for step in system.steps if step.waits and clock in step.reads and clock in step.updates), {}
+        )
+        if any(target.kind == "value" for target in updates):
+            discrete = (each for each in (*net.places, *net.values) if each.expr.sort is not Sort.REAL)
+            guesses.append(le(ONE, clock) | all_of(same(each.expr, each.initial) for each in discrete))
     for claim in (claim for claim in net.properties if claim.kind in ("always", "never")):
         guesses += conjuncts(claim.condition if claim.kind == "always" else ~claim.condition)
     guesses = [
@@ -50,7 +58,8 @@ def sift(knowledge: Knowledge, budget: Budget) -> None:
     while start.possible((~all_of(guesses), 0), refine=False):
         guesses = [guess for guess in guesses if start.value(guess)]
     by_cone: dict[frozenset[Expr], list[Expr]] = defaultdict(list)
-    for guess in dict.fromkeys(guesses):
+    bearing = set(system.cone(wanted))
+    for guess in (guess for guess in dict.fromkeys(guesses) if system.support(guess) <= bearing):
         by_cone[frozenset(system.cone([guess]))].append(guess)
     for _, group in sorted(by_cone.items(), key=lambda item: len(item[0])):
         step = knowledge.stepping(group, budget)

@@ -40,9 +40,10 @@ def maximise(query: Query, objective: Expr, context: list[Expr]) -> tuple[Bound,
     query.mention(objective)
     while query.possible(*([(~within(objective, best[0]), 0)] if best else []), refine=False):
         cell = Cell(query.values())
-        for condition in (*context, *query.lemmas(0)):
+        for condition in context:
             cell.form(condition)
         form = cell.form(objective)
+        cell.obey(query.theory.abstraction.lemmas_of)
         simplex = Simplex(cell.rows, cell.point, [form])
         bound = simplex.maximum(form)
         if refinements < _REFINEMENTS and query.theory.abstraction.refine(cell.point, simplex.point):
@@ -55,14 +56,17 @@ def maximise(query: Query, objective: Expr, context: list[Expr]) -> tuple[Bound,
 
 
 class ModeBounds:
-    def __init__(self, knowledge: Knowledge, template: Template, budget: Budget) -> None:
-        self._knowledge, self._system, self._template, self._budget = knowledge, knowledge.system, template, budget
+    def __init__(self, knowledge: Knowledge, template: Template) -> None:
+        self._knowledge, self._system, self._template, self._budget = knowledge, knowledge.system, template, Budget(0)
         system = self._system
         self._own = variables([*template.keys, *template.sums, *(timer for timer, _ in template.timers)])
         self._after = {variable: system.next[variable] for variable in self._own if variable in system.next}
         facts = [fact.condition for fact in knowledge.about([*self._after, *self._after.values()])]
         self._context = [*system.allowed, *system.settled, *system.sound, *facts]
         self._bounds: dict[Mode, dict[Expr, Bound]] = {}
+        self._chosen: dict[Mode, list[Expr]] = {}
+        self._modes: dict[Mode, Expr] = {}
+        self._pending: dict[Mode | None, None] = {None: None}
         self._raised: Counter[tuple[Mode | None, Mode, Expr]] = Counter()
         self._refinements = 0
         self._later: dict[Expr, Expr] = dict(self._after)
@@ -70,15 +74,15 @@ class ModeBounds:
         firsts = (same(variable, system.first[variable]) for variable in self._own if variable in system.first)
         self._apart = system.theory.linear([all_of(firsts)])[0] if TICK in self._own else FALSE
 
-    def find(self) -> list[Expr] | None:
-        """The invariant as clauses; None if there are too many modes."""
-        pending = dict.fromkeys(self._visit(None))
-        while pending:
+    def find(self, budget: Budget) -> list[Expr] | None:
+        """The invariant as clauses; None if there are too many modes. It resumes where time ran out."""
+        self._budget = budget
+        while self._pending:
             if len(self._bounds) > _MAX_MODES:
                 return None
-            source = next(iter(pending))
-            del pending[source]
-            pending |= dict.fromkeys(mode for mode in self._visit(source) if mode != source)
+            source = next(iter(self._pending))
+            self._visit(source)
+            del self._pending[source]
         clauses = [
             ~(self._is(mode) & ~self._apart) | within(*each)
             for mode in self._bounds
@@ -89,8 +93,12 @@ class ModeBounds:
         ]
 
     def _is(self, mode: Mode) -> Expr:
-        return all_of((key if value else ~key) if key.sort is Sort.BOOL else eq(key, value)
-                      for key, value in zip(self._template.keys, mode, strict=True))  # fmt: skip
+        if mode not in self._modes:
+            pairs = zip(self._template.keys, mode, strict=True)
+            self._modes[mode] = all_of(
+                (key if value else ~key) if key.sort is Sort.BOOL else eq(key, value) for key, value in pairs
+            )
+        return self._modes[mode]
 
     def _next(self, expr: Expr) -> Expr:
         if expr not in self._later:
@@ -100,34 +108,38 @@ class ModeBounds:
     def _inside(self, mode: Mode) -> Expr:
         return self._is(mode) & all_of(within(*each) for each in self._bounds[mode].items())
 
-    def _visit(self, source: Mode | None) -> list[Mode]:
+    def _visit(self, source: Mode | None) -> None:
         """Grow the bounds until they hold all that one step reaches from this mode; None is the start."""
         context, later = [*self._context, self._apart if source is None else self._is(source)], self._next
         if source is None and self._apart is FALSE:
             context, later = self._system.start, lambda expr: expr
-        query, changed, raised = (
-            Query(self._system.theory, self._budget),
-            dict[Mode, None](),
-            Counter[tuple[Mode, Expr]](),
-        )
+        query, raised = Query(self._system.theory, self._budget), Counter[tuple[Mode, Expr]]()
         query.add([*context, *(~later(self._inside(mode)) for mode in self._bounds)])
         for variable in self._own:
             query.mention(variable)
             query.mention(later(variable))
         while query.possible(*([] if source is None else [(self._inside(source), 0)]), refine=False):
-            cell = Cell(query.values(), (key for key in self._template.keys if key.op == "var" and source is not None))
-            target = tuple(cell.value(later(key)) for key in self._template.keys)
-            for condition in (*context, *query.lemmas(0), later(self._is(target))):
-                cell.form(condition)
-            terms = list(self._bounds[target]) if target in self._bounds else self._terms(target)
-            grown = self._reach(cell, source, target, {term: cell.form(later(term)) for term in terms}, raised)
+            target = tuple(query.value(later(key)) for key in self._template.keys)
+            grown: dict[Expr, Bound] | None = {}
+            if target not in self._chosen:
+                self._chosen[target] = self._terms(target)
+                if self._chosen[target] and self._system.theory.abstraction.stands:
+                    continue  # choosing them may have pinned curves that this model does not obey
+            if self._chosen[target]:
+                cell = Cell(
+                    query.values(), (key for key in self._template.keys if key.op == "var" and source is not None)
+                )
+                for condition in (*context, later(self._is(target))):
+                    cell.form(condition)
+                forms = {term: cell.form(later(term)) for term in self._chosen[target]}
+                cell.obey(self._system.theory.abstraction.lemmas_of)
+                grown = self._reach(cell, source, target, forms, raised)
             if grown is not None:
                 self._bounds[target] = self._bounds.get(target, {}) | grown
                 raised.update((target, term) for term in grown)
-                changed[target] = None
+                self._pending.setdefault(target)
                 query.add([~later(self._inside(target))])
         self._raised.update((source, *key) for key in raised)
-        return list(changed)
 
     def _reach(
         self, cell: Cell, source: Mode | None, target: Mode, forms: dict[Expr, Any], raised: Any
@@ -143,10 +155,6 @@ class ModeBounds:
                 bound = _tightened(term, simplex.maximum(form))
                 if term not in old or bound > old[term]:
                     grown[term], points[term] = bound, simplex.point
-        abstraction = self._system.theory.abstraction
-        if self._refinements < _REFINEMENTS and sum(abstraction.refine(cell.point, point) for point in points.values()):
-            self._refinements += 1
-            return None
         for term in grown if old else ():
             doubt = max(self._raised[source, target, term] / _PATIENCE, raised[target, term] / _PATIENCE_WITHIN)
             if grown[term] is UNBOUNDED or doubt >= 2 or _too_long(grown[term]):
@@ -154,8 +162,13 @@ class ModeBounds:
             elif doubt >= 1 or source == target:
                 rows = [row for other, row in held.items() if other not in grown and doubt < 1]
                 rising = [Row(combined(cell.form(term), forms[term], -1))] * (source == target)
-                repeated = Simplex([*cell.rows, *rows, *rising], points[term], [forms[term]]).maximum(forms[term])
-                grown[term] = max(grown[term], _tightened(term, repeated))
+                repeated = Simplex([*cell.rows, *rows, *rising], points[term], [forms[term]])
+                grown[term] = max(grown[term], _tightened(term, repeated.maximum(forms[term])))
+                points[term] = repeated.point
+        abstraction = self._system.theory.abstraction
+        if self._refinements < _REFINEMENTS and sum(abstraction.refine(cell.point, point) for point in points.values()):
+            self._refinements += 1
+            return None
         return grown
 
     def _terms(self, mode: Mode) -> list[Expr]:
@@ -213,8 +226,9 @@ class ModeBounds:
             if any(key is not None and key.kind == "store" for key in form):
                 limited.append(~all_of(within(as_expr(row.form), Bound(0)) for row in cell.rows))
                 continue
-            for condition in (*context, *query.lemmas(0)):
+            for condition in context:
                 cell.form(condition)
+            cell.obey(query.theory.abstraction.lemmas_of)
             best = [Bound(Simplex(cell.rows, cell.point, [form]).maximum(form).value)]
             if best[0] == UNBOUNDED:
                 break

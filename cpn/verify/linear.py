@@ -7,7 +7,7 @@ since it starts from the known point and reuses its tableau for each further ter
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -89,6 +89,14 @@ class Cell:
             else:
                 self._forms[node] = self._form_of(stack.pop())
         return self._forms[root]
+
+    def obey(self, lemmas_of: Callable[[Expr], list[Expr]]) -> None:
+        """Add the lemmas of the abstracted functions that this piece uses, and of no others."""
+        done: set[Expr] = set()
+        while new := [node for node in self._forms if node.op == "var" and node not in done]:
+            done.update(new)
+            for lemma in (lemma for node in new for lemma in lemmas_of(node)):
+                self.form(lemma)
 
     def _deciding(self, node: Expr) -> tuple[Expr, ...]:
         values = self._values

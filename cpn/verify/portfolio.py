@@ -131,8 +131,11 @@ class _Tally:
         return Verdict(goal.name, goal.kind, "unknown", f"{sought} {covered}, and no proof found")
 
     def verdicts(self) -> list[Verdict]:
-        verdicts = map(self._verdict, self._properties)
-        return [each for each in verdicts if each.kind != "finite" or not (each.verdict == "holds" or self.excluded)]
+        verdicts = list(map(self._verdict, self._properties))
+        in_doubt = any(each.verdict == "unknown" and each.kind != "finite" for each in verdicts)
+        return [
+            each for each in verdicts if each.kind != "finite" or each.verdict not in ("holds", "unknown" * in_doubt)
+        ]
 
     def warnings(self) -> list[str]:
         net = self._net

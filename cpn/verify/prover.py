@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -35,6 +36,7 @@ class Prover:
         self._knowledge = Knowledge(system)
         self._templates = Templates(self._knowledge)
         self._equations = Equations(self._knowledge)
+        self._searches: dict[Template, ModeBounds] = {}
         self._passes: dict[Template, int] = {}
         self._tried_with: dict[int, int] = {}  # the number of facts with which each goal was last tried
         self._inductions: dict[int, KInduction] = {}
@@ -50,14 +52,19 @@ class Prover:
             return
         board.tell("admitted")
         cheap: list[Method] = [
-            partial(self._by_modes, each) for each in (templates.coarse, templates.local, templates.near)
+            partial(self._by_modes, each)
+            for each in (templates.coarse, templates.timing, templates.flags, templates.local, templates.near)
         ]
         dear: list[Method] = [self._by_k_induction, partial(self._by_modes, templates.joint), self._by_spacer]
         while True:
             self._round += 1
             with suppress(OutOfTime):
                 if not self._sifted:
-                    sift(self._knowledge, self._budget.part(2 * self._slice))
+                    sift(
+                        self._knowledge,
+                        [system.trips[goal] for goal in board.open()],
+                        self._budget.part(2 * self._slice),
+                    )
                 self._sifted = True
             self._each(board.open(), self._by_facts)
             for method in (*cheap, *dear):
@@ -102,14 +109,22 @@ class Prover:
     def _by_modes(self, choose: Callable[[int, Budget], Iterator[Template]], goal: int, budget: Budget) -> None:
         """Each template has a slice of its own, since what it proves is kept for all goals."""
         whole = self._budget.part(self._budget.left, partial(self._board.closed.__getitem__, goal))
+        began = time.monotonic()
         self._by_facts(goal, budget)
+        trying, last_tried = time.monotonic() - began, time.monotonic()
         for template in list(choose(goal, budget)):
             if self._passes.get(template, 0) < min(self._round, _PASSES):
                 with suppress(OutOfTime):
-                    clauses = ModeBounds(self._knowledge, template, whole.part(self._slice)).find()
+                    search = self._searches.get(template) or ModeBounds(self._knowledge, template)
+                    self._searches[template] = search
+                    clauses = search.find(whole.part(2 * self._slice))
                     if clauses is not None:
                         self._knowledge.admit(clauses, "per-marking invariants", whole.part(self._slice))
+                    del self._searches[template]
                     self._passes[template] = self._passes.get(template, 0) + 1
+                    if time.monotonic() - last_tried > max(0.3, 4 * trying):  # often, but for a small share of the time
+                        self._by_facts(goal, whole.part(self._slice))
+                        last_tried = time.monotonic()
         self._by_facts(goal, whole.part(self._slice))
 
     def _by_k_induction(self, goal: int, budget: Budget) -> None:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import networkx as nx
 
 from cpn.expr import FALSE, TRUE, Expr, Sort, all_of, any_of, eq, ite, substitute, variables
-from cpn.verify.question import Budget
+from cpn.verify.question import Budget, OutOfTime
 from cpn.verify.smt import Query, Theory
 from cpn.verify.termination import Step, always_ends
 
-_MAX_ROUNDS = 48
+_SWEEPS = 12
+_PATIENCE = 3.0  # seconds for one block; after that a coarser formula serves
 
 
 def same(a: Expr, b: Expr) -> Expr:
@@ -45,105 +46,127 @@ def blocks_of(steps: list[Step]) -> list[list[int]]:
         graph.add_edges_from(late)
 
 
-@dataclass
-class _Round:
-    state: dict[Expr, Expr]
-    enabled: list[Expr]
-    chosen: list[Expr]
-    updates: list[dict[Expr, Expr]]
+State = dict[Expr, Expr]
 
 
-def _rounds(steps: list[Step], state: dict[Expr, Expr]) -> Iterator[_Round]:
-    """In each, the first enabled transition fires, if there is one."""
-    roots = [root for step in steps for root in (step.enabled, *step.updates.values())]
-    while True:
-        values = iter(substitute(roots, state))
-        current, earlier = _Round(state, [], [], []), FALSE
-        for step in steps:
-            enabled = next(values)
-            current.enabled.append(enabled)
-            current.chosen.append(enabled & ~earlier)
-            current.updates.append({target: next(values) for target in step.updates})
-            earlier |= enabled
-        yield current
-        state = dict(state)
-        for chosen, updates in zip(current.chosen, current.updates, strict=True):
-            for target, update in updates.items():
-                state[target] = ite(chosen, update, state.get(target, target))
+@dataclass(frozen=True)
+class _Turn:
+    fires: Expr
+    before: State
+    after: State  # if it fires
 
 
-def _circles(rounds: list[_Round], written: list[Expr]) -> Expr:
-    """A state that returns while a transition is enabled will return for ever."""
-    last = rounds[-1].state
-    return any_of(all_of(same(each.state.get(v, v), last.get(v, v)) for v in written) for each in rounds[:-1])
+def _may_enable(fired: Step, other: Step) -> bool:
+    """Taking tokens and resetting clocks enables nothing, unless a guard counts those tokens."""
+    gains = (place for place, gain in fired.changes.items() if gain > 0)
+    return not other.guarded.isdisjoint(fired.updates) or any(place in other.reads for place in gains)
+
+
+class _Sweeps:
+    """A sweep gives each transition a turn, in order. It breaks off when a firing leaves an earlier one enabled.
+
+    So it fires as Settle does, and a chain of transitions in the order of the file takes only one.
+    """
+
+    def __init__(self, steps: list[Step], state: State) -> None:
+        self.steps, self.states, self.turns = steps, [state], list[list[_Turn]]()
+        self.written = list(dict.fromkeys(target for step in steps for target in step.updates))
+        self._rivals = [
+            [*(other.enabled for other in steps[:at] if _may_enable(step, other)), *[step.enabled] * (not step.waits)]
+            for at, step in enumerate(steps)
+        ]
+
+    def add(self) -> None:
+        state, broken_off, turns = self.states[-1], FALSE, []
+        for step, rivals in zip(self.steps, self._rivals, strict=True):
+            enabled, *results = substitute([step.enabled, *step.updates.values()], state)
+            turn = _Turn(enabled & ~broken_off, state, state | dict(zip(step.updates, results, strict=True)))
+            broken_off |= turn.fires & any_of(substitute(rivals, turn.after))
+            state = state | {v: ite(turn.fires, turn.after[v], state.get(v, v)) for v in step.updates}
+            turns.append(turn)
+        self.states.append(state)
+        self.turns.append(turns)
+
+    @property
+    def busy(self) -> Expr:
+        return any_of(substitute((step.enabled for step in self.steps), self.states[-1]))
+
+    @property
+    def circles(self) -> Expr:
+        """A state that returns while a transition is enabled will return for ever."""
+        *earlier, last = self.states
+        return any_of(all_of(same(each.get(v, v), last.get(v, v)) for v in self.written) for each in earlier)
 
 
 @dataclass
 class Settling:
-    state: dict[Expr, Expr] = field(default_factory=dict)
+    state: State = field(default_factory=dict)
     ends: list[Expr] = field(default_factory=list)  # true of a step that settles
     endless: Expr = FALSE  # true of a step that may not
     fires: dict[int, Expr] = field(default_factory=dict)
     blocks: list[list[int]] = field(default_factory=list)
-    rounds: dict[int, tuple[list[_Round], int]] = field(
-        default_factory=dict
-    )  # of each move's block, and its place there
+    sweeps: dict[int, tuple[_Sweeps, int]] = field(default_factory=dict)  # of each move's block, and its place there
 
     def conflict(self, first: int, second: int) -> Expr:
         """Both are enabled, and the first disables the second, or sets a value that the second then overwrites."""
-        (rounds, a), (others, b) = self.rounds[first], self.rounds[second]
-        clashes = []
-        for now, then in pairwise(rounds) if rounds is others else ():
-            shared = [target for target in now.updates[a] if target in now.updates[b] and target.kind == "value"]
-            results = [(now.updates[a][v], now.updates[b][v], then.updates[b][v]) for v in shared]
-            overruled = any_of(same(after, alone) & ~same(after, mine) for mine, alone, after in results)
-            clashes.append(now.chosen[a] & now.enabled[b] & (~then.enabled[b] | overruled))
+        (sweeps, a), (others, b) = self.sweeps[first], self.sweeps[second]
+        if sweeps is not others:
+            return FALSE
+        later, clashes = sweeps.steps[b], []
+        shared = [target for target in sweeps.steps[a].updates if target in later.updates and target.kind == "value"]
+        asked = [later.enabled, *(later.updates[target] for target in shared)]
+        for turn in (turns[a] for turns in sweeps.turns):
+            (enabled, *alone), (still, *after) = substitute(asked, turn.before), substitute(asked, turn.after)
+            results = zip(shared, alone, after, strict=True)
+            overruled = any_of(same(then, first) & ~same(then, turn.after[target]) for target, first, then in results)
+            clashes.append(turn.fires & enabled & (~still | overruled))
         return any_of(clashes)
 
 
 def settle(steps: list[Step], theory: Theory, given: list[Expr], lasting: list[Expr], budget: Budget) -> Settling:
-    """`lasting` holds between any two firings, and `given` at the start of each step."""
+    """`lasting` holds between any two firings, and `given` of what no firing changes."""
     result = Settling(blocks=blocks_of(steps))
     for block in result.blocks:
         own = [steps[index] for index in block]
-        written = list(dict.fromkeys(target for step in own for target in step.updates))
-        read = {variable for step in own for variable in step.reads} | set(written)
+        sweeps = _Sweeps(own, result.state)
+        read = {variable for step in own for variable in step.reads} | set(sweeps.written)
         facts = [fact for fact in (*given, *lasting) if not read.isdisjoint(variables([fact]))]
-        depth, circles, complete = _depth(own, written, theory, facts, budget)
-        rounds = [each for each, _ in zip(_rounds(own, result.state), range(depth + 1), strict=False)]
-        result.state = dict(rounds[-1].state)
-        busy = any_of(rounds[-1].enabled) if circles or not complete else FALSE
+        depth, circles, complete = _depth(own, theory, facts, budget)
+        for _ in range(depth):
+            sweeps.add()
+        result.state, busy = dict(sweeps.states[-1]), sweeps.busy if circles or not complete else FALSE
         for position, index in enumerate(block):
-            result.rounds[index] = rounds, position
-            result.fires[index] = any_of(each.chosen[position] for each in rounds[:-1]) | busy & (
-                rounds[-1].chosen[position] if complete else TRUE
+            result.sweeps[index] = sweeps, position
+            result.fires[index] = any_of(turns[position].fires for turns in sweeps.turns) | (
+                FALSE if complete else busy
             )
         if complete:
             result.ends.append(~busy)
         else:  # it may go on to any state in which nothing is enabled
-            result.state |= {v: ite(busy, theory.abstraction.fresh(v.sort), result.state.get(v, v)) for v in written}
-            kept = [fact for fact in lasting if not set(written).isdisjoint(variables([fact]))]
+            result.state |= {
+                v: ite(busy, theory.abstraction.fresh(v.sort), result.state.get(v, v)) for v in sweeps.written
+            }
+            kept = [fact for fact in lasting if not set(sweeps.written).isdisjoint(variables([fact]))]
             result.ends += [
                 *substitute([~any_of(step.enabled for step in own), *kept], result.state),
-                ~(busy & _circles(rounds, written)),
+                ~(busy & sweeps.circles),
             ]
-        if busy is not FALSE and not always_ends(own, theory, facts, budget):
+        if busy is not FALSE and not always_ends(own, theory, facts, budget.part(_PATIENCE)):
             result.endless |= busy
     return result
 
 
-def _depth(
-    steps: list[Step], written: list[Expr], theory: Theory, facts: list[Expr], budget: Budget
-) -> tuple[int, bool, bool]:
-    """How many rounds to write out; whether the block may run in a circle; and whether those rounds cover all else."""
-    query, rounds = Query(theory, budget), list[_Round]()
+def _depth(steps: list[Step], theory: Theory, facts: list[Expr], budget: Budget) -> tuple[int, bool, bool]:
+    """How many sweeps to write out; whether the block may run in a circle; and whether those sweeps cover all else."""
+    query, sweeps = Query(theory, budget.part(_PATIENCE + len(steps) / 20)), _Sweeps(steps, {})
     query.add(theory.linear(facts))
-    most = min(_MAX_ROUNDS, max(14, 2 * len(steps) + 2))
-    for depth, current in zip(range(most + 1), _rounds(steps, {}), strict=False):
-        rounds.append(current)
-        busy, circles = theory.linear([any_of(current.enabled), _circles(rounds, written)])
-        if not query.possible((busy, 0), refine=False):
-            return depth, False, True
-        if depth >= min(len(steps), 4) and not query.possible((busy, 0), (~circles, 0), refine=False):
-            return depth, True, True
-    return min(most, 2 * len(steps) + 4), True, False
+    with suppress(OutOfTime):
+        for depth in range(max(_SWEEPS, min(2 * len(steps), 3 * _SWEEPS)) + 1):
+            busy, circles = theory.linear([sweeps.busy, sweeps.circles])
+            if not query.possible((busy, 0), refine=False):
+                return depth, False, True
+            if depth > 1 and not query.possible((busy, 0), (~circles, 0), refine=False):
+                return depth, True, True
+            sweeps.add()
+    budget.check()
+    return max(2, min(len(sweeps.turns), len(steps) + 3)), True, False

@@ -13,6 +13,7 @@ from cpn.expr import Expr, Sort, walk
 from cpn.verify.ieee import Flagger
 from cpn.verify.nonlinear import Abstraction
 from cpn.verify.question import Budget, OutOfTime
+from cpn.verify.spans import Decider
 
 _LISTS = {"add": z3.Z3_mk_add, "sub": z3.Z3_mk_sub, "mul": z3.Z3_mk_mul, "and": z3.Z3_mk_and, "or": z3.Z3_mk_or}
 _FIXED = {"lt": z3.Z3_mk_lt, "le": z3.Z3_mk_le, "eq": z3.Z3_mk_eq, "not": z3.Z3_mk_not, "ite": z3.Z3_mk_ite,
@@ -28,6 +29,7 @@ class Theory:
     def __init__(self) -> None:
         self.context, self.abstraction = z3.Context(), Abstraction()
         self._flagger = Flagger(self.abstraction.fresh)
+        self._decider = Decider()
         self._terms: dict[int, dict[Expr, Any]] = defaultdict(dict)
         self._numbers: dict[Expr, int] = {}
         self._sorts = {
@@ -38,7 +40,7 @@ class Theory:
 
     def linear(self, exprs: Iterable[Expr]) -> list[Expr]:
         """In the form that queries take: no NaN, and no function that is not linear."""
-        return self.abstraction(self._flagger(exprs))
+        return self.abstraction(self._decider(self._flagger(exprs)))
 
     def term(self, root: Expr, frame: int = 0) -> Any:
         terms = self._terms[frame]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -33,9 +34,9 @@ from cpn.expr import (
     walk,
 )
 from cpn.net import MS_PER_DAY, TIME_OF_DAY
-from cpn.semantics import Machine
+from cpn.semantics import Machine, arcs_satisfied
 from cpn.structure import conserved_sums
-from cpn.verify.question import Budget, Question, goals_of, lenient
+from cpn.verify.question import Budget, OutOfTime, Question, goals_of, lenient
 from cpn.verify.settle import blocks_of, same, settle
 from cpn.verify.smt import Query, Theory
 from cpn.verify.termination import Step
@@ -89,6 +90,13 @@ class System:
             for group in (self.lasting, self.allowed, self.settled, self.sound)
         )
         self.trips, self.assumed = linear(self.trips), linear(self.fix(rule.condition for rule in self.net.assumptions))
+        if self.sound:  # a number that is always finite should not draw its variables into every proof
+            query = Query(self.theory, budget.part(2))
+            query.add([*self.lasting, *self.allowed, *self.settled])
+            with suppress(OutOfTime):
+                for finite in list(self.sound):
+                    if not query.possible((~finite, 0), refine=False):
+                        self.sound.remove(finite)
         self._supports: dict[Expr, frozenset[Expr]] = {}
 
     def _params(self) -> dict[Expr, Expr]:
@@ -115,15 +123,19 @@ class System:
 
     def _step(self, move: Any) -> Step:
         enabled, *updates = self.fix([move.enabled, *move.updates.values()])
+        guarded = frozenset(variable for variable in variables([move.ready]) if variable.kind != "clock")
         clocks = [var("clock", f"{word}:{move.transition.name}", Sort.INT) for word in ("for", "after")]
         waits = any((limit := self.limits.get(clock)) and limit.op == "const" and limit.data >= 1 for clock in clocks)
-        return Step(enabled, dict(zip(move.updates, updates, strict=True)), move.transition.changes, waits)
+        return Step(enabled, dict(zip(move.updates, updates, strict=True)), move.transition.changes, guarded, waits)
 
     def _lasting(self) -> list[Expr]:
         """What the arcs and the clocks' own rules keep true."""
         places = [place.expr for place in self.net.places]
         facts = [le(ZERO, variable) for variable in (*places, *self.limits)]
         facts += [le(clock, limit) for clock, limit in self.limits.items() if limit]
+        for each in self.net.transitions:
+            clocks = (var("clock", f"{word}:{each.name}", Sort.INT) for word in ("for", "after"))
+            facts += [le(clock, ZERO) | arcs_satisfied(each) for clock in clocks if clock in self.limits]
         for weights in conserved_sums(places, (step.changes for step in self.steps)):
             tokens = total(place * weight for place, weight in weights.items())
             facts.append(eq(tokens, substitute([tokens], self.first)[0]))

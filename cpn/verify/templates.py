@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
 
-from cpn.expr import COMPARISONS, ONE, TRUE, Expr, Sort, le, lt, variables, walk
+from cpn.expr import COMPARISONS, ONE, TRUE, Expr, Sort, any_of, le, lt, variables, walk
 from cpn.verify.knowledge import Knowledge
 from cpn.verify.linear import as_expr, linear_form
 from cpn.verify.question import Budget
@@ -40,13 +40,30 @@ class Templates:
         ]
 
     def coarse(self, goal: int, budget: Budget) -> Iterator[Template]:
-        """Each store alone, and the markings of each block, with no regard to time."""
+        """Each store alone, and the markings of each block."""
         cone = self._system.cone([self._system.trips[goal]])
         yield from (Template((), (store,), ()) for store in cone if store.kind == "store")
-        for written, roots in self._blocks:
-            if own := {variable for variable in written if variable in cone and variable not in self._system.limits}:
-                template = self._over(own, roots, budget)
-                yield Template(tuple(key for key in template.keys if TICK not in variables([key])), template.sums, ())
+        for written, _ in self._blocks:
+            if places := {variable for variable in written if variable.kind == "place" and variable in cone}:
+                yield self._untimed(places, budget)
+
+    def flags(self, goal: int, budget: Budget) -> Iterator[Template]:
+        """The markings of each block with each of its truth values in turn, which are far fewer than with all at once."""
+        cone = self._system.cone([self._system.trips[goal]])
+        for written, _ in self._blocks:
+            places = {variable for variable in written if variable.kind == "place" and variable in cone}
+            yield from (
+                self._untimed(places | {flag}, budget) for flag in cone if flag in written and flag.sort is Sort.BOOL
+            )
+
+    def _untimed(self, own: set[Expr], budget: Budget) -> Template:
+        return Template(tuple(key for key in self._over(own, [], budget).keys if TICK not in variables([key])), (), ())
+
+    def timing(self, goal: int, budget: Budget) -> Iterator[Template]:
+        """For a deadline: the markings and clocks that it reads, with no value and no store."""
+        if self._system.goals[goal].kind == "whenever":
+            for template in self.near(goal, budget):
+                yield Template(tuple(key for key in template.keys if key.kind != "value"), (), template.timers)
 
     def local(self, goal: int, budget: Budget) -> Iterator[Template]:
         """One for each block of transitions that bears on the goal, with the stores that it watches or drives."""
@@ -58,7 +75,7 @@ class Templates:
             if not written.isdisjoint(cone):
                 watched = {variable for variable in variables(roots) if variable.kind in ("store", "value")}
                 driven = {store for store in stores if not written.isdisjoint(system.support(system.next[store]))}
-                own = written | watched | (driven if len(driven) <= 2 or not watched else set())
+                own = (written | watched | (driven if len(driven) <= 2 or not watched else set())).intersection(cone)
                 covered |= own
                 yield self._over(own, roots, budget)
         for store in stores:
@@ -85,14 +102,19 @@ class Templates:
         claims = [each for each in self._system.net.properties if each.name == name]
         return self._system.fix(part for each in claims for part in (each.condition, each.response) if part)
 
+    def _few(self, numbers: list[Expr], budget: Budget) -> bool:
+        beyond = any_of(lt(_FEW, number) | lt(number, -_FEW) for number in numbers)
+        return not self._knowledge.query(numbers, budget).possible((beyond, 0))
+
     def _is_small(self, variable: Expr, budget: Budget) -> bool:
         if variable not in self._small:
             assigned = [step.updates[variable] for step in self._system.steps if variable in step.updates]
             listed = variable.kind == "value" and len(assigned) > 0 and all(each.op == "const" for each in assigned)
-            beyond = lt(_FEW, variable) | lt(variable, -_FEW)
-            if listed or (
-                variable.sort is Sort.INT and not self._knowledge.query([variable], budget).possible((beyond, 0))
-            ):
+            options = [
+                [variable],
+                *[self._system.theory.linear(assigned)] * (variable.kind == "value" and bool(assigned)),
+            ]
+            if listed or (variable.sort is Sort.INT and any(self._few(each, budget) for each in options)):
                 self._small.add(variable)
         return variable in self._small
 

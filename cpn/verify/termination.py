@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from cpn.expr import COMPARISONS, ONE, TRUE, ZERO, Expr, Sort, apply, le, substitute, total, var, variables, walk
-from cpn.verify.question import Budget
+from cpn.verify.question import Budget, OutOfTime
 from cpn.verify.smt import Query, Theory
 
 _MAX_SPLITS = 4
@@ -22,6 +23,7 @@ class Step:
     enabled: Expr
     updates: dict[Expr, Expr]
     changes: dict[Expr, int]
+    guarded: frozenset[Expr]  # what its guard and its durations read
     waits: bool  # it needs a clock that its firing resets, so it fires once in a step at most
 
     @cached_property
@@ -67,7 +69,9 @@ def always_ends(steps: list[Step], theory: Theory, facts: list[Expr], budget: Bu
                 return all(ends(left, case & side, splits - 1) for side in (fixed, ~fixed))
         return False
 
-    return ends([step for step in steps if not step.waits], TRUE, _MAX_SPLITS)
+    with suppress(OutOfTime):
+        return ends([step for step in steps if not step.waits], TRUE, _MAX_SPLITS)
+    return False
 
 
 def _measures(steps: list[Step], theory: Theory, budget: Budget) -> Iterator[Expr]:

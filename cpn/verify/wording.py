@@ -32,6 +32,8 @@ class Words:
         """One line for each fact, or for each mode."""
         lines, by_mode = [], defaultdict(list)
         for condition in (fact.condition for fact in facts):
+            if condition.op == "or" and condition in self._system.lasting:
+                continue  # that a clock runs only while its tokens are there
             if condition.op == "or" and condition.args[1].op in COMPARISONS and condition.args[0].op != "or":
                 by_mode[self._mode(~condition.args[0])].append(self.condition(condition.args[1]))
             elif condition.op == "or":

@@ -68,12 +68,15 @@ def quoted(names: list[str]) -> str:
     return ", ".join([f"`{name}`" for name in names[:12]] + ["…"] * (len(names) > 12)) or "none"
 
 
-def read_table(path: Path, options: Options | None = None, plain: bool = False) -> Table:
-    """With `plain`, it is an input table: rows hold until the next, nothing is guessed, and disorder is an error."""
+def read_table(path: Path, options: Options | None = None, plain: bool = False, dates_only: bool = False) -> Table:
+    """With `plain`, it is an input table: rows hold until the next, nothing is guessed, and disorder is an error.
+
+    With `dates_only`, a count of hours or days is a column like any other.
+    """
     options = options or Options()
     grid = stack_days(open_grid(path, options))
     form = recognise(grid)
-    found = find_time(grid)
+    found = None if dates_only and _holds_numbers(grid.columns[0]) else find_time(grid)
     if found is None:
         numeric = [index for index, cells in enumerate(grid.columns) if _holds_numbers(cells)]
         if not numeric:

@@ -1,0 +1,110 @@
+"""explain and life."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from adhec.cli import common
+from adhec.cli.common import UNKNOWN, open_case, reading_options, report, text_option
+from energy.errors import DataError
+
+
+def explain(
+    target: common.Target,
+    transition: Annotated[str, typer.Argument(metavar="TRANSITION")],
+    at: Annotated[
+        str, text_option("--at", "WHEN", 'A time ("2025-03-01 18:00"), a time after the start ("3 h"), or a step.')
+    ],
+    table: common.InputTable = None,
+    step: common.Step = None,
+    settings: common.Settings = None,
+    duration: common.Duration = None,
+    weather: common.WeatherFile = None,
+    timezone: common.Timezone = None,
+    most: Annotated[int, typer.Option("--most", min=1, help="The most firings to tell.")] = 20,
+    seed: common.Seed = 0,
+    engine: common.Engine = "compiled",
+    physics: common.PhysicsFiles = None,
+    as_json: common.Json = False,
+) -> None:
+    """Say why a transition fired, or did not fire, at one time of a run."""
+    from adhec import explain as explaining
+    from adhec.simulation.choosing import choose_inputs
+
+    case = open_case(target, step, settings, physics, weather)
+    inputs = (
+        choose_inputs(case, table, None, duration, reading_options(None, timezone=timezone))
+        if case.net.clocked
+        else None
+    )
+    found = explaining.explain(case, inputs, transition, at, engine, seed, most)
+    report(found, as_json, lambda: explaining.describe_explanation(found))
+
+
+def _number(text: str, option: str) -> float:
+    try:
+        if math.isfinite(number := float(text)):
+            return number
+    except ValueError:
+        pass
+    raise DataError(f"`{option} {text[:40]}` is not a number", "give it in the unit of its column, without that unit")
+
+
+def _by_column(texts: list[str] | None, option: str) -> dict[str, float]:
+    return {name.strip(): _number(number, option) for name, _, number in (text.rpartition("=") for text in texts or ())}
+
+
+def life(
+    target: Annotated[
+        str, typer.Argument(metavar="CSV|SITE", help="Ages in the first column, and readings; or a site or net.")
+    ],
+    limit: Annotated[
+        list[str] | None,
+        text_option("--limit", "[COLUMN=]X", "The limit of the second column, or of this one. Repeatable."),
+    ] = None,
+    new: Annotated[
+        list[str] | None, text_option("--new", "[COLUMN=]X", "The reading when new, if it is known.")
+    ] = None,
+    gamma: Annotated[str, typer.Option("--gamma", metavar="γ", help="A number, constant, changing or auto.")] = "auto",
+    regime: Annotated[
+        str | None, text_option("--regime", "COLUMN", "Gives the life under the regime since the row before.")
+    ] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.png", help="Plot the fit.")] = None,
+    decimal: common.Decimal = None,
+    table: common.InputTable = None,
+    settings: common.Settings = None,
+    force: common.Force = False,
+    as_json: common.Json = False,
+) -> None:
+    """Forecast remaining life from observations of wear; or, for a site, its battery's and generator's lives."""
+    from adhec import life as living
+    from adhec.files import write_file
+    from adhec.simulation.choosing import choose_inputs
+
+    if not limit:
+        if Path(target).suffix.lower() not in ("", ".toml", ".cpn"):
+            raise DataError("a table of observations needs a limit", "add `--limit X`, in the unit of the readings")
+        case = open_case(target, None, settings, None)
+        if not case.net.clocked:
+            raise DataError("an untimed net has no years", "name a site, or a clocked net")
+        lives = living.simulated_lives(case, choose_inputs(case, table))
+        report(lives, as_json, lambda: living.describe_lives(lives))
+        return
+    exponent = gamma if gamma in ("auto", "constant", "changing") else _number(gamma, "--gamma")
+    if not isinstance(exponent, str) and not 0.01 <= exponent <= 100:
+        raise DataError(f"γ is {gamma}", "give a number from 0.01 to 100")
+    if output is not None and output.suffix.lower() != ".png":
+        raise DataError("the plot is a PNG file", "end its name in .png", file=output)
+    options = reading_options(None, decimal=decimal)
+    observed, unit, warnings = living.observe(
+        Path(target), _by_column(limit, "--limit"), _by_column(new, "--new"), exponent, regime, options
+    )
+    if output is not None:
+        write_file(output, living.plot_life(observed, unit), force)
+    found = living.figures_of(observed, unit, warnings)
+    report(found, as_json, lambda: living.describe_life(found))
+    raise typer.Exit(UNKNOWN * (found["state"] == "no wear"))

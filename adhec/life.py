@@ -1,0 +1,180 @@
+"""Remaining life: from a table of observations, or from a simulated year."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from adhec.case import Case
+from adhec.simulation.ageing import Ageing
+from adhec.simulation.inputs import Inputs
+from adhec.simulation.measures import Figures
+from adhec.simulation.runner import FORMAT_VERSION, simulate
+from adhec.text.layout import amount, columns, figure
+from energy import clock, life
+from energy.data.options import Options
+from energy.data.spellings import split_name
+from energy.data.table import read_table
+from energy.errors import DataError
+
+
+@dataclass(frozen=True)
+class Observed:
+    """One parameter. `used` is its age under the last regime."""
+
+    name: str
+    used: np.ndarray
+    readings: np.ndarray
+    limit: float
+    estimate: life.Estimate
+
+    def figures(self) -> Figures:
+        found, curve = self.estimate, self.estimate.curve
+        remaining, low, high = (
+            math.nan if each != each else max(0, each - self.used[-1]) for each in (found.life, found.low, found.high)
+        )
+        changing = {"early_gamma": curve.early, "turn": curve.turn} if curve.early != curve.gamma == curve.gamma else {}
+        gamma = math.nan if found.state == "no wear" else curve.gamma
+        return {
+            "parameter": self.name,
+            "state": found.state,
+            "remaining": float(remaining),
+            "interval": [float(low), float(high)],
+            "gamma": gamma,
+            **changing,
+            "new": float(curve.new),
+            "limit": self.limit,
+        }
+
+
+def observe(
+    path: Path,
+    limits: Mapping[str, float],
+    news: Mapping[str, float],
+    gamma: float | str,
+    regime: str | None,
+    options: Options,
+) -> tuple[list[Observed], str, list[str]]:
+    """The parameters, the unit of their ages, and warnings. "" names the second column."""
+    table = read_table(path, options, dates_only=True)
+    listed = table.columns
+    if table.instants is not None:
+        ages, unit = (table.instants - table.instants[0]) / clock.DAY, "d"
+    else:
+        ages, unit, listed = listed[0].values, getattr(split_name(listed[0].name)[1], "label", ""), listed[1:]
+    if not listed:
+        raise DataError("the table needs a column of ages and one of readings", "put the age first", file=path, line=1)
+    order = np.argsort(ages, kind="stable")
+    used = ages[order]
+    if (used < 0).any():
+        raise DataError("an age is negative", "count ages from new", file=path, line=int(listed[0].lines[order[0]]))
+    if regime is not None:
+        lives = table.column(regime).values[order]
+        if not (lives > 0).all():
+            raise DataError(
+                f"`{regime}` must give a life above 0 in each row", "give the life under that row's regime", file=path
+            )
+        used = np.cumsum(np.diff(used, prepend=0) / lives) * lives[-1]
+    found, warnings = [], [each for each in table.warnings if "--stamps" not in each and "time zone" not in each]
+    for name, limit in limits.items():
+        column = table.column(name) if name else listed[0]
+        kept = ~np.isnan(used + column.values[order])
+        warnings += [f"{(~kept).sum()} rows of `{column.name}` have no number, and were left out"] * int(not kept.all())
+        try:
+            if not kept.any():
+                raise DataError("it has no observation", "add some")
+            estimate = life.estimate(used[kept], column.values[order][kept], limit, news.get(name, news.get("")), gamma)
+        except DataError as error:
+            raise DataError(f"`{column.name}`: {error.cause}", error.fix, file=path) from None
+        found.append(Observed(column.name, used[kept], column.values[order][kept], limit, estimate))
+        misses = found[-1].readings - estimate.curve.at(found[-1].used)
+        in_runs = (
+            len(misses) >= 20
+            and misses[1:] @ misses[:-1] > 0.5 * (misses @ misses) > 1e-8 * np.ptp(found[-1].readings) ** 2
+        )
+        if estimate.state == "wearing" and in_runs:
+            warnings.append(
+                f"`{column.name}` strays from the model in long runs, so the true end may well lie outside the interval"
+            )
+        if estimate.state == "wearing" and estimate.low != estimate.low:
+            warnings.append(f"`{column.name}` has too few observations for an interval, or to test the model")
+        elif estimate.state == "wearing" and estimate.life > 3 * used[kept][-1]:
+            warnings.append(
+                f"the end of `{column.name}` lies far beyond its observations, so it is no more than a guess"
+            )
+    return found, unit, warnings
+
+
+def figures_of(observed: list[Observed], unit: str, warnings: list[str]) -> Figures:
+    parameters = [each.figures() for each in observed]
+    first = min(parameters, key=lambda each: each["remaining"])
+    return {"version": FORMAT_VERSION, **first, "unit": unit, "parameters": parameters, "warnings": warnings}
+
+
+def describe_life(found: Figures) -> str:
+    lines, unit = [], found["unit"]
+    for each in found["parameters"]:
+        if each["state"] != "wearing":
+            what = "shows no wear towards" if each["state"] == "no wear" else "has already reached"
+            lines.append(f"{each['parameter']} {what} its limit of {each['limit']:g}.")
+            continue
+        low, high = each["interval"]
+        spread = f" ({life.CONFIDENCE:.0%} interval: {figure(low)} to {figure(high)})" * (low == low)
+        change = f", and {each['early_gamma']:.3g} before the age of {figure(each['turn'])}" if "turn" in each else ""
+        end = f"{each['parameter']} reaches {each['limit']:g} in {amount(each['remaining'], unit)}"
+        lines.append(f"{end}{spread}; γ = {each['gamma']:.3g}{change}.")
+    several = len(found["parameters"]) > 1 and found["state"] != "no wear"
+    return "\n".join(lines + [f"{found['parameter']} ends first."] * several)
+
+
+def plot_life(observed: list[Observed], unit: str) -> bytes:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    from adhec.simulation.plots import COLOURS, STYLE, as_png
+
+    with rc_context(STYLE):
+        picture = Figure((8, 1 + 2.6 * len(observed)), layout="constrained")
+        for axes, each in zip(picture.subplots(len(observed), squeeze=False)[:, 0], observed, strict=True):
+            found, last = each.estimate, each.used[-1]
+            ages = np.linspace(0, max(last, min(found.life, 10 * last)), 300)
+            axes.plot(each.used, each.readings, ".", color=COLOURS[0], label="observed")
+            axes.plot(ages, found.curve.at(ages), color=COLOURS[1], label="fitted")
+            axes.axhline(each.limit, color=COLOURS[3], ls="--", label="limit")
+            if found.state == "wearing" and found.low < 10 * last:
+                axes.axvspan(
+                    found.low,
+                    min(found.high, 10 * last),
+                    color=COLOURS[3],
+                    alpha=0.15,
+                    label=f"end, {life.CONFIDENCE:.0%} interval",
+                )
+            axes.set(xlabel=f"age, {unit}" if unit else "age", ylabel=each.name)
+            axes.legend(frameon=False)
+        return as_png(picture)
+
+
+def simulated_lives(case: Case, inputs: Inputs) -> Figures:
+    ageing = Ageing(case)
+    summary = simulate(case, inputs, sinks=[ageing])
+    if not (lives := ageing.lives(summary)):
+        raise DataError("the net has no battery and no generator", "name a store `battery`, or a place `running`")
+    return {"version": FORMAT_VERSION, "net": case.net.name, "lives": lives, "warnings": summary["warnings"]}
+
+
+def describe_lives(found: Figures) -> str:
+    rows = [
+        [
+            name,
+            amount(each["years"], "years", 3),
+            amount(each["hours_a_year"], "h a year")
+            if "hours_a_year" in each
+            else amount(each["full_cycles_a_year"], "full cycles a year"),
+        ]
+        for name, each in found["lives"].items()
+    ]
+    return "\n".join(columns(rows, "<><", indent=0))
