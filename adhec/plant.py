@@ -14,6 +14,7 @@ from energy.units import KW, KWH, parse_unit
 LOAD = "load"
 GENERATION = ("solar", "wind", "hydro")
 IMPORT, EXPORT = "grid_import", "grid_export"
+SERVED = ("served", "consumers")
 SPILLED = ("curtailed", "ballast", "spilled")
 
 

@@ -27,14 +27,15 @@ TABLE_2 = {  # Shavolkin et al. 2022, kWh a day in Kyiv, by the times between wh
 
 
 def table_2_site(name: str, folder: Path) -> adhec.Model:
-    """The shipped site on days of steady power in each interval. What a day's total leaves goes to t1..t2 and t4..t5."""
+    """The shipped site on days of steady power in each interval. The rest of a day goes to t1..t2 and t4..t5."""
     text = nets.SITES[name].read_text(encoding="utf-8")
     times = {key[1]: np.broadcast_to(hours, 12) for key, hours in tomllib.loads(text)["times"].items()}
     for source, key, scale, rest in (("solar", "pv", 15, "12"), ("wind", "wind", 1, "45")):
         energies = {span: np.array(values) for span, values in TABLE_2[key].items() if span}
         energies[rest] = np.maximum(TABLE_2[key][""] - sum(energies.values()), 0)
         parts = [
-            f'{{ schedule = {{ t{a} = "1 kW", t{b} = 0 }}, months = {(scale * kwh / ((times[b] - times[a]) % 24)).tolist()} }}'
+            f'{{ schedule = {{ t{a} = "1 kW", t{b} = 0 }}, '
+            f"months = {(scale * kwh / ((times[b] - times[a]) % 24)).tolist()} }}"
             for (a, b), kwh in energies.items()
         ]
         text = re.sub(f"(?m)^{source} = .*", f"{source} = [{', '.join(parts)}]", text)

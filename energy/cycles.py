@@ -16,6 +16,7 @@ class Endurance:
     exponent: float = 1.5
     calendar: float = 15  # years
     running: float = 15_000  # a generator's hours
+    counting: str = "rainflow"
 
 
 class CycleCounter:

@@ -124,13 +124,18 @@ def _wears(ages: np.ndarray, readings: np.ndarray, new: float | None, rising: bo
 def _interval(
     ages: np.ndarray, readings: np.ndarray, limit: float, new: float | None, kind: float | str, curve: Curve
 ) -> tuple[float, float]:
-    """Refits to residuals drawn in blocks, since neighbouring readings err together. It trusts the model."""
-    draw, count = np.random.default_rng(0), len(ages)
-    fitted, block = curve.at(ages), max(1, count // 6)
-    residuals = (readings - fitted) * math.sqrt(count / max(1, count - 3 * block))
+    """Refits to made-up readings whose errors have the same size and correlation. It trusts the model."""
+    from scipy.signal import lfilter
+
+    draw, count, fitted = np.random.default_rng(0), len(ages), curve.at(ages)
+    misses, freedom = readings - fitted, max(1, count - 3)
+    # Fitting takes some of the correlation out of the misses; the second term puts it back.
+    together = misses[1:] @ misses[:-1] / (misses @ misses or 1)
+    together = float(np.clip(together + (3 + 3 * together) / count, 0, 0.95))
     lives = []
     for _ in range(_RESAMPLES // (5 if kind == "changing" else 1)):
-        picked = ((draw.integers(0, count, count // block + 1)[:, None] + np.arange(block)) % count).ravel()[:count]
-        lives.append(_fit(ages, fitted + residuals[picked], new, kind, rounds=5)[1].life(limit))
+        scatter = math.sqrt(misses @ misses / draw.chisquare(freedom) * (1 - together**2))
+        errors = lfilter([scatter], [1, -together], draw.normal(size=count + 50))[50:]
+        lives.append(_fit(ages, fitted + errors, new, kind, rounds=5)[1].life(limit))
     low, high = np.quantile(lives, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], method="nearest")
     return float(low), float(high)

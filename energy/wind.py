@@ -68,3 +68,13 @@ def curve(
     Other air is allowed for by reading the curve at the speed that carries the same power in standard air.
     """
     return np.interp(speed * (density / STANDARD_DENSITY) ** (1 / 3), speeds, powers, left=0, right=0)
+
+
+def mean_excess(first: Kilowatts, last: Kilowatts, demand: Kilowatts) -> Kilowatts:
+    """Mean power above a steady demand, while generation goes in a straight line from `first` to `last` (Telegin).
+
+    What is missing is this excess, less the mean generation, plus the demand.
+    """
+    low, high = np.minimum(first, last) - demand, np.maximum(first, last) - demand
+    crossing = np.maximum(high, 0) ** 2 / (2 * np.maximum(high - low, 1e-12))
+    return np.where(low >= 0, (low + high) / 2, crossing)[()]

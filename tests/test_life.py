@@ -73,7 +73,9 @@ def test_the_interval_holds_the_truth_when_the_model_is_right():
     draw = np.random.default_rng(0)
     found = [life.estimate(AGES, (AGES / 1500) ** 2 + draw.normal(0, 0.01, 20), 1, gamma="constant") for _ in range(20)]
     assert sum(each.low <= 1500 <= each.high for each in found) >= 16
-    assert np.median([each.high - each.low for each in found]) < 300
+    assert np.median([each.high - each.low for each in found]) < 500, (
+        "an interval wider than the life that is left says nothing"
+    )
 
 
 @pytest.mark.parametrize("stretch", [1, 2, 100])

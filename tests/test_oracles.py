@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from ouessant import ouessant_params
 
 import adhec
 
@@ -92,19 +93,7 @@ def test_limit_of_start_level(cli, shared):
 )
 def test_ouessant(shared, name, engine):
     case = json.loads((shared / "oracles/ouessant/expected.json").read_text())["cases"][name]
-    battery, generator, wanted = case["parameters"]["battery"], case["parameters"]["generator"], case["results"]
-    plant = adhec.load("load_following").set(
-        capacity=battery["capacity_kWh"],
-        reserve=battery["soc_min"] * battery["capacity_kWh"],
-        initial=battery["soc_initial"] * battery["capacity_kWh"],
-        max_charge=battery["max_charge_kW"],
-        max_discharge=battery["max_discharge_kW"],
-        eta_charge=f"1 - {battery['loss_factor']}",
-        eta_discharge=f"1 / (1 + {battery['loss_factor']})",
-        diesel_rated=generator["rated_kW"],
-        idle_fuel=generator["fuel_intercept_L_per_h_per_kW_rated"],
-        fuel_slope=generator["fuel_slope_L_per_kWh"],
-    )
+    plant, wanted = adhec.load("load_following").set(ouessant_params(case)), case["results"]
     run = plant.simulate(shared / "oracles/ouessant/series.csv", engine=engine).summary
     energy, losses = {flow: each["energy_kWh"] for flow, each in run["flows"].items()}, run["balance"]["losses"]
     got = {

@@ -19,7 +19,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
                   context_settings={"help_option_names": ["-h", "--help"]})  # fmt: skip
 _COMMANDS: list[Callable[..., None]] = [
     authoring.init, authoring.check, authoring.draw, simulate.simulate, verify.verify, data.data,
-    planning.size, planning.compare, diagnosis.explain, diagnosis.life,
+    planning.size, planning.compare, planning.design, planning.sweep, diagnosis.explain, diagnosis.life,
 ]  # fmt: skip
 for _command in _COMMANDS:
     app.command()(_command)

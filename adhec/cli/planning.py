@@ -1,13 +1,25 @@
-"""size and compare."""
+"""size, compare, design and sweep."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from adhec.cli import common
-from adhec.cli.common import FAILS, open_case, report
+from adhec.cli.common import (
+    BAD_INPUT,
+    FAILS,
+    INTERRUPTED,
+    Progress,
+    open_case,
+    pairs,
+    report,
+    stopping_cleanly,
+    text_option,
+)
+from adhec.text.layout import columns, figure
 
 
 def size(
@@ -44,3 +56,88 @@ def compare(
     found = comparing.compare(open_case(target, step, settings, physics, weather), rivals or [], physics or ())
     report(found, as_json, lambda: comparing.describe_comparison(found))
     raise typer.Exit(FAILS * any(each["fails"] for each in found["nets"]))
+
+
+def design(
+    spec: Annotated[Path, typer.Argument(metavar="SPEC.toml", help="The demand, the resources and the catalogues.")],
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write the plant here, as a site.")
+    ] = None,
+    force: common.Force = False,
+    as_json: common.Json = False,
+) -> None:
+    """Find the least-cost plant, check it on the year, and lay out its network."""
+    from adhec.design import report as designing
+    from adhec.files import Folder
+
+    if output is not None:
+        Folder(output, ["site.toml"], force)  # a file of the user's is found before the work
+    found, site = designing.design(spec, output is not None)
+    if output is not None:
+        with Folder(output, [], force) as folder:
+            folder.write("site.toml", site)
+    report(found, as_json, lambda: designing.describe_design(found) + f"\n\nWrote {output}/site.toml." * bool(output))
+
+
+def sweep(
+    target: common.Target,
+    vary: Annotated[
+        list[str], text_option("--vary", "NAME=VALUES", 'Such as capacity="10 .. 50 kWh : 5". Repeatable.')
+    ],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="DIR", help="For the results. Run again to resume.")
+    ],
+    table: common.InputTable = None,
+    step: common.Step = None,
+    settings: common.Settings = None,
+    jobs: Annotated[
+        int | None, typer.Option("--jobs", min=1, max=1024, help="Processes. [default: one for each core]")
+    ] = None,
+    scheduler: Annotated[str | None, text_option("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None,
+    physics: common.PhysicsFiles = None,
+    force: common.Force = False,
+    as_json: common.Json = False,
+) -> None:
+    """Run every combination of params, equipment sizes, weather, years and seeds."""
+    from adhec.opening import resolve
+    from adhec.sweep.cases import Sweep, read_values
+    from adhec.sweep.results import Results
+
+    values = {name: read_values(text) for name, text in pairs(vary, "--vary").items()}
+    values |= {name: [str(Path(each).resolve()) for each in values[name]] for name in values.keys() & {"weather"}}
+    files = tuple(str(each.resolve()) for each in physics or ())
+    plan = Sweep(
+        str(resolve(target).resolve()),
+        str(table.resolve()) if table else None,
+        step,
+        tuple(pairs(settings, "--set").items()),
+        files,
+    )
+    results = Results(plan, values, output, force)
+    with Progress("sweeping") as progress, stopping_cleanly(progress):
+        found = results.run(scheduler, jobs, progress)
+
+    def describe() -> str:
+        names = [*found["varied"], found["cost"], "unserved_kWh"]
+        rows = [
+            [cell if isinstance(cell := row.get(name, 0), str) else figure(cell) for name in names]
+            for row in found["front"]
+        ]
+        front = (
+            [
+                "",
+                "No case is both cheaper and more reliable than these:",
+                *columns([names, *rows[:: 1 + len(rows) // 25]], ">" * len(names)),
+            ]
+            if rows
+            else []
+        )
+        return "\n".join(
+            [
+                f"{found['done']:,} of {found['cases']:,} cases are in {output}; {found['failed']:,} could not be run.",
+                *front,
+            ]
+        )
+
+    report(found, as_json, describe)
+    raise typer.Exit(INTERRUPTED if found["done"] < found["cases"] else BAD_INPUT * (found["failed"] == found["cases"]))

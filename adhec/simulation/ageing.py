@@ -32,12 +32,23 @@ class Ageing:
         for column, _, counter in self._batteries.values():
             counter.add(rows[:, column])
 
+    def _throughput(self, store: str, summary: Figures) -> float:
+        """In and out, at the bus, in the store's unit."""
+        flows, losses = self._case.net.flows, summary["balance"]["losses"]
+        kwh = sum(summary["flows"][each.name]["energy_kWh"] - losses.get(each.name, 0) * (each.source == store)
+                  for each in flows if store in (each.source, each.target) and each.source and each.target)  # fmt: skip
+        return kwh * float(KWH.scale / parse_unit(self._case.net.quantities[store].unit).scale)
+
     def lives(self, summary: Figures) -> Figures:
         endurance = self._case.site.endurance if self._case.site else Endurance()
         years, found = summary["steps"] * summary["step_s"] / 3600 / HOURS_PER_YEAR or math.nan, {}
         for name, (_, capacity, counter) in self._batteries.items():
-            used = counter.used(capacity, endurance) / years
-            full = sum(size * count for size, count in counter.cycles()) / capacity / years
+            if endurance.counting == "rainflow":
+                used = counter.used(capacity, endurance) / years
+                full = sum(size * count for size, count in counter.cycles()) / capacity / years
+            else:
+                full = self._throughput(name, summary) / (2 * capacity) / years
+                used = full / endurance.cycles
             found[name] = {"years": min(endurance.calendar, 1 / used if used else math.inf), "full_cycles_a_year": full}
         for name, mode in summary["modes"].items():
             if name.rpartition(".")[2] == "running":

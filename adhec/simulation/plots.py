@@ -47,12 +47,13 @@ def time_axis(axes: Any) -> None:
     axes.set_xlabel("local time")
 
 
-def plot_series(net: Net, channels: list[Channel], bins: Bins, timing: Timing) -> bytes:
+def plot_series(case: Case, channels: list[Channel], bins: Bins, timing: Timing) -> bytes:
     """Sources above the axis and uses below it; each store; and the places over time."""
     steps = np.append(bins.firsts, bins.firsts[-1] + bins.counts[-1])
     times = np.maximum.accumulate(clock.to_wall(timing.instants(steps), timing.zone)).astype("datetime64[ms]")
     column = {channel.name: index for index, channel in enumerate(channels)}
     mean, low, high = (np.vstack([values, values[-1:]]) for values in (bins.mean, bins.low, bins.high))
+    net = case.net
     stores, places = net.stores[:6], net.places[:_MOST_ROWS]
     energy = [flow for flow in net.flows if flow.unit == "kW"]
     others = [] if energy else [each for each in channels if each.kind in ("input", "value", "flow", "output")][:6]
@@ -73,6 +74,8 @@ def plot_series(net: Net, channels: list[Channel], bins: Bins, timing: Timing) -
             axes.fill_between(times, low[:, at], high[:, at], step="post", color=COLOURS[4], alpha=0.5, lw=0)
             axes.step(times, mean[:, at], where="post", color=COLOURS[0], lw=0.9)
             axes.set_ylabel(f"{each.name}\n{each.unit}")
+            for bound in (end for store in stores if store.name == each.name for end in (store.low, store.high) if end):
+                axes.axhline(case.number(bound), color=COLOURS[7], ls="--", lw=0.7)
         if places:
             marked = np.minimum(mean[:-1, [column[place.name] for place in places]], 1).T
             rows[0].pcolormesh(times, np.arange(len(places) + 1), marked, cmap="Blues", vmin=0, vmax=1)
@@ -89,7 +92,11 @@ def plot_day(case: Case, channels: list[Channel], bins: Bins, timing: Timing) ->
     hours, means = (walls - walls[0] // clock.DAY * clock.DAY) / clock.HOUR, np.vstack([bins.mean, bins.mean[-1:]]).T
     values = dict(zip(channels, means, strict=True))
     usual = (plant.LOAD, *plant.GENERATION, "pv", plant.IMPORT, plant.EXPORT)
-    powers = [each for each in channels if each.unit == "kW" and each.name.rpartition(".")[2] in usual]
+    powers = [
+        each
+        for each in channels
+        if each.unit == "kW" and (each.name.rpartition(".")[2] in usual or each.kind == "output")
+    ]
     full = {store.name: case.number(store.high) for store in case.net.stores if store.high}
     panels = {
         "kW": {
@@ -108,6 +115,10 @@ def plot_day(case: Case, channels: list[Channel], bins: Bins, timing: Timing) ->
             for colour, (name, line) in zip(COLOURS, lines.items(), strict=False):
                 axes.plot(hours, line, drawstyle="default" if "%" in unit else "steps-post", color=colour, label=name)
             axes.set_ylabel(unit)
+            for store in (store for store in case.net.stores if "%" in unit and store.name in lines and store.low):
+                for bound, name in ((store.high, "nominal"), (store.low, "floor")):
+                    level = 100 * case.number(bound or store.expr) / full[store.name]
+                    axes.axhline(level, color=COLOURS[7], ls="--" if name == "floor" else ":", lw=0.9, label=name)
             axes.grid(alpha=0.3)
             legend_beside(axes)
         rows[0].set_title(f"{case.net.name}, {clock.show_time(int(walls[0]), None)[:10]}", loc="left")

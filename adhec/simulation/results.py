@@ -77,7 +77,7 @@ def simulate_into(
         if (bins := overview.bins()) is not None:
             from adhec.simulation.plots import plot_balance, plot_day, plot_series
 
-            folder.write("series.png", plot_series(net, recorded, bins, timing))
+            folder.write("series.png", plot_series(case, recorded, bins, timing))
             folder.write("balance.png", plot_balance(summary))
             for name, day in chosen.items():
                 if (kept := day.bins()) is not None:

@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from adhec.case import Case
+from adhec.simulation.ageing import Ageing
 from adhec.simulation.billing import Billing
 from adhec.simulation.inputs import Inputs
 from adhec.simulation.measures import Figures, Measures, channels
@@ -49,6 +50,8 @@ def simulate(
     timing = Timing(inputs.start, step_ms, inputs.zone, schedule.steps)
     billing = Billing(inputs.tariff, channels(case.net), timing) if inputs.tariff else None
     sinks = [*sinks, billing] if billing else sinks
+    ageing = Ageing(case) if case.site and case.site.costs else None
+    sinks = [*sinks, ageing] if ageing and case.site and case.site.endurance.counting == "rainflow" else sinks
     prepared = prepare(case.net, engine, bool(sinks))
 
     def to_all(first: int, rows: np.ndarray, firings: np.ndarray) -> None:
@@ -64,7 +67,7 @@ def simulate(
     def when(step: int) -> str:
         return clock.show_time(inputs.start + step * step_ms, inputs.zone)
 
-    return {
+    summary = {
         "version": FORMAT_VERSION,
         "net": case.net.name,
         "step_s": step_ms / 1000,
@@ -77,6 +80,9 @@ def simulate(
         "properties": _properties(prepared.machine, outcome, time_of),
         "warnings": [*case.warnings, *inputs.doubts(case.net, step_ms), *_uncovered(case, schedule, outcome, when)],
     }
+    if ageing and case.site and case.site.costs and outcome.steps:
+        summary["economics"] = case.site.costs.figures(case, summary, ageing.lives(summary))
+    return summary
 
 
 def _properties(machine: Machine, outcome: Outcome, time_of: Callable[[int], str]) -> list[Figures]:

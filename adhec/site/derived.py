@@ -74,7 +74,9 @@ class _Foreseeing(Derived):
             return Foresight(site.power_of(names, site.forecast_files))
         if method == "error":
             error = settings.error if self.error is None else self.error
-            return Foresight(with_error(truth, error, settings.seed if self.seed is None else self.seed))
+            return Foresight(
+                with_error(truth, error, site.surroundings.seed + (settings.seed if self.seed is None else self.seed))
+            )
         if method not in ("perfect", "yesterday"):
             raise DataError(f"there is no method `{method}`", "use yesterday, perfect, error or file")
         return Foresight(truth) if method == "perfect" else Persistence(truth)

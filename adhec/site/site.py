@@ -15,6 +15,7 @@ from pydantic import Field
 import nets
 from adhec.plant import storage_of
 from adhec.simulation.inputs import Inputs
+from adhec.site.costs import Costs
 from adhec.site.derived import Derived, Planned
 from adhec.site.kinds import read_source
 from adhec.site.period import Dates, Period
@@ -40,6 +41,7 @@ class _Top(Dates):
     inputs: dict[str, Any] = Field(default_factory=dict)
     params: dict[str, Any] = Field(default_factory=dict)
     tariff: Any = None
+    costs: Any = None
     wear: Any = Field(default_factory=dict)
     forecast: Any = "yesterday"
 
@@ -48,6 +50,7 @@ class _Wear(Section):
     cycles: Annotated[float, Field(gt=0)] = Endurance.cycles
     exponent: Annotated[float, Field(gt=0, le=10)] = Endurance.exponent
     calendar: Annotated[float, measured("yr", above=True)] = Endurance.calendar
+    counting: Literal["rainflow", "throughput"] = "rainflow"
     running: Annotated[float, measured("h", above=True)] = Endurance.running
 
 
@@ -67,7 +70,9 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 class Site:
-    def __init__(self, path: Path, other_weather: Path | None = None) -> None:
+    def __init__(
+        self, path: Path, other_weather: Path | None = None, year: int | None = None, seed: int | None = None
+    ) -> None:
         """Other weather brings its own place, clock and dates."""
         self.file = file = TomlFile(path)
         self._top = top = file.section(_Top, file.data)
@@ -80,6 +85,9 @@ class Site:
                 "end": None,
             }
             self._top = top = top.model_copy(update=changes)
+        if year is not None:
+            dated = file.section(Dates, {"year": year})
+            self._top = top = top.model_copy(update={"year": dated.year, "start": None, "end": None})
         self.step = top.step
         with file.at(("step",)):
             parse_quantity(top.step or "0", "h")
@@ -90,7 +98,9 @@ class Site:
                                            for name, source in zip(top.inputs, sources, strict=True)}  # fmt: skip
         weather = {"file": top.weather} if isinstance(top.weather, str) else top.weather
         weather_file = None if weather is None else file.section(WeatherFile, weather, ("weather",))
-        self.surroundings = Surroundings(path.parent, top.timezone, weather_file, dict(map(self._time, top.times)))
+        self.surroundings = Surroundings(
+            path.parent, top.timezone, weather_file, dict(map(self._time, top.times)), seed or 0
+        )
         self._period = Period(file, top, self.surroundings)
         self._tariff_entry = None if top.tariff is None else TariffEntry(file, top.tariff)
         forecast = {"method": top.forecast} if isinstance(top.forecast, str) else top.forecast
@@ -98,6 +108,7 @@ class Site:
         self.forecast_files = {name: read_source(file, data, ("forecast", "files", name), nested=True)
                                for name, data in self.forecast.files.items()}  # fmt: skip
         self.endurance = Endurance(**file.section(_Wear, top.wear, ("wear",)).model_dump())
+        self.costs = None if top.costs is None else Costs(file, top.costs)
         self.plans: dict[Any, dict[str, np.ndarray]] = {}
         self._inputs: dict[Any, Inputs] = {}
         self._unscaled: dict[tuple[Key, Unit], Series] = {}
@@ -222,7 +233,7 @@ class Site:
     def _plain(self, source: Source, key: Key, unit: Unit) -> Series:
         if (key, unit) not in self._unscaled:
             with self.file.at(key), np.errstate(over="ignore", invalid="ignore"):
-                self._unscaled[key, unit] = source.series(self.surroundings, unit)
+                self._unscaled[key, unit] = source.model_copy(update={"scale": 1.0}).produce(self.surroundings, unit)
         return self._unscaled[key, unit].scaled(source.scale)
 
     def power_of(self, names: list[str], forecasts: Mapping[str, Source] | None = None) -> Series:

@@ -15,8 +15,9 @@ from energy.data.columns import Column
 from energy.data.spellings import FileUnit, read_unit
 from energy.data.table import Table, quoted
 from energy.errors import DataError
+from energy.outages import share_working
 from energy.pv_array import PvArray
-from energy.series import Series, summed
+from energy.series import Series, merged, summed
 from energy.turbines import CubeLaw, PowerCurve, turbine_output
 from energy.units import KW, Unit, parse_quantity, parse_unit
 from energy.weather import UNITS
@@ -62,6 +63,19 @@ def _whole_years(site: Surroundings) -> tuple[int, int]:
 class Source(Section):
     range: Annotated[list[Any], Field(min_length=2, max_length=2)] | None = None
     scale: float = 1
+    fails_every: Annotated[float, measured("h", 1)] | None = None
+    repair: Annotated[float, measured("h", above=True)] = 48
+    failure_seed: Annotated[int, Field(ge=0)] = 0
+
+    def produce(self, site: Surroundings, wanted: Unit) -> Series:
+        """Its series, scaled, and 0 while it is broken. Each of a `count` fails by itself."""
+        series = self.series(site, wanted).scaled(self.scale)
+        if self.fails_every is None:
+            return series
+        units, seed = min(max(1, getattr(self, "count", 1)), 1000), self.failure_seed + 10**9 * site.seed
+        working = share_working(site.start, site.end, self.fails_every, self.repair, seed, units)
+        edges = merged(series.edges, working.edges)
+        return Series(edges, series.at(edges[:-1]) * working.at(edges[:-1]))
 
     def files(self, site: Surroundings, wanted: Unit) -> Iterator[tuple[DataFile, Series | None]]:
         """Those that bear on the site's period, each with the series that is used of it."""
@@ -177,9 +191,14 @@ class _UnderWeather(Source):
 
 class FromWeather(_UnderWeather):
     weather: Literal[tuple(UNITS)]  # type: ignore[valid-type]
+    ahead: Annotated[float, measured("h", most=24)] = 0  # for a model that needs the next sample
 
     def series(self, site: Surroundings, wanted: Unit) -> Series:
         series = site.from_weather(site.weather.need(self.weather, "the site"), self.weather.replace("_", " "))
+        if self.ahead:
+            series = (
+                series.shifted(-round(self.ahead * clock.HOUR)).cut(site.start, site.end).filled("hold", clock.HOUR)
+            )
         return converted(series, parse_unit(UNITS[self.weather]), wanted)
 
 
@@ -261,7 +280,7 @@ class Hydro(Source):
         return self.hydro
 
     def series(self, site: Surroundings, wanted: Unit) -> Series:
-        river = self.river.series(site, parse_unit("m3/s")).scaled(self.river.scale)
+        river = self.river.produce(site, parse_unit("m3/s"))
         design_flow = self.hydro / hydro.power(1, self.head, self.efficiency)
         power = hydro.turbine(river.values, self.head, self.efficiency, design_flow, self.residual_flow, self.min_share)
         return converted(Series(river.edges, np.minimum(power, self.hydro)), KW, wanted)
@@ -279,4 +298,4 @@ class Sum(Source):
         return None if None in peaks else sum(peak * part.scale for peak, part in zip(peaks, self.parts, strict=True))
 
     def series(self, site: Surroundings, wanted: Unit) -> Series:
-        return summed([part.series(site, wanted).scaled(part.scale) for part in self.parts])
+        return summed([part.produce(site, wanted) for part in self.parts])

@@ -87,6 +87,7 @@ class Surroundings:
     timezone: str | None
     weather_file: WeatherFile | None
     times: dict[str, np.ndarray]
+    seed: int = 0  # added to every seed of the site
     zone: tzinfo | None = None
     start: int = 0
     end: int = 0

@@ -85,7 +85,7 @@ class TariffEntry:
         money, prices, periods = self.money(site), {}, {}
         for key, source in self._prices.items():
             with self._file.at(("tariff", *key)):
-                prices[key] = source.series(site, money / KWH).scaled(source.scale)
+                prices[key] = source.produce(site, money / KWH)
         for name, period in self._periods.items():
             with self._file.at(("tariff", "periods", name)):
                 periods[name] = period.in_force(site)

@@ -19,7 +19,15 @@ def describe_run(summary: Figures) -> str:
         f"{summary['net']}: {counted(summary['steps'], 'step')} of {show_duration(summary['step_s'] * 1000)}, {span}"
     )
     title += "" if summary["complete"] else " (ended early)"
-    parts = [_balance(summary), _stores(summary), _modes(summary), _firings(summary), _totals(summary), _bill(summary)]
+    parts = [
+        _balance(summary),
+        _stores(summary),
+        _modes(summary),
+        _firings(summary),
+        _totals(summary),
+        _bill(summary),
+        _economics(summary),
+    ]
     return paragraphs([[title], *parts, _properties(summary)])
 
 
@@ -119,6 +127,24 @@ def _bill(summary: Figures) -> list[str]:
         if summary[key] >= 0
     )
     return [*columns(rows, "<" + ">" * (len(keys) + 1), indent=0), f"  {', '.join(shares)}"]
+
+
+def _economics(summary: Figures) -> list[str]:
+    if "economics" not in summary:
+        return []
+    found, keys = summary["economics"], ("investment", "replacement", "upkeep", "salvage", "total")
+    rows = [["Present costs", *keys, "life, years"]]
+    rows += [
+        [f"  {name}", *(f"{part[key] + 0.0:,.0f}" for key in keys), figure(part["life_years"], 3)]
+        for name, part in found["parts"].items()
+    ]
+    rows += [
+        [name, *[""] * 4, f"{found[key]:,.0f}", ""]
+        for name, key in (("  fuel and bill", "fuel_and_bill"), ("  in all", "npc"))
+    ]
+    years = found["payback_years"]
+    back = f"; it pays back in {years:.1f} years" if years < 1e9 else "; it does not pay back" * (years == years)
+    return [*columns(rows, "<>>>>>>", indent=0), f"  {figure(found['lcoe_per_kWh'])} for each kWh served{back}"]
 
 
 def _properties(summary: Figures) -> list[str]:

@@ -18,7 +18,7 @@ from cpn.verify.refuter import refute
 from cpn.verify.search import explore
 from cpn.verify.workers import Workers, shared_flags
 
-_TIME_FOR_ADVICE = 3.0  # seconds, once every property has its verdict
+_TIME_FOR_ADVICE = 2.0  # seconds, once every property has its verdict
 
 
 @dataclass(frozen=True)

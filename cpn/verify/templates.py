@@ -48,7 +48,7 @@ class Templates:
                 yield self._untimed(places, budget)
 
     def flags(self, goal: int, budget: Budget) -> Iterator[Template]:
-        """The markings of each block with each of its truth values in turn, which are far fewer than with all at once."""
+        """The markings of each block with each of its truth values in turn: far fewer than with all at once."""
         cone = self._system.cone([self._system.trips[goal]])
         for written, _ in self._blocks:
             places = {variable for variable in written if variable.kind == "place" and variable in cone}
