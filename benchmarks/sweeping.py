@@ -19,5 +19,5 @@ if __name__ == "__main__":
                 "-m", "adhec", "sweep", "load_following", "--input", SERIES, *varied, "-o", folder
             )
         print(
-            f"{100 * sizes:,} plant-years: {seconds:.1f} s, {megabytes:.0f} MB, {peer * 100 * sizes / seconds:.0f} times Microgrids.py"
+            f"{100 * sizes:,}: {seconds:.1f} s, {megabytes:.0f} MB, {peer * 100 * sizes / seconds:.0f} times the peer"
         )

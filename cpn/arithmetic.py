@@ -22,13 +22,13 @@ def to_exact(number: Number) -> Number:
     if not isinstance(number, float):
         top, bottom = number.numerator.bit_length(), number.denominator.bit_length()
         if max(top, bottom) <= MAX_EXACT_BITS and top - bottom < 1023:
-            return Fraction(number)
+            return number if isinstance(number, Fraction) else Fraction(number)
     number = to_float(number)
     return Fraction(repr(number)) if math.isfinite(number) else math.nan if number != number else number
 
 
 def finite(number: Number) -> bool:
-    return -math.inf < number < math.inf
+    return not isinstance(number, float) or math.isfinite(number)
 
 
 def divide(top: Number, bottom: Number) -> Number:

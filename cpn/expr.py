@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -277,10 +278,18 @@ def substitute(roots: Iterable[Expr], replacements: Mapping[Expr, Expr]) -> list
     return [done[root] for root in roots]
 
 
+@lru_cache(maxsize=32)
+def _order_of(roots: tuple[Expr, ...]) -> list[Expr]:
+    """A sweep asks for the same long lists again and again."""
+    return walk(roots)
+
+
 def evaluate(roots: Iterable[Expr], known: dict[Expr, Any]) -> list[Any]:
     """Exact values of `roots`. `known` gives the variables, and remembers each node for later calls."""
-    roots = list(roots)
-    for current in walk((root for root in roots if root not in known), known.__contains__):
+    roots = tuple(roots)
+    for current in (
+        _order_of(roots) if len(roots) > 3 else walk((root for root in roots if root not in known), known.__contains__)
+    ):
         if current in known:
             continue
         if current.op == "const":

@@ -141,8 +141,10 @@ class Net:
     def bind(self, settings: Mapping[str, Expr] | None = None, step: Fraction | None = None) -> Binding:
         """Fix the params and the step (in hours). A setting is in its param's unit, and may use other params."""
         binding = Binding(self, settings or {}, step)
-        for rule in self.requirements:
-            if not binding.value(rule.condition):
+        for rule, met in zip(
+            self.requirements, binding.values([rule.condition for rule in self.requirements]), strict=True
+        ):
+            if not met:
                 raise NetError(rule.caption, "change it, or the params that it uses", where=rule.origin)
         return binding
 
@@ -173,6 +175,9 @@ class Binding:
             cause = "the step must be a whole number of milliseconds, from 1 ms to 366 d"
             raise NetError(cause, "use a step such as `15 min` or `1 s`")
         return int(milliseconds)
+
+    def values(self, exprs: list[Expr]) -> list[Any]:
+        return evaluate(exprs, self.known)
 
     def value(self, expr: Expr) -> Any:
         return self.known[expr] if expr in self.known else evaluate([expr], self.known)[0]

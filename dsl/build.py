@@ -24,6 +24,8 @@ from dsl.typed import Type
 from energy.errors import DataError, did_you_mean
 from energy.text import normalise, read_text
 
+_REMEMBERED = 20_000  # settings, which a sweep gives again and again
+
 
 def read_net(path: Path, library: Path | None = None, physics: Mapping[str, ModuleType] | None = None) -> Checked:
     return parse_net(read_text(path, MAX_FILE_BYTES), str(path), path.parent, library, physics)
@@ -53,6 +55,7 @@ class Checked:
 
     def __init__(self, file: File, included: list[Path], report: Report, retyped: Mapping[str, Node]) -> None:
         self._file, self.included = file, included
+        self._read: dict[tuple[str, str], tuple[str, Expr]] = {}
         statements = file.statements
         clocked = any(each.kind in ("step", "broken") and each.name.text == "step" for each in statements)
         expansion, self._checker, elements = _check(statements, file, report, clocked, retyped)
@@ -92,6 +95,8 @@ class Checked:
 
         The net is this one unless a param written as a bare 0 is set: that one only now gets its unit.
         """
+        if all(each in self._read for each in texts.items()):
+            return self, dict(map(self._read.__getitem__, texts.items())), []
         report, nodes = Report(), dict[str, Node]()
         for name, text in texts.items():
             source = Source(f"{name}", text.replace("\n", " ")[:10_000])
@@ -102,6 +107,8 @@ class Checked:
         checked = Checked(self._file, self.included, Report(), retyped) if retyped else self
         values = checked._values(nodes, report)
         report.raise_errors()
+        if not (retyped or report.warnings) and len(values) == len(texts) and len(self._read) < _REMEMBERED:
+            self._read |= zip(texts.items(), values.items(), strict=True)
         return checked, values, report.warnings
 
     def _param(self, name: str, span: Span) -> Entry:

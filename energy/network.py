@@ -53,7 +53,7 @@ class Area:
             incidence[row, [index[a], index[b]]] = 1, -1
         weighted = incidence[:, 1:] / np.array(list(ohms.values()))[:, None]
         drops = np.linalg.solve(incidence[:, 1:].T @ weighted, [self.loads[name] for name in list(index)[1:]])
-        return list(line.loss(weighted @ drops, self.voltage, 1))
+        return list(map(float, line.loss(weighted @ drops, self.voltage, 1)))
 
     def wire(self, edges: Sequence[Edge]) -> Layout:
         """The cheapest conductors within the loss limit, or else those of least loss. Exact for a tree."""

@@ -72,7 +72,7 @@ class Program:
         return slots
 
     def constants_for(self, binding: Binding) -> np.ndarray:
-        return np.array([to_float(binding.value(node)) for node in self.constants]) + 0.0
+        return np.array([to_float(value) for value in binding.values(list(self.constants))]) + 0.0
 
     def start(self, binding: Binding) -> np.ndarray:
         work = self._blank.copy()
