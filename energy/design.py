@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import ctypes
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,6 +74,22 @@ def _worthwhile(options: Sequence[Option]) -> list[Option]:
     return kept
 
 
+@contextmanager
+def _standard_output_closed() -> Iterator[None]:
+    """HiGHS prints stray lines from C, which would spoil JSON."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 class _Programme:
     def __init__(self) -> None:
         self.costs, self.powers, self.highest = list[float](), list[float](), list[float]()
@@ -93,9 +113,14 @@ class _Programme:
         for index, (terms, _) in enumerate(rows):
             matrix[index, list(terms)] = list(terms.values())
         limits = LinearConstraint(matrix.tocsr(), ub=[limit for _, limit in rows])
-        solved = milp(
-            self.costs, integrality=1, bounds=Bounds(0, self.highest), constraints=limits, options={"mip_rel_gap": 0}
-        )
+        with _standard_output_closed():
+            solved = milp(
+                self.costs,
+                integrality=1,
+                bounds=Bounds(0, self.highest),
+                constraints=limits,
+                options={"mip_rel_gap": 0},
+            )
         return None if solved.x is None else solved.x.round().astype(int)
 
 

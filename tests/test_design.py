@@ -51,10 +51,11 @@ def test_random_cases_agree_with_exhaustive_search(seed):
     assert cheapest(catalogue, demand).cost(catalogue) == min(costs)
 
 
-def test_a_large_case_is_solved():
-    catalogue = random_catalogue(random.Random(0), 20, 50, 50, 40)
+def test_a_large_case_is_solved_in_silence(capfd):
+    catalogue = random_catalogue(random.Random(2), 20, 50, 50, 40)
     plant = cheapest(catalogue, 2500)
     assert 2500 <= plant.power(catalogue) < 2510
+    assert capfd.readouterr().out == ""
 
 
 @pytest.mark.parametrize(

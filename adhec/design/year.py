@@ -173,8 +173,9 @@ class Year:
             best = trial or best
             return trial is not None
 
-        demands = [min(times * self._spec.demand, 0.999 * sum(catalogue.most.values())) for times in _OVERSIZES]
-        family = [cheapest(catalogue, demand) for demand in demands]
+        # By mean power the sun may be cheapest, and yet be of no use in winter: so plants without it are tried too.
+        family = [cheapest(each, min(times * self._spec.demand, 0.999 * sum(each.most.values())))
+                  for each in (replace(catalogue, max_panels=0), catalogue) for times in _OVERSIZES]  # fmt: skip
         panels = (
             min(catalogue.max_panels, math.ceil(self._spec.demand / catalogue.panel.power))
             if catalogue.panel.power > 0
