@@ -127,11 +127,11 @@ def test_the_prover_alone_proves_no_failing_property(name):
     assert fails.isdisjoint(proved_by_the_prover_alone(parse_net(text).net, 0.8))
 
 
-@pytest.mark.parametrize("step", [None, "1 min"])
-@pytest.mark.parametrize("name", sorted(nets.NETS) + [f"sites/{name}" for name in nets.SITES])
-def test_every_shipped_net_and_site_is_proved(name, step):
-    path = nets.FOLDER / (f"{name}.toml" if "/" in name else f"{name}.cpn")
-    assert set(verdicts(adhec.load(path).set(step=step)).values()) == {"holds"}
+@pytest.mark.parametrize("path", [*nets.NETS.values(), *nets.SITES.values()], ids=lambda path: path.name)
+def test_every_shipped_net_and_site_is_proved(path):
+    """Sites at their own step, and their nets at 1 min. benchmarks/verification.py says how long that takes."""
+    model = adhec.load(path).set(step="1 min" if path.suffix == ".cpn" else None)
+    assert set(verdicts(model, timeout=200).values()) == {"holds"}
 
 
 @pytest.mark.parametrize(

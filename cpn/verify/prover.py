@@ -20,7 +20,7 @@ from cpn.verify.system import System
 from cpn.verify.templates import Template, Templates
 from cpn.verify.wording import Words
 
-_FIRST_SLICE = 1.5  # seconds
+_FIRST_SLICE = 2.5  # seconds
 _PASSES = 2  # over one template: what the first proves can sharpen the second
 Method = Callable[[int, Budget], None]
 
@@ -41,7 +41,13 @@ class Prover:
         self._tried_with: dict[int, int] = {}  # the number of facts with which each goal was last tried
         self._inductions: dict[int, KInduction] = {}
         self._given_up: set[tuple[str, int]] = set()
-        self._sifted, self._round, self._slice = False, 0, _FIRST_SLICE
+        self._sifted, self._round, self._began = False, 0, (time.monotonic(), time.thread_time())
+
+    @property
+    def _slice(self) -> float:
+        """Longer on a busy machine, where the right method would else be cut off just short of its proof."""
+        waited, worked = time.monotonic() - self._began[0], time.thread_time() - self._began[1]
+        return float(_FIRST_SLICE * 3 ** (self._round - 1) * min(4, (waited + 0.1) / (worked + 0.1)))
 
     def run(self) -> None:
         system, board, templates = self._system, self._board, self._templates
@@ -66,7 +72,9 @@ class Prover:
                         self._budget.part(2 * self._slice),
                     )
                 self._sifted = True
-            self._each(board.open(), self._by_facts)
+            self._each(board.open(), self._by_facts, share=0.6)
+            # Every other method asks harder forms of this question, so one that was cut off gets more time first.
+            self._each(board.properties(), self._by_facts, share=3)
             for method in (*cheap, *dear):
                 self._each(board.properties(), method)
             if self._round == 1 or not board.properties():
@@ -74,7 +82,6 @@ class Prover:
                     self._each([goal for goal in board.open() if board.goals[goal].advisory], method, share=0.2)
             if not board.properties():
                 return
-            self._slice *= 3
 
     def _each(self, goals: list[int], method: Method, share: float = 1) -> None:
         for goal in goals:

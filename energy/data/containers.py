@@ -9,7 +9,6 @@ import zipfile
 import zlib
 from dataclasses import replace
 from datetime import date, time, timedelta
-from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -28,7 +27,8 @@ def open_grid(path: Path, options: Options) -> Grid:
     raw = read_bytes(path, MAX_BYTES)
     try:
         if raw.startswith(b"\x1f\x8b"):
-            raw = _unpack(partial(gzip.GzipFile, fileobj=io.BytesIO(raw)), int.from_bytes(raw[-4:], "little"), path)
+            packed = raw
+            raw = _unpack(lambda: gzip.GzipFile(fileobj=io.BytesIO(packed)), int.from_bytes(raw[-4:], "little"), path)
         if raw.startswith(b"PK\x03\x04"):
             archive = zipfile.ZipFile(io.BytesIO(raw))
             if "xl/workbook.xml" in archive.namelist():

@@ -25,7 +25,7 @@ POSITIVE_CODES = (999.9, 9999.0, 9999.9, 99999.0, 999999.0)
 
 
 def is_number(cell: str) -> bool:
-    match = _CELL.fullmatch(cell)
+    match = _CELL.fullmatch(cell.translate(_FULL_WIDTH))
     if match is None or (
         match[5] and not match[5].replace("/", "").rstrip("23²³").strip("%°€£$").isalpha() and len(match[5]) > 1
     ):
