@@ -6,10 +6,10 @@ The names in `__all__` are the public API, with the physics modules of `energy`.
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Model", "Proof", "Run", "load", "parse", "read_data"]
+__all__ = ["InputError", "Model", "Proof", "Run", "from_snakes", "load", "parse", "read_data"]
 
 if TYPE_CHECKING:
-    from adhec.api import InputError, Model, Proof, Run, load, parse, read_data
+    from adhec.api import InputError, Model, Proof, Run, from_snakes, load, parse, read_data
 
 
 def __getattr__(name: str) -> Any:

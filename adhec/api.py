@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import nets
 from adhec.case import Case
 from adhec.errors import InputError, public_errors
+from adhec.exchange import Imported, convert, with_formulas
 from adhec.files import write_file
 from adhec.opening import Physics, load_physics, open_target
 from adhec.outcomes import Proof, Run, time_index
@@ -18,6 +19,7 @@ from adhec.simulation.recording import Timing, Trace
 from adhec.simulation.runner import simulate
 from adhec.simulation.token_game import play_at_random
 from cpn.semantics import Machine
+from cpn.verify.question import check_timeout
 from dsl.build import parse_net
 from energy.data.options import Options
 from energy.errors import DataError
@@ -25,11 +27,11 @@ from energy.errors import DataError
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["InputError", "Model", "Proof", "Run", "load", "parse", "read_data"]
+__all__ = ["InputError", "Model", "Proof", "Run", "from_snakes", "load", "parse", "read_data"]
 
 
 def load(path: str | Path, *, physics: Physics = (), weather: str | Path | None = None) -> Model:
-    """Open a `.cpn` net, a `.toml` site, or a shipped one by its name. `physics` lists your own modules or files."""
+    """Open a `.cpn` or `.pnml` net, a site, or a shipped one by its name. `physics` lists your own modules or files."""
     with public_errors():
         return Model(Case.of(*open_target(path, physics, weather), None, {}))
 
@@ -38,6 +40,14 @@ def parse(text: str, *, physics: Physics = ()) -> Model:
     """Read a net from its text."""
     with public_errors():
         return Model(Case.of(parse_net(text, library=nets.LIBRARY, physics=load_physics(physics)), None, None, {}))
+
+
+def from_snakes(net: Any) -> Model:
+    """Take in a SNAKES place/transition net, whose tokens are all `dot`."""
+    from cpn.pnml.from_snakes import from_snakes as converted
+
+    with public_errors():
+        return Model(Case.of(Imported(converted(net)), None, None, {}))
 
 
 def read_data(path: str | Path, **options: Any) -> pd.DataFrame:
@@ -174,23 +184,54 @@ class Model:
             summary = simulate(case, chosen, engine, [kept] if kept else [])
         return Run(summary, case.net, kept, Timing(chosen.start, case.binding.step_ms, chosen.zone, summary["steps"]))
 
-    def verify(self, *, timeout: float = 60, only: Iterable[str] = (), invariants: bool = False) -> Proof:
-        """Prove or refute each property, or those named in `only`, within `timeout` seconds."""
-        from adhec.proof.verdicts import check_timeout, verify_case
+    def verify(
+        self,
+        *,
+        timeout: float = 60,
+        only: Iterable[str] = (),
+        invariants: bool = False,
+        properties: Iterable[str | Path] = (),
+    ) -> Proof:
+        """Prove or refute each property, or those named in `only`. `properties` lists files of contest formulas."""
+        from adhec.proof.verdicts import verify_case
 
         with public_errors():
             check_timeout(timeout)
-            answer = verify_case(self._case, timeout, [only] if isinstance(only, str) else only, invariants)
+            case = with_formulas(
+                self._case, list(map(Path, [properties] if isinstance(properties, str | Path) else properties))
+            )
+            answer = verify_case(case, timeout, [only] if isinstance(only, str) else only, invariants)
         if answer.interrupted:
             raise KeyboardInterrupt
-        return Proof(self._case, answer)
+        return Proof(case, answer)
+
+    def states(self, *, timeout: float = 60) -> dict[str, Any]:
+        """The classical properties of an untimed net, as `adhec states --json` gives them."""
+        from adhec.states import survey_case
+
+        with public_errors():
+            figures = survey_case(self._case, timeout)
+        if figures.pop("interrupted"):
+            raise KeyboardInterrupt
+        return figures
+
+    def reachability_graph(self, limit: int = 100_000) -> Any:
+        """A `networkx.MultiDiGraph`. Node 0 is the start; a node has a `marking`, and an edge a `transition`."""
+        from cpn.states.picture import reachability_graph
+
+        with public_errors():
+            return reachability_graph(self._case.binding, limit)
+
+    def convert(self, path: str | Path, *, skeleton: bool = False, force: bool = False) -> list[str]:
+        """Write a `.pnml` or a `.cpn` file, and say what was left out."""
+        with public_errors():
+            return convert(self._case, Path(path), skeleton, force)
 
     def find(
         self, param: str, *, between: tuple[str, str] | None = None, timeout: float = 120, only: Iterable[str] = ()
     ) -> dict[str, Any]:
         """The values of a param at which the properties are proved, as `adhec verify --find --json` gives them."""
         from adhec.proof.limits import LimitSearch
-        from adhec.proof.verdicts import check_timeout
 
         with public_errors():
             check_timeout(timeout)

@@ -17,6 +17,7 @@ from energy.errors import DataError
 from energy.units import parse_quantity
 
 if TYPE_CHECKING:
+    from adhec.exchange import Imported
     from adhec.site.site import Site
 
 Range = tuple[Any, Any]
@@ -25,7 +26,7 @@ Range = tuple[Any, Any]
 
 @dataclass
 class Case:
-    checked: Checked
+    checked: Checked | Imported
     binding: Binding
     site: Site | None
     step: str | None
@@ -33,7 +34,7 @@ class Case:
     warnings: list[str] = field(default_factory=list)
 
     @staticmethod
-    def of(checked: Checked, site: Site | None, step: str | None, params: Mapping[str, Any]) -> Case:
+    def of(checked: Checked | Imported, site: Site | None, step: str | None, params: Mapping[str, Any]) -> Case:
         settings = {name: _as_text(checked.net, name, value) for name, value in params.items()}
         of_site = {name: text for name, text in (site.params if site else {}).items() if name not in settings}
         try:

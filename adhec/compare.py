@@ -10,11 +10,11 @@ import numpy as np
 import nets
 from adhec import plant
 from adhec.case import Case
+from adhec.figures import FORMAT_VERSION, Figures
 from adhec.opening import Physics, load_physics, resolve
 from adhec.simulation.ageing import Ageing
 from adhec.simulation.inputs import Inputs
-from adhec.simulation.measures import Figures
-from adhec.simulation.runner import FORMAT_VERSION, simulate
+from adhec.simulation.runner import simulate
 from adhec.site.site import Site
 from adhec.text.layout import columns, figure
 from dsl.build import read_net

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from adhec.simulation.measures import Figures
-from adhec.simulation.runner import FORMAT_VERSION
+from adhec.figures import FORMAT_VERSION, Figures
 from adhec.text.layout import amount, columns, counted, figure, paragraphs
 from adhec.text.run import show_moment
 from energy import clock

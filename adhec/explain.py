@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from adhec.case import Case
+from adhec.figures import FORMAT_VERSION, Figures
 from adhec.simulation.history import ClockedHistory, Firing, History, Snapshot, UntimedHistory
 from adhec.simulation.inputs import Inputs
-from adhec.simulation.measures import Figures, plain
-from adhec.simulation.runner import FORMAT_VERSION
+from adhec.simulation.measures import plain
 from adhec.text.layout import figure
 from cpn.expr import Expr, Sort, var, variables, walk
 from cpn.net import TIME_OF_DAY, Quantity, Transition

@@ -20,7 +20,7 @@ from energy.errors import DataError
 MANIFEST = ".adhec.json"
 _SEAL = re.compile(rb"adhec-seal 1 ([0-9a-f]{16})")
 _COMMENTS = {".svg": b"<!-- %s -->\n", ".html": b"<!-- %s -->\n", ".pnml": b"<!-- %s -->\n", ".dot": b"// %s\n",
-             ".pdf": b"%% %s\n"}  # fmt: skip
+             ".pdf": b"%% %s\n", ".cpn": b"# %s\n"}  # fmt: skip
 _PNG_END = 12
 
 

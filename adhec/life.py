@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from adhec.case import Case
+from adhec.figures import FORMAT_VERSION, Figures
 from adhec.simulation.ageing import Ageing
 from adhec.simulation.inputs import Inputs
-from adhec.simulation.measures import Figures
-from adhec.simulation.runner import FORMAT_VERSION, simulate
+from adhec.simulation.runner import simulate
 from adhec.text.layout import amount, columns, figure
 from energy import clock, life
 from energy.data.options import Options

@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 import nets
+from adhec.exchange import Imported, is_pnml, read_pnml_file
 from dsl.build import Checked, read_net
 from energy.errors import DataError, did_you_mean
 
@@ -40,7 +41,7 @@ def resolve(target: str | Path) -> Path:
 
 def open_target(
     target: str | Path, physics: Physics = (), weather: str | Path | None = None
-) -> tuple[Checked, Site | None]:
+) -> tuple[Checked | Imported, Site | None]:
     path, site = resolve(target), None
     if path.suffix.lower() == ".toml":
         from adhec.site.site import Site
@@ -48,7 +49,8 @@ def open_target(
         site = Site(path, Path(weather) if weather else None)
     elif weather is not None:
         raise DataError("a net has no weather: a site has", "name a site file")
-    checked = read_net(site.net_path if site else path, nets.LIBRARY, load_physics(physics))
+    path = site.net_path if site else path
+    checked = read_pnml_file(path) if is_pnml(path) else read_net(path, nets.LIBRARY, load_physics(physics))
     if site is not None:
         site.check_against(checked.net)
     return checked, site

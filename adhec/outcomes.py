@@ -10,7 +10,8 @@ import numpy as np
 
 from adhec.case import Case
 from adhec.errors import InputError
-from adhec.simulation.measures import Figures, channels, plain
+from adhec.figures import Figures
+from adhec.simulation.measures import channels, plain
 from adhec.simulation.recording import Timing, Trace
 from adhec.text.run import describe_run
 from cpn.expr import Sort

@@ -9,8 +9,8 @@ import numpy as np
 
 from adhec import plant
 from adhec.case import Case
-from adhec.simulation.measures import Figures
-from adhec.simulation.runner import FORMAT_VERSION, simulate
+from adhec.figures import FORMAT_VERSION, Figures
+from adhec.simulation.runner import simulate
 from adhec.site.site import Site
 from adhec.text.layout import amount, columns, figure, paragraphs
 from energy import clock, profiles, sizing

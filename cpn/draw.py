@@ -107,7 +107,11 @@ class Drawing:
         return module if ("module", module) in self._ids else ""
 
     def _short(self, element: Element) -> str:
-        return element.name.rpartition(".")[2] if self._home(element.name) else element.name
+        return (
+            element.name.rpartition(".")[2]
+            if self._home(element.name)
+            else self._net.labels.get(element.name, element.name)
+        )
 
     def _edge(self, tail: str, head: str, kind: str, **style: str) -> None:
         if tail != head:

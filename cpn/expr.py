@@ -41,8 +41,10 @@ _LEVELS = {
     "place": Level.FIRING,
     "value": Level.FIRING,
     "clock": Level.FIRING,
+    "enabled": Level.FIRING,
 }
 COMPARISONS = ("lt", "le", "eq")
+TEMPORAL = ("EX", "EU", "EG")
 _LOGICAL = {*COMPARISONS, "finite", "and", "or", "not"}
 _KEEPS_WHOLE = {"add", "sub", "mul", "neg", "abs", "min", "max"}
 
@@ -73,6 +75,8 @@ class Expr:
     def __init__(self, op: str, args: tuple[Expr, ...], data: Any, sort: Sort) -> None:
         self.op, self.args, self.data, self.sort = op, args, data, sort
         self.level: Level = _LEVELS[data[0]] if op == "var" else max((a.level for a in args), default=Level.CONSTANT)
+        if op in TEMPORAL:  # even `EX(true)` depends on the state
+            self.level = Level.FIRING
 
     @property
     def kind(self) -> str:
@@ -265,8 +269,8 @@ def rebuild(original: Expr, args: Iterable[Expr]) -> Expr:
     args = tuple(args)
     if args == original.args:
         return original
-    if original.op == "call":
-        return call(original.data, args, original.sort)
+    if original.op in ("call", *TEMPORAL):
+        return node(original.op, args, original.data, original.sort)
     return apply(original.op, *args, data=original.data)
 
 

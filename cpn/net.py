@@ -14,6 +14,7 @@ from cpn.expr import ONE, TRUE, Expr, Sort, const, evaluate, var, variables
 MS_PER_HOUR = 3_600_000
 MS_PER_DAY = 24 * MS_PER_HOUR
 MAX_STEP_MS = 366 * MS_PER_DAY
+MAX_COUNT = 10**9  # an arc's weight, or a place's first tokens
 DT = var("param", "dt")
 """The step, in hours."""
 TIME_OF_DAY = var("time", "time of day", Sort.INT)
@@ -97,7 +98,7 @@ class Transition(Element):
 
 @dataclass(frozen=True, kw_only=True)
 class Property(Element):
-    kind: str  # always, never, reachable, whenever
+    kind: str  # always, never, reachable, whenever; of untimed nets, also ctl and bound
     condition: Expr
     response: Expr | None = None
     within: Expr | None = None  # hours
@@ -128,6 +129,7 @@ class Net:
     assumptions: tuple[Rule, ...] = ()
     requirements: tuple[Rule, ...] = ()
     modules: tuple[Element, ...] = ()  # the uses of modules, captioned with the module's name
+    labels: Mapping[str, str] = field(default_factory=dict)  # what an editor shows in place of an id
 
     @property
     def clocked(self) -> bool:

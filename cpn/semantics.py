@@ -6,11 +6,14 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from cpn.expr import COMPARISONS, ONE, ZERO, Expr, Sort, all_of, apply, eq, ite, le, lt, rebuild, total, var, walk
 from cpn.net import DT, Element, Flow, Net, Origin, Property, Store, Transition
 
 TOLERANCE = Fraction(1, 10**9)
+OF_ALL_STATES = ("ctl", "bound")
+"""Kinds of property that no single run can judge."""
 MAX_FIRINGS = 100_000
 """A step that needs more firings than this counts as one that does not settle."""
 
@@ -83,20 +86,26 @@ class Machine:
         self.net, self._reading = net, reading
         self.initial = {each.expr: each.initial for each in (*net.places, *net.values, *net.stores)}
         self.clocks: list[Clock] = []
-        self.moves = self._moves()
+        if net.clocked:
+            self.moves = self._moves()  # now, since that makes the clocks
         self._leaving: dict[str | None, list[Flow]] = defaultdict(list)
         self._arriving: dict[str | None, list[Flow]] = defaultdict(list)
         for flow in net.flows:
             self._leaving[flow.source].append(flow)
             self._arriving[flow.target].append(flow)
         self.advance = {store.expr: self._next_level(store) for store in net.stores}
-        self.checks = [*map(self._declared, net.properties), *self._built_in()]
+        self.checks = [self._declared(each) for each in net.properties if each.kind not in OF_ALL_STATES]
+        self.checks += self._built_in()
         for clock in self.clocks:
             grown = clock.var + 1 if clock.limit is None else apply("min", clock.var + 1, clock.limit)
             self.initial[clock.var], self.advance[clock.var] = ZERO, ite(clock.runs, grown, ZERO)
         self.finite = {each.name: apply("finite", each.expr) for each in (*net.flows, *net.values, *net.outputs)
                        if each.expr.sort is not Sort.BOOL}  # fmt: skip
         self.finite |= {store.name: apply("finite", self.advance[store.expr]) for store in net.stores}
+
+    @cached_property
+    def moves(self) -> list[Move]:
+        return self._moves()
 
     def _moves(self) -> list[Move]:
         transitions = self.net.transitions
@@ -174,3 +183,8 @@ class Machine:
 
 def arcs_satisfied(transition: Transition) -> Expr:
     return all_of(le(weight, place) for place, weight in transition.takes.items())
+
+
+def is_enabled(transition: Transition) -> Expr:
+    """In an untimed net."""
+    return arcs_satisfied(transition) & transition.guard

@@ -9,7 +9,7 @@ from typing import TypeVar
 K = TypeVar("K", bound=Hashable)
 
 
-def _eliminated(vector: dict[K, int], pivot: dict[K, int], mine: int, theirs: int) -> dict[K, int]:
+def eliminated(vector: dict[K, int], pivot: dict[K, int], mine: int, theirs: int) -> dict[K, int]:
     """`vector` × theirs − `pivot` × mine, in lowest terms."""
     summed = {key: vector.get(key, 0) * theirs - pivot.get(key, 0) * mine for key in vector | pivot}
     divisor = math.gcd(*summed.values()) or 1
@@ -34,7 +34,7 @@ def conserved_sums(places: Iterable[K], changes: Iterable[Mapping[K, int]]) -> l
                 holding[place].discard(index)
             if index != chosen:
                 sign = 1 if gains[chosen] > 0 else -1
-                basis[index] = _eliminated(basis[index], pivot, gain * sign, gains[chosen] * sign)
+                basis[index] = eliminated(basis[index], pivot, gain * sign, gains[chosen] * sign)
                 for place in basis[index]:
                     holding[place].add(index)
         del basis[chosen]

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from typing import Any
 
-from cpn.expr import FALSE, ONE, TRUE, ZERO, Expr, Sort, apply, le, variables
-from cpn.net import DT, Element, Flow, Input, Property, Quantity, Rule, Store, Transition, Variable
+from cpn import temporal
+from cpn.expr import FALSE, ONE, TRUE, ZERO, Expr, Sort, any_of, apply, le, substitute, variables
+from cpn.net import DT, MAX_COUNT, Element, Flow, Input, Property, Quantity, Rule, Store, Transition, Variable
+from cpn.semantics import is_enabled
 from dsl.definitions import Definitions, article, node_of
 from dsl.diagnostics import AlreadyReported, Mistake
 from dsl.expressions import Checker, needs_step
-from dsl.limits import MAX_COUNT
 from dsl.scanner import Word
 from dsl.scopes import PROPERTIES, TRANSITIONS, Entry
 from dsl.syntax import Node
@@ -38,6 +40,15 @@ class Elements:
                     self._link(entry)
                 elif build := getattr(self, f"_{kind}", None):
                     build(entry)
+        self._spell_out_enabling()
+
+    def _spell_out_enabling(self) -> None:
+        claims = self.groups.get("properties", [])
+        if any(each.kind == "enabled" for each in variables(claim.condition for claim in claims)):
+            meanings = {temporal.enabled(each.name): is_enabled(each) for each in self.groups["transitions"]}
+            meanings[temporal.DEADLOCK] = ~any_of(meanings.values())
+            conditions = substitute((claim.condition for claim in claims), meanings)
+            claims[:] = (replace(claim, condition=each) for claim, each in zip(claims, conditions, strict=True))
 
     def _typed(self, entry: Entry) -> Typed:
         if entry not in self._checker.known:
@@ -244,9 +255,19 @@ class Elements:
         statement = entry.statement
         if entry.name == "settles" and self._checker.clocked:
             raise Mistake(statement.name.span, "duplicate-name", "every clocked net has `settles`", "rename this one")
+        if statement.kind == "ctl" and self._checker.clocked:
+            raise Mistake(
+                statement.span, "clocked", "`ctl` is for untimed nets", "use `always`, `reachable` or `whenever`"
+            )
+        self._checker.claiming = statement.kind
         claim, response = (
             self._part(entry, node, Type(Sort.BOOL), "") for node in (statement.value, statement.condition)
         )
+        self._checker.claiming = ""
+        if claim and any(each.sort is not Sort.BOOL for each in temporal.temporal_nodes(claim)):
+            raise Mistake(
+                statement.span, "type", "a CTL formula cannot choose a number", "join it with `and`, `or` and `not`"
+            )
         common = self._common(entry, statement.value)
         common["caption"] = f"{statement.kind} {common['caption']}"
         within = self._duration(entry, statement.delay, "within")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 
+from cpn import temporal
 from cpn.expr import FALSE, ZERO, Expr, Sort, all_of, any_of, apply, const, eq, ite, le, rebuild, variables, walk
 from cpn.net import DT, MS_PER_HOUR, TIME_OF_DAY, Origin, Rule
 from dsl.diagnostics import AlreadyReported, Mistake, Report, Span
@@ -43,6 +44,7 @@ class Checker:
     def __init__(self, report: Report, clocked: bool) -> None:
         self.report, self.clocked = report, clocked
         self.known: dict[Entry, Typed] = {}
+        self.claiming = ""  # the kind of the property that is being checked
         self.requirements: dict[Expr, tuple[Rule, Span]] = {}
 
     def require(self, holds: Expr, span: Span, cause: str) -> None:
@@ -125,6 +127,9 @@ class Checker:
             if not self.clocked:
                 raise needs_step(node.span, "`dt`")
             return Typed(DT, HOUR)
+        if node.data.text == "deadlock" and self.claiming and scope.find(node.data) is None:
+            self._only_untimed(node.span, "`deadlock`")
+            return Typed(temporal.DEADLOCK)
         entry = scope.resolve(node.data)
         if entry.kind in ("bus", "use"):
             fix = "name one of its flows" if entry.kind == "bus" else f"name a part of it: `{node.data.text}.PART`"
@@ -236,6 +241,8 @@ class Checker:
 
     def _call(self, node: Node, scope: Scope) -> Typed:
         function, keywords = node.data
+        if function.text in (*temporal.OPERATORS, "enabled"):
+            return Typed(self._of_behaviour(function.text, node, scope))
         name, arguments = function.text, self._each(node.children, scope)
         if "." in name:
             return self._physics(function, list(zip(keywords, arguments, strict=True)), scope)
@@ -261,6 +268,33 @@ class Checker:
         else:
             expr = apply(name, exprs[0]) if name == "abs" else reduce(lambda a, b: apply(name, a, b), exprs)
         return replace(leader, expr=expr, tokens=False)
+
+    def _only_untimed(self, span: Span, what: str) -> None:
+        if self.clocked:
+            raise Mistake(
+                span, "clocked", f"{what} is for untimed nets", "use `always`, `reachable` or `whenever` on its places"
+            )
+
+    def _of_behaviour(self, name: str, node: Node, scope: Scope) -> Expr:
+        """`enabled(t)`, or an operator of CTL."""
+        self._only_untimed(node.span, f"`{name}`")
+        if not self.claiming or (name != "enabled" and self.claiming != "ctl"):
+            raise Mistake(
+                node.span,
+                "type",
+                f"`{name}` has no meaning here",
+                "use it in a line such as `ctl live : AG(EF(enabled(start)))`",
+            )
+        if any(node.data[1]) or len(node.children) != 1 + name.endswith("U"):
+            raise Mistake(
+                node.span,
+                "argument",
+                f"`{name}` takes {'2 arguments' if name.endswith('U') else '1 argument'}, unnamed",
+                "see docs/petri-nets.md",
+            )
+        if name != "enabled":
+            return temporal.OPERATORS[name](*map(condition, self._each(node.children, scope)))
+        return temporal.enabled(scope.transition(node.children[0]).name)
 
     def _during(self, ends: list[Typed], span: Span) -> Typed:
         if not self.clocked:

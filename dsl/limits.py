@@ -9,5 +9,4 @@ MAX_NESTING = 150
 MAX_MODULE_DEPTH = 20
 MAX_STATEMENTS = 50_000  # with every use of a module written out
 MAX_TOKENS = 1_000_000  # words and signs, counted in the same way
-MAX_COUNT = 10**9  # an arc's weight, or a place's first tokens
 MAX_ERRORS = 20

@@ -15,7 +15,7 @@ from energy.errors import did_you_mean
 from energy.units import is_unit_word
 
 TRANSITIONS = ("transition", "cause", "confirm")
-PROPERTIES = ("always", "never", "reachable", "whenever")
+PROPERTIES = ("always", "never", "reachable", "whenever", "ctl")
 _NAMED = ("param", "input", "place", "value", "store", "bus", "let", "output", "flow", "port", "use")
 
 
@@ -92,6 +92,17 @@ class Scope:
         if entry is None:
             raise AlreadyReported
         return entry
+
+    def transition(self, node: Node) -> Entry:
+        *path, name = (node.data.text if node.kind == "name" else "").split(".")
+        scope: Scope | None = self
+        for part in path:
+            scope = scope.names[part].inner if scope and part in scope.names else None
+        known = {key: entry for (kind, key), entry in (scope.labels if scope else {}).items() if kind == "transition"}
+        if name not in known:
+            fix = did_you_mean(name, known) or "name a transition"
+            raise Mistake(node.span, "unknown-name", f"{node.span.quoted} is no transition", fix)
+        return known[name]
 
     def _suggestion(self, name: Word) -> str:
         if ("transition", name.text) in self.labels or ("property", name.text) in self.labels:

@@ -9,8 +9,9 @@ from typing import Any
 
 from lark import Token, Transformer, v_args
 
+from cpn.net import MAX_COUNT
 from dsl.diagnostics import Mistake, Span
-from dsl.limits import MAX_COUNT, MAX_EXPONENT, MAX_NESTING
+from dsl.limits import MAX_EXPONENT, MAX_NESTING
 from dsl.scanner import Word, too_deep
 
 

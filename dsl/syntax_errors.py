@@ -18,6 +18,7 @@ EXAMPLES = {
     "output": "output diesel_on : bool = running",
     "flow": "flow charge : dc -> battery = 2 kW efficiency 95 % while sunny",
     "whenever": "whenever backed_up : low then running within 30 min",
+    "ctl": "ctl can_stop : AG(EF(stopped))",
     "import": "import wind",
     "module": "module pump",
     "port": "port node : bus",

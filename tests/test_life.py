@@ -71,7 +71,9 @@ def test_too_few_no_wear_and_a_passed_limit(forecast):
 
 def test_the_interval_holds_the_truth_when_the_model_is_right():
     draw = np.random.default_rng(0)
-    found = [life.estimate(AGES, (AGES / 1500) ** 2 + draw.normal(0, 0.01, 20), 1, gamma="constant") for _ in range(100)]
+    found = [
+        life.estimate(AGES, (AGES / 1500) ** 2 + draw.normal(0, 0.01, 20), 1, gamma="constant") for _ in range(100)
+    ]
     assert sum(each.low <= 1500 <= each.high for each in found) >= 84  # two standard deviations under 90
     assert np.median([each.high - each.low for each in found]) < 500, (
         "an interval wider than the life that is left says nothing"

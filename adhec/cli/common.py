@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from adhec import cli
 from adhec.text.layout import printable
 from energy.data.options import Options
 from energy.errors import DataError
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from adhec.case import Case
 
 FAILS, BAD_INPUT, UNKNOWN, INTERRUPTED = 1, 2, 3, 130
+_TIME_TO_REPORT = 0.25  # seconds
 _PATIENCE = 0.5  # seconds before a progress bar appears
 
 
@@ -29,7 +31,7 @@ def text_option(name: str, shown: str, explanation: str) -> Any:
 
 
 Target = Annotated[
-    str, typer.Argument(metavar="NET|SITE", help="A .cpn net, a .toml site, or a shipped one by its name.")
+    str, typer.Argument(metavar="NET|SITE", help="A .cpn or .pnml net, a .toml site, or a shipped one by its name.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that adhec did not write, or that were edited.")]
@@ -81,11 +83,20 @@ def reading_options(missing: list[float] | None, **options: Any) -> Options:
 
 def report(figures: dict[str, Any], as_json: bool, text: Callable[[], str]) -> None:
     """The result goes to standard output, and its warnings to standard error."""
-    from adhec.simulation.results import as_json as spelled
+    from adhec.figures import as_json as spelled
 
     print(spelled(figures) if as_json else printable(text()), flush=True)
     for warning in figures.get("warnings", ()):
         print(printable(warning if ": warning[" in warning else f"warning: {warning}"), file=sys.stderr)
+
+
+def start_of_call() -> float:
+    """A timeout counts from the start of the process, unless that has been running for other reasons."""
+    return time.monotonic() if time.monotonic() - 2 > cli.STARTED else cli.STARTED
+
+
+def seconds_left(began: float, timeout: float) -> float:
+    return max(0.05, began + timeout * 0.99 - _TIME_TO_REPORT - time.monotonic())
 
 
 def status_of(verdicts: Iterable[str], unknown: int = UNKNOWN) -> int:

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import shlex
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from adhec import cli
 from adhec.cli import common
 from adhec.cli.common import FAILS, INTERRUPTED, UNKNOWN, Progress, open_case, report, status_of, text_option
 from energy.errors import DataError
@@ -17,8 +15,6 @@ from energy.errors import DataError
 if TYPE_CHECKING:
     from adhec.case import Case
     from cpn.verify.portfolio import Verdict
-
-_TIME_TO_REPORT = 0.25  # seconds
 
 
 def verify(
@@ -32,6 +28,10 @@ def verify(
         Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write each failing run here.")
     ] = None,
     only: Annotated[list[str] | None, text_option("--only", "NAME", "Judge this property alone. Repeatable.")] = None,
+    properties: Annotated[
+        list[Path] | None,
+        text_option("--properties", "FILE.xml", "Formulas of the Model Checking Contest. Repeatable."),
+    ] = None,
     invariant: Annotated[bool, typer.Option("--invariant", help="Show why each proved property holds.")] = False,
     every: Annotated[bool, typer.Option("--all", help="List each built-in property.")] = False,
     find: Annotated[
@@ -43,17 +43,19 @@ def verify(
     as_json: common.Json = False,
 ) -> None:
     """Prove each property for every run, or show a run that breaks it."""
-    began = time.monotonic() if time.monotonic() - 2 > cli.STARTED else cli.STARTED
+    began = common.start_of_call()
+    from adhec.exchange import with_formulas
     from adhec.files import Folder
     from adhec.proof import verdicts
     from adhec.text.proof import describe_answer
+    from cpn.verify.question import check_timeout
 
     timeout = (verdicts.DEFAULT_TIMEOUT * (5 if find else 1)) if timeout is None else timeout
-    verdicts.check_timeout(timeout)
+    check_timeout(timeout)
     if between and not find:
         raise DataError("`--between` needs `--find`", "name the param with `--find PARAM`")
-    case = open_case(target, step, settings, physics)
-    seconds = max(0.05, began + timeout - _TIME_TO_REPORT - time.monotonic())
+    case = with_formulas(open_case(target, step, settings, physics), properties or [])
+    seconds = common.seconds_left(began, timeout)
     if find is not None:
         raise typer.Exit(_find(case, find, between, only or [], seconds, as_json))
     if output is not None:

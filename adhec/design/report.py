@@ -9,8 +9,7 @@ from pydantic import Field
 
 from adhec.design.spec import Amount, Positive, Ratio, Spec
 from adhec.design.year import Reliability, Year
-from adhec.simulation.measures import Figures
-from adhec.simulation.runner import FORMAT_VERSION
+from adhec.figures import FORMAT_VERSION, Figures
 from adhec.site.toml_file import Section
 from adhec.text.layout import amount, columns, counted, figure, paragraphs
 from energy import line

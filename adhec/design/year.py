@@ -12,8 +12,8 @@ from pydantic import Field
 import nets
 from adhec.case import Case
 from adhec.design.spec import CELSIUS, FLOW, SHELTER_KEPT_AT, Amount, Spec
+from adhec.figures import Figures
 from adhec.simulation.inputs import Inputs
-from adhec.simulation.measures import Figures
 from adhec.simulation.runner import simulate
 from adhec.site.surroundings import locate
 from adhec.site.toml_file import Section

@@ -9,8 +9,8 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 
 from adhec.case import Case
+from adhec.figures import Figures
 from adhec.proof.verdicts import question_of
-from adhec.simulation.measures import Figures
 from cpn.errors import NetError
 from cpn.expr import Sort, variables
 from cpn.verify.portfolio import Answer, verify

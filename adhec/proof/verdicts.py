@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from adhec.case import Case
-from adhec.simulation.measures import Figures
-from adhec.simulation.runner import FORMAT_VERSION
+from adhec.exchange import Imported
+from adhec.figures import FORMAT_VERSION, Figures
+from adhec.text.layout import as_cell
 from cpn.expr import Sort
-from cpn.semantics import Machine
 from cpn.verify.board import Witness
 from cpn.verify.portfolio import Answer, Verdict, verify
-from cpn.verify.question import Question, goals_of
+from cpn.verify.question import Question, all_goals_of
 from energy import clock
 from energy.errors import DataError, did_you_mean
 
@@ -23,15 +24,10 @@ DEFAULT_TIMEOUT = 60.0
 FIRST_DAY = 20_089 * clock.DAY  # 1 January 2025, on which every failing run starts
 
 
-def check_timeout(seconds: float) -> None:
-    if not 0 < seconds < math.inf:
-        raise DataError(f"the timeout is {seconds:g}", "give a number of seconds above 0")
-
-
 def question_of(case: Case, only: Iterable[str] = (), **options: Any) -> Question:
     names = frozenset(only)
     if names:
-        known = [goal.name for goal in goals_of(Machine(case.net), Question(case.binding, advice=False))]
+        known = [goal.name for goal in all_goals_of(Question(case.binding, advice=False))]
         for name in sorted(names - set(known)):
             raise DataError(
                 f"the net has no property `{name}`", did_you_mean(name, known) or f"it has {', '.join(known[:20])}"
@@ -47,7 +43,8 @@ def verify_case(
     explain: bool = False,
     progress: Callable[[int, int], object] | None = None,
 ) -> Answer:
-    question = question_of(case, only, explain=explain)
+    given_formulas = isinstance(case.checked, Imported) and bool(case.net.properties)
+    question = question_of(case, only, explain=explain, advice=not given_formulas)
     return verify(question, seconds, progress)
 
 
@@ -55,6 +52,8 @@ def figures_of(case: Case, answer: Answer) -> Figures:
     properties = []
     for each in answer.verdicts:
         entry: Figures = {"name": each.name, "verdict": each.verdict, "method": each.method}
+        if each.kind == "bound":
+            entry |= {"value": None, "unbounded": True} if each.value == math.inf else {"value": each.value}
         if each.witness is not None:
             entry |= {"steps": each.witness.steps} | ({} if case.net.clocked else {"run": each.witness.firings})
         properties.append(entry | ({"invariant": each.invariant} if each.invariant else {}))
@@ -64,7 +63,8 @@ def figures_of(case: Case, answer: Answer) -> Figures:
 
 
 def file_name(verdict: Verdict) -> str:
-    return f"{verdict.name.replace(':', '-')}.csv"
+    """A formula's id is any text, and must not lead out of the folder."""
+    return re.sub(r'[:/\\*?"<>|\x00-\x1f]|^\.', "-", verdict.name) + ".csv"
 
 
 def timed_rows(case: Case, witness: Witness) -> tuple[np.ndarray, np.ndarray]:
@@ -78,7 +78,7 @@ def timed_rows(case: Case, witness: Witness) -> tuple[np.ndarray, np.ndarray]:
 def as_table(case: Case, witness: Witness) -> str:
     """CSV: the inputs of a clocked run, or the firings of an untimed one."""
     if not case.net.clocked:
-        return "step,transition\n" + "".join(f"{step},{name}\n" for step, name in enumerate(witness.firings, 1))
+        return "step,transition\n" + "".join(f"{at},{as_cell(name)}\n" for at, name in enumerate(witness.firings, 1))
     inputs, (instants, values) = case.net.inputs, timed_rows(case, witness)
     lines = [",".join(["time", *(f"{each.name} [{each.unit}]" if each.unit else each.name for each in inputs)])]
     for time, row in zip(clock.iso_times(instants, None, bool((instants % 1000).any())), values.tolist(), strict=True):

@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from adhec.case import Case
-from adhec.simulation.measures import Figures, channels
+from adhec.figures import Figures
+from adhec.simulation.measures import channels
 from energy.cycles import CycleCounter, Endurance
 from energy.units import KWH, parse_unit
 

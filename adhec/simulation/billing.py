@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from adhec import plant
-from adhec.simulation.measures import Channel, Figures
+from adhec.figures import Figures
+from adhec.simulation.measures import Channel
 from adhec.simulation.recording import Timing
 from energy.clock import HOUR
 from energy.errors import DataError

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from adhec.figures import Figures
 from cpn.expr import ZERO, Expr, Sort, lt
 from cpn.net import MS_PER_HOUR, Flow, Net, Quantity
 from cpn.semantics import Machine, tolerant
 from cpn.simulate import Outcome
 from energy.units import HOUR, KW, KWH, Unit, parse_unit
 
-Figures = dict[str, Any]
 _UNSERVED = ("unserved", "shed")
 _AMOUNTS = [parse_unit(text) for text in ("kWh", "L", "kg", "Ah")]
 

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 
 from adhec import plant
 from adhec.case import Case
-from adhec.simulation.measures import Channel, Figures
+from adhec.figures import Figures
+from adhec.simulation.measures import Channel
 from adhec.simulation.recording import Bins, Timing
 from cpn.net import Net
 from energy import clock

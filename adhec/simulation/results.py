@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import json
-import math
 from pathlib import Path
-from typing import Any
 
 from adhec.case import Case
+from adhec.figures import Figures, as_json
 from adhec.files import Folder
 from adhec.simulation.inputs import Inputs
-from adhec.simulation.measures import Figures, channels, plain
+from adhec.simulation.measures import channels, plain
 from adhec.simulation.recording import MAX_DEFAULT_ROWS, FiringsFile, OneDay, Overview, SeriesFile, Timing
 from adhec.simulation.runner import Progress, simulate
 from adhec.simulation.token_game import play_at_random
+from adhec.text.layout import as_cell
 from cpn.net import MS_PER_HOUR
 from cpn.untimed import State
 from energy import clock
@@ -22,19 +21,6 @@ from energy.units import parse_quantity
 
 FILES = ("summary.json", "series.csv", "firings.csv", "series.png", "balance.png")
 _PLOTTED_BINS = 700
-
-
-def as_json(figures: Any) -> str:
-    """Strict JSON, with null for what is not a finite number."""
-
-    def strict(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: strict(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [strict(item) for item in value]
-        return None if isinstance(value, float) and not math.isfinite(value) else value
-
-    return json.dumps(strict(figures), indent=1)
 
 
 def _steps_per_row(every: str | None, timing: Timing) -> int:
@@ -92,14 +78,14 @@ def play_into(
     state = [channel for channel in channels(net) if channel.kind in ("place", "value")]
     with Folder(path, FILES[:3], force) as folder:
         series, firings = folder.open("series.csv"), folder.open("firings.csv")
-        series.write((",".join(["step", *(channel.heading for channel in state)]) + "\n").encode())
+        series.write((",".join(["step", *(as_cell(channel.heading) for channel in state)]) + "\n").encode())
         firings.write(b"step,transition\n")
 
         def visit(step: int, fired: int | None, values: State) -> None:
             cells = (f"{plain(channel.expr, value):.12g}" for channel, value in zip(state, values, strict=True))
             series.write((",".join([str(step), *cells]) + "\n").encode())
             if fired is not None:
-                firings.write(f"{step},{net.transitions[fired].name}\n".encode())
+                firings.write(f"{step},{as_cell(net.transitions[fired].name)}\n".encode())
 
         summary = play_at_random(case, steps, seed, engine, visit, progress)
         folder.write("summary.json", as_json(summary))

@@ -9,10 +9,11 @@ from functools import lru_cache
 import numpy as np
 
 from adhec.case import Case
+from adhec.figures import FORMAT_VERSION, Figures
 from adhec.simulation.ageing import Ageing
 from adhec.simulation.billing import Billing
 from adhec.simulation.inputs import Inputs
-from adhec.simulation.measures import Figures, Measures, channels
+from adhec.simulation.measures import Measures, channels
 from adhec.simulation.recording import Timing
 from cpn.arithmetic import to_float
 from cpn.engines.program import Schedule
@@ -21,7 +22,6 @@ from cpn.semantics import TOLERANCE, Machine
 from cpn.simulate import Outcome, Simulator, Sink
 from energy import clock
 
-FORMAT_VERSION = 1
 Progress = Callable[[int, int], bool]
 """Takes the steps done and the steps in all, and ends the run by returning false."""
 

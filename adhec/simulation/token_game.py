@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from adhec.case import Case
-from adhec.simulation.measures import Figures, plain
-from adhec.simulation.runner import FORMAT_VERSION, Progress
-from cpn.semantics import Machine
+from adhec.figures import FORMAT_VERSION, Figures
+from adhec.simulation.measures import plain
+from adhec.simulation.runner import Progress
+from cpn.semantics import OF_ALL_STATES, Machine
 from cpn.simulate import check_engine
 from cpn.untimed import GeneratedGame, SnakesGame, State, play
 from energy.errors import DataError
@@ -37,6 +38,11 @@ def play_at_random(
         verdicts = ("unknown", "holds") if check.kind == "reachable" else ("unbroken", "fails")
         first = {} if step is None else {"step": step}
         properties.append({"name": check.name, "verdict": verdicts[step is not None], "method": "simulation", **first})
+    properties += [
+        {"name": each.name, "verdict": "unknown", "method": "one run cannot judge it"}
+        for each in net.properties
+        if each.kind in OF_ALL_STATES
+    ]
     return {
         "version": FORMAT_VERSION,
         "net": net.name,

@@ -17,11 +17,10 @@ from pathlib import Path
 from typing import Any
 
 from adhec import __version__
+from adhec.figures import FORMAT_VERSION, Figures
 from adhec.files import Folder
 from adhec.opening import resolve
 from adhec.simulation.choosing import choose_inputs
-from adhec.simulation.measures import Figures
-from adhec.simulation.runner import FORMAT_VERSION
 from adhec.sweep.cases import Choice, Sweep, run_batch
 from adhec.sweep.workers import in_parallel
 from energy.errors import DataError

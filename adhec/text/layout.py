@@ -28,6 +28,12 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else " " if c.isspace() else "\ufffd" for c in text)
 
 
+def as_cell(text: str) -> str:
+    """For CSV. A spreadsheet would run a name that starts like a formula."""
+    text = "'" * text.startswith(("=", "+", "-", "@", "\t", "\r")) + text
+    return '"{}"'.format(text.replace('"', '""')) if set(text) & set(',"\r\n') else text
+
+
 def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from adhec.case import Case
-from adhec.simulation.measures import Figures
+from adhec.figures import Figures
 from adhec.text.layout import amount, columns, counted, figure, paragraphs
 from cpn.arithmetic import to_float
 from cpn.expr import Sort, walk
@@ -16,24 +17,37 @@ from cpn.verify.portfolio import Answer, Verdict
 from energy.clock import DAY, MINUTE, show_duration, show_time
 
 _MOST_COLUMNS = 7
+_MOST_PLACES = 12
+_BUILT_IN = ("settles", "bounds", "balance", "forward", "finite")
 
 
 def describe_answer(case: Case, answer: Answer, replay: Callable[[Verdict], str], every: bool = False) -> str:
-    checks = {check.name: check for check in Machine(case.net).checks}
+    checks = {
+        each.name: Check(each.name, each.kind, each.condition, each.caption, each.origin, each.condition)
+        for each in case.net.properties
+    }
+    checks |= {check.name: check for check in Machine(case.net).checks}
     failed = [each for each in answer.verdicts if each.verdict == "fails"]
     stories = [_failure(case, each, checks.get(each.name), replay(each)) for each in failed]
-    quiet = [
-        each for each in answer.verdicts if each.verdict == "holds" and (":" in each.name or each.kind == "settles")
-    ]
+    quiet = [each for each in answer.verdicts if each.verdict == "holds" and each.kind in _BUILT_IN]
     quiet = [] if every else quiet
-    rows = [[each.verdict if each.verdict == "holds" else each.verdict.upper(), each.name, each.method]
-            for each in answer.verdicts if each not in quiet]  # fmt: skip
+    rows = [
+        [each.verdict if each.verdict == "holds" else each.verdict.upper(), each.name, _value_of(each) + each.method]
+        for each in answer.verdicts
+        if each not in quiet
+    ]
     kinds = ", ".join(dict.fromkeys(each.kind for each in quiet))
     rows += [["holds", f"{len(quiet)} built-in", kinds]] * bool(quiet)
     proofs = [[f"Why {each.name} holds. At the start of every step:", *(f"  {line}" for line in each.invariant)]
               for each in answer.verdicts if each.invariant]  # fmt: skip
     table = columns(rows, "<<<", indent=0) or [f"{case.net.name} states no property."]
     return paragraphs([*stories, *proofs, table, [_scope(case)] if case.net.clocked else []])
+
+
+def _value_of(verdict: Verdict) -> str:
+    if verdict.value is None:
+        return ""
+    return "unbounded, by " if verdict.value == math.inf else f"at most {verdict.value:,}, by "
 
 
 def _scope(case: Case) -> str:
@@ -55,6 +69,7 @@ def _subjects(case: Case, verdict: Verdict, check: Check | None) -> list[Quantit
     net, owner = case.net, verdict.name.partition(":")[2]
     if verdict.kind == "balance":
         return [flow for flow in net.flows if owner in (flow.source, flow.target)]
+    owner = owner if verdict.kind in ("bounds", "forward", "finite") else ""
     if owner or check is None:
         return [net.quantities[owner]] if owner else []
     named = {each.expr: each for each in reversed(net.quantities.values()) if not each.expr.static}
@@ -69,7 +84,7 @@ def _failure(case: Case, verdict: Verdict, check: Check | None, replay: str) -> 
     lines = [f"FAILS  {verdict.name} ({check.origin}): {check.caption}" if check else f"FAILS  {verdict.name}: {claim}"]
     witness = verdict.witness
     if witness is None:
-        return [*lines, f"No run gets there, by {verdict.method}."]
+        return [*lines, f"{'It is false' if verdict.kind == 'ctl' else 'No run gets there'}, by {verdict.method}."]
     subjects = _subjects(case, verdict, check)
     lines += [_what_happens(case, verdict, witness, subjects), "", *_story(case, witness, subjects), ""]
     shortest = "No shorter run breaks this property. " * witness.shortest
@@ -132,7 +147,8 @@ def _story(case: Case, witness: Witness, subjects: list[Quantity]) -> list[str]:
 
     def row(moment: Moment) -> list[str]:
         counts = ((place.name, moment.values[place.name]) for place in moving)
-        marking = " ".join(name if count == 1 else f"{name}×{count:g}" for name, count in counts if count)
+        marked = [name if count == 1 else f"{name}×{count:g}" for name, count in counts if count]
+        marking = " ".join(marked[:_MOST_PLACES]) + " …" * (len(marked) > _MOST_PLACES)
         fired = ", ".join(moment.fired[:4]) + " …" * (len(moment.fired) > 4) or "(start)" * (moment.step == 0)
         cells = [_value(each, moment.values[name]) if name in moment.values else "" for name, each in wanted.items()]
         return [

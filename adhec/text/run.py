@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from adhec.simulation.measures import Figures
+from adhec.figures import Figures
 from adhec.text.layout import amount, columns, counted, figure, paragraphs
 from energy.clock import show_duration
 

@@ -8,6 +8,7 @@ import llvmlite.binding as llvm
 import numpy as np
 
 from cpn.engines.llvm_kernel import INTEGERS, POINTERS, KernelWriter
+from cpn.engines.native import host_machine
 from cpn.engines.program import Program, Schedule, Stretch
 from cpn.errors import NetError
 
@@ -26,11 +27,7 @@ class CompiledEngine:
         writer = KernelWriter(program)
         self._scratch_size = len(writer.scratch)
         effort = int(sum(len(block.instructions) for block in writer.function.blocks) < _LARGE)
-        llvm.initialize_native_target()
-        llvm.initialize_native_asmprinter()
-        target = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-            cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), opt=effort, jit=True
-        )
+        target = host_machine(effort)
         # The graph has already shared and hoisted what it can, so LLVM's own optimiser is not run.
         module = llvm.parse_assembly(str(writer.module))
         module.verify()

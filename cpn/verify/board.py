@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from cpn.semantics import OF_ALL_STATES
 from cpn.verify.question import Goal
 
 
@@ -38,6 +39,7 @@ class Finding:
     method: str
     witness: Witness | None = None
     invariant: list[str] = field(default_factory=list)
+    value: float | None = None  # of a bound
 
 
 class Board:
@@ -45,6 +47,10 @@ class Board:
 
     def __init__(self, goals: list[Goal], closed: Any, send: Callable[[tuple[str, Any]], None]) -> None:
         self.goals, self.closed, self._send = goals, closed, send
+
+    def of_single_states(self) -> Board:
+        """Without the goals that speak of all states at once, which come last."""
+        return Board([goal for goal in self.goals if goal.kind not in OF_ALL_STATES], self.closed, self._send)
 
     def open(self) -> list[int]:
         """Properties first; and last those that a run will probably reach."""

@@ -9,13 +9,8 @@ from typing import Any
 
 from cpn.errors import NetError
 from cpn.printer import show
-from cpn.semantics import Machine
 from cpn.verify.board import Board, Finding, Witness
-from cpn.verify.bounded import suspect_params
-from cpn.verify.prover import prove
-from cpn.verify.question import Budget, Goal, Question, goals_of, triggers_of
-from cpn.verify.refuter import refute
-from cpn.verify.search import explore
+from cpn.verify.question import Budget, Goal, Question, all_goals_of, triggers_of
 from cpn.verify.workers import Workers, shared_flags
 
 _TIME_FOR_ADVICE = 2.0  # seconds, once every property has its verdict
@@ -29,6 +24,7 @@ class Verdict:
     method: str
     witness: Witness | None = None
     invariant: list[str] = field(default_factory=list)
+    value: float | None = None  # of a bound
 
 
 @dataclass(frozen=True)
@@ -43,10 +39,10 @@ def verify(
     question: Question, seconds: float, progress: Callable[[int, int], object] | None = None, hasty: bool = False
 ) -> Answer:
     """With `hasty`, it stops at the first property that fails. Ctrl-C gives the verdicts so far."""
-    goals = goals_of(Machine(question.net), question)
+    goals = all_goals_of(question)
     closed = shared_flags(len(goals))  # its last flag stops the workers
     budget = Budget(seconds, lambda: bool(closed[len(goals)]))
-    roles = [prove, suspect_params if question.free else refute if question.net.clocked else explore]
+    roles = _roles(question, goals)
 
     def task(role: Any, send: Any) -> None:
         role(question, Board(goals, closed, send), budget)
@@ -70,10 +66,29 @@ def verify(
     return Answer(tally.verdicts(), tally.warnings(), interrupted, tally.suspect)
 
 
+def _roles(question: Question, goals: list[Goal]) -> list[Any]:
+    if not (question.net.clocked or question.free):
+        from cpn.states.referee import Subject
+        from cpn.states.roles import roles_for
+
+        return roles_for(question, Subject(question.binding, goals))
+    from cpn.verify.bounded import suspect_params
+    from cpn.verify.prover import prove
+    from cpn.verify.refuter import refute
+
+    return [
+        lambda question, board, budget, role=role: role(question, board.of_single_states(), budget)
+        for role in (prove, suspect_params if question.free else refute)
+    ]
+
+
 class _Tally:
     def __init__(self, question: Question, goals: list[Goal], sampled: bool) -> None:
         self._question, self._net, self._goals = question, question.net, goals
         self._properties = [index for index, goal in enumerate(goals) if not goal.advisory]
+        declared = {each.name: at for at, each in enumerate(question.net.properties)}
+        self._properties.sort(key=lambda index: declared.get(goals[index].name, len(declared)))
+        self._least: dict[int, int] = {}
         self.findings: dict[int, Finding] = {}
         self._sampled, self._admitted, self.excluded = sampled, not question.net.assumptions, False
         self._polishing: set[int] = set()
@@ -84,7 +99,12 @@ class _Tally:
     def take(self, kind: str, content: Any) -> None:
         if kind == "finding":
             # A run that the simulator has shown overrules a proof, which knows nothing of rounding.
-            if content.reached or content.goal not in self.findings:
+            known = self.findings.get(content.goal)
+            if (
+                known is None
+                or (content.invariant and not known.reached)
+                or (content.reached and not (known.witness and known.witness.shortest))
+            ):
                 self.findings[content.goal] = content
         elif kind == "depth":
             self._depths |= dict.fromkeys(content[1], content[0])
@@ -96,6 +116,8 @@ class _Tally:
             self._crashes.append(content)
         elif kind == "suspect":
             self.suspect = content
+        elif kind == "least":
+            self._least[content[0]] = max(content[1], self._least.get(content[0], 0))
         elif kind == "states":
             self._states = content
         self._sampled |= kind == "sampled"
@@ -120,9 +142,12 @@ class _Tally:
         if self.excluded:
             return Verdict(goal.name, goal.kind, "unknown", "no input meets the assumptions")
         if finding is not None:
-            verdict = "holds" if finding.reached == (goal.kind == "reachable") else "fails"
-            return Verdict(goal.name, goal.kind, verdict, finding.method, finding.witness, finding.invariant)
-        sought = "not reached" if goal.kind == "reachable" else "no violation"
+            verdict = "holds" if finding.reached == (goal.kind in ("reachable", "ctl", "bound")) else "fails"
+            return Verdict(
+                goal.name, goal.kind, verdict, finding.method, finding.witness, finding.invariant, finding.value
+            )
+        at_least = f"at least {self._least.get(index, 0):,}"
+        sought = {"reachable": "not reached", "ctl": "not decided", "bound": at_least}.get(goal.kind, "no violation")
         if depth := self._depths.get(index):
             return Verdict(
                 goal.name, goal.kind, "unknown", f"{sought} within {depth:,} steps; longer runs not all checked"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -9,9 +10,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from cpn.errors import NetError
 from cpn.expr import Expr, all_of, apply, may_be_nan, variables
 from cpn.net import Binding, Net, Property
-from cpn.semantics import Machine, tolerant
+from cpn.semantics import OF_ALL_STATES, Machine, tolerant
 
 MAX_CONFLICTS = 300  # pairs of transitions that are looked at
 ADVICE = ("fires", "trigger", "conflict")
@@ -79,6 +81,13 @@ def goals_of(machine: Machine, question: Question) -> list[Goal]:
     return goals + [Goal("", "conflict", moves=pair) for pair in islice(_rivals(machine), MAX_CONFLICTS * net.clocked)]
 
 
+def all_goals_of(question: Question) -> list[Goal]:
+    """With CTL formulas, which are reached if they are true, and bounds."""
+    claims = [each for each in question.net.properties if question.only is None or each.name in question.only]
+    whole = [Goal(each.name, each.kind, each.condition) for each in claims if each.kind in OF_ALL_STATES]
+    return goals_of(Machine(question.net), question) + whole
+
+
 def triggers_of(claim: Property) -> list[Expr]:
     """What must happen before the property has anything to say."""
     condition = claim.condition
@@ -102,6 +111,11 @@ def _rivals(machine: Machine) -> Iterator[tuple[int, int]]:
             prepares = not (mine.takes or mine.gives) and bool(other.takes or other.gives)  # a computation, put first
             if second > first and not prepares and (mine.changes, mine.assigns) != (other.changes, other.assigns):
                 yield first, second
+
+
+def check_timeout(seconds: float) -> None:
+    if not 0 < seconds < math.inf:
+        raise NetError(f"the timeout is {seconds:g}", "give a number of seconds above 0")
 
 
 class OutOfTime(Exception):

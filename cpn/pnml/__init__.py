@@ -1,0 +1,1 @@
+"""PNML nets, and the formulas of the Model Checking Contest."""
