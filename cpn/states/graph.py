@@ -59,7 +59,7 @@ def _spread_back(turned: Edges, lacking: np.ndarray, queue: np.ndarray) -> int:
 
 
 def _sweep_to_first(edges: Edges, returns: np.ndarray, pending: np.ndarray) -> int:
-    """Whether a few passes show that every state leads back to the first. That is usual, and then all is one component."""
+    """Whether a few passes show that every state leads back to the first, so that all is one component."""
     left, work = edges.size - 1, _SWEEP_WORK * edges.size
     returns[0] = 1
     for at in range(left):

@@ -116,7 +116,7 @@ class Walker:
         """The run that came nearest, and its distance. With `counts`, each transition fires at most so often."""
         flat, draw, size = Flat.of(goal), self._draw, len(self._net.rules)
         best: tuple[list[int], int] | None = None
-        longest = np.log10(min(_LONGEST, 300 + budget.left * 1e8 / (30 + len(flat.rows.items))))
+        longest = np.log10(min(_LONGEST, 300 + max(0, budget.left) * 1e8 / (30 + len(flat.rows.items))))
         while best is None or (best[1] and not budget.spent):
             # Even chances seldom go far, so each walk has its own favourites.
             weights = 1 + (draw.random(size) ** draw.choice([0, 1, 4, 16]) * 2**24).astype(np.int64)
