@@ -49,6 +49,7 @@ def compare(case: Case, rivals: Sequence[str], physics: Physics = ()) -> Figures
             {
                 "name": name,
                 "bill": run["bill"]["total"],
+                "months": {month: lines["total"] for month, lines in run["bill"]["months"].items()},
                 "cost_reduction": run["cost_reduction"],
                 "fails": failed,
                 "lives": ageing.lives(run),

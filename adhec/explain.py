@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from adhec.case import Case
 from adhec.figures import FORMAT_VERSION, Figures
@@ -12,7 +12,7 @@ from adhec.simulation.inputs import Inputs
 from adhec.simulation.measures import plain
 from adhec.text.layout import figure
 from cpn.expr import Expr, Sort, var, variables, walk
-from cpn.net import TIME_OF_DAY, Quantity, Transition
+from cpn.net import TIME_OF_DAY, Net, Quantity, Transition
 from energy import clock
 from energy.errors import DataError, did_you_mean
 from energy.units import parse_quantity
@@ -59,15 +59,45 @@ def explain(
     }
 
 
+class Part(NamedTuple):
+    expr: Expr
+    name: str
+    kind: str
+    unit: str
+    depth: int
+
+
+class Vocabulary:
+    """The net's own names for the parts of its expressions."""
+
+    def __init__(self, net: Net) -> None:
+        groups = (net.params, net.inputs, net.places, net.values, net.stores, net.flows, net.lets, net.outputs)
+        self._named: dict[Expr, Quantity] = {}
+        for each in (each for group in groups for each in group if each.expr.op != "const"):
+            self._named.setdefault(each.expr, each)
+
+    def part(self, node: Expr, depth: int) -> Part:
+        if node is TIME_OF_DAY:
+            return Part(node, "the time of day", "time", "h", depth)
+        return Part(node, self._named[node].name, node.kind or "formula", self._named[node].unit, depth)
+
+    def parts(self, roots: list[Expr]) -> list[Part]:
+        """What they name, and under each formula what that names."""
+        found: dict[Expr, Part] = {}
+        pending = [(node, 0) for node in reversed(walk(roots, self._named.__contains__))]
+        while pending and len(found) < _MOST_NUMBERS:
+            node, depth = pending.pop()
+            if node not in found and (node is TIME_OF_DAY or (node in self._named and not (depth and node.static))):
+                found[node] = self.part(node, depth)
+                pending += [(part, depth + 1) for part in reversed(walk(node.args, self._named.__contains__))]
+        return list(found.values())
+
+
 class _Explainer:
     def __init__(self, history: History, most: int) -> None:
         self._history, self._net, self._most = history, history.case.net, most
         self._firings = list(history.firings)
-        self._named: dict[Expr, Quantity] = {}
-        for each in (*self._net.params, *self._net.inputs, *self._net.places, *self._net.values, *self._net.stores,
-                     *self._net.flows, *self._net.lets, *self._net.outputs):  # fmt: skip
-            if each.expr.op != "const":
-                self._named.setdefault(each.expr, each)
+        self._vocabulary = Vocabulary(self._net)
 
     def explain(self, index: int, step: int) -> Figures:
         transition, states = self._net.transitions[index], self._history.states(step)
@@ -156,39 +186,18 @@ class _Explainer:
             "clauses": transition.caption.splitlines(),
             "numbers": self._numbers([transition.guard, *transition.assigns.values()], state),
             "sets": [
-                self._number(self._named[target], state(formula), 0) for target, formula in transition.assigns.items()
+                self._number(self._vocabulary.part(target, 0), state(formula))
+                for target, formula in transition.assigns.items()
             ],
         }
 
     @staticmethod
-    def _number(quantity: Quantity, value: Any, depth: int) -> Figures:
-        kind = quantity.expr.kind or "formula"
-        return {
-            "name": quantity.name,
-            "kind": kind,
-            "value": plain(quantity.expr, value),
-            "unit": quantity.unit,
-            "depth": depth,
-        }
+    def _number(part: Part, value: Any) -> Figures:
+        shown = value / clock.HOUR if part.kind == "time" else plain(part.expr, value)
+        return {"name": part.name, "kind": part.kind, "value": shown, "unit": part.unit, "depth": part.depth}
 
     def _numbers(self, roots: list[Expr], state: Snapshot) -> list[Figures]:
-        """What they name, and under each formula what that names."""
-        found: dict[Expr, Figures] = {}
-        pending = [(node, 0) for node in reversed(walk(roots, self._named.__contains__))]
-        while pending and len(found) < _MOST_NUMBERS:
-            node, depth = pending.pop()
-            if node is TIME_OF_DAY:
-                found[node] = {
-                    "name": "the time of day",
-                    "kind": "time",
-                    "value": state(node) / clock.HOUR,
-                    "unit": "h",
-                    "depth": depth,
-                }
-            elif node in self._named and node not in found and not (depth and node.static):
-                found[node] = self._number(self._named[node], state(node), depth)
-                pending += [(part, depth + 1) for part in reversed(walk(node.args, self._named.__contains__))]
-        return list(found.values())
+        return [self._number(part, state(part.expr)) for part in self._vocabulary.parts(roots)]
 
 
 def describe_explanation(found: Figures) -> str:

@@ -26,6 +26,8 @@ _QUICK_LAYOUT_FROM = 250  # nodes; the layered layout takes minutes beyond this
 _MAX_PNG_INCHES = 60
 _INK, _GREY, _BLUE = "#1a1a1a", "#555555", "#0b5c99"
 ROLES = {"cause": ("#D55E00", "Z"), "confirm": ("#009E73", "R")}
+READING = "¤"
+"""Fills the line that a live drawing leaves for a page to write in."""
 _FONT = "Helvetica,Arial,sans-serif"
 _graphviz_lock = threading.Lock()
 
@@ -65,9 +67,15 @@ def node_ids(net: Net) -> dict[tuple[str, str], str]:
 
 
 class Drawing:
-    """With `folded`, each of those modules is one box. Without `details`, guards and rates are left out."""
+    """With `folded`, each of those modules is one box. Without `details`, guards and rates are left out.
 
-    def __init__(self, binding: Binding, folded: frozenset[str] = frozenset(), details: bool = True) -> None:
+    A `live` one has room for a reading in each place, value, store and flow.
+    """
+
+    def __init__(
+        self, binding: Binding, folded: frozenset[str] = frozenset(), details: bool = True, live: bool = False
+    ) -> None:
+        self._room = READING * 10 * live
         self._binding, self._net, self._folded, self._details = binding, binding.net, folded, details
         net = self._net
         self._ids = node_ids(net)
@@ -84,6 +92,8 @@ class Drawing:
         for flow in net.flows:
             self._flow(flow)
         self.graph = new_graph(net.name)
+        if live:
+            self.graph.attr(label="", pack="14", packmode="graph")  # parts side by side, to fill a screen
         self._fill(self.graph, "")
         for (tail, head, _), style in self._edges.items():
             self.graph.edge(tail, head, **style)
@@ -125,16 +135,16 @@ class Drawing:
         net = self._net
         for place in net.places:
             tokens = int(self._binding.value(place.initial))
-            marking = "●" * tokens if tokens <= 3 else str(tokens)
+            marking = self._room[:3] or ("●" * tokens if tokens <= 3 else str(tokens))
             text = f"<{as_text(self._short(place))}<br/>{marking or ' '}>"
             self._add("place", place, label=text, shape="circle" if len(self._short(place)) < 10 else "ellipse",
                       margin="0.01", width="0.7", style="filled", fillcolor="white", fontsize="10")  # fmt: skip
         for value in net.values:
-            text = label(self._short(value), self._number(value.initial, value.unit))
+            text = label(self._short(value), self._room or self._number(value.initial, value.unit), _INK)
             self._add("value", value, label=text, shape="ellipse", style="filled", fillcolor="#fff4d6", margin="0.04")
         for store in net.stores:
             bounds = f"\n{self._number(store.low)} .. {self._number(store.high)}" if store.low and store.high else ""
-            text = label(self._short(store), self._number(store.initial, store.unit) + bounds)
+            text = label(self._short(store), (self._room or self._number(store.initial, store.unit)) + bounds, _INK)
             self._add("store", store, label=text, shape="doublecircle", margin="0.02", color=_BLUE, style="filled",
                       fillcolor="#e3f0fa")  # fmt: skip
         for bus in net.buses:
@@ -179,10 +189,11 @@ class Drawing:
 
     def _flow(self, flow: Flow) -> None:
         notes = flow.caption.replace(" efficiency ", "\nefficiency ").replace(" while ", "\nwhile ")
+        words = label(self._short(flow), notes if self._details else "")
         self._add(
             "flow",
             flow,
-            label=label(self._short(flow), notes if self._details else ""),
+            label=f"{words[:-1]}<br/><b>{self._room}</b>>" if self._room else words,
             shape="box",
             peripheries="2",
             color=_BLUE,

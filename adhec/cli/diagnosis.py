@@ -58,6 +58,18 @@ def _by_column(texts: list[str] | None, option: str) -> dict[str, float]:
     return {name.strip(): _number(number, option) for name, _, number in (text.rpartition("=") for text in texts or ())}
 
 
+def _write_report(path: Path, page: bytes, force: bool) -> None:
+    from adhec.files import Folder, write_file
+    from adhec.report.page import REPORT
+
+    if path.suffix.lower() == ".html":
+        return write_file(path, page, force)
+    if path.suffix.lower() in (".png", ".svg", ".pdf", ".jpg"):
+        raise DataError("only observations are plotted, and as PNG", "name a folder for the report", file=path)
+    with Folder(path, [], force) as folder:
+        folder.write(REPORT, page)
+
+
 def life(
     target: Annotated[
         str, typer.Argument(metavar="CSV|SITE", help="Ages in the first column, and readings; or a site or net.")
@@ -73,7 +85,9 @@ def life(
     regime: Annotated[
         str | None, text_option("--regime", "COLUMN", "Gives the life under the regime since the row before.")
     ] = None,
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.png", help="Plot the fit.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="DIR|FILE.png", help="Write a report, or plot the fit.")
+    ] = None,
     decimal: common.Decimal = None,
     table: common.InputTable = None,
     settings: common.Settings = None,
@@ -83,6 +97,7 @@ def life(
     """Forecast remaining life from observations of wear; or, for a site, its battery's and generator's lives."""
     from adhec import life as living
     from adhec.files import write_file
+    from adhec.report import studies
     from adhec.simulation.choosing import choose_inputs
 
     if not limit:
@@ -92,19 +107,21 @@ def life(
         if not case.net.clocked:
             raise DataError("an untimed net has no years", "name a site, or a clocked net")
         lives = living.simulated_lives(case, choose_inputs(case, table))
+        if output is not None:
+            _write_report(output, studies.lives_report(lives), force)
         report(lives, as_json, lambda: living.describe_lives(lives))
         return
     exponent = gamma if gamma in ("auto", "constant", "changing") else _number(gamma, "--gamma")
     if not isinstance(exponent, str) and not 0.01 <= exponent <= 100:
         raise DataError(f"γ is {gamma}", "give a number from 0.01 to 100")
-    if output is not None and output.suffix.lower() != ".png":
-        raise DataError("the plot is a PNG file", "end its name in .png", file=output)
     options = reading_options(None, decimal=decimal)
     observed, unit, warnings = living.observe(
         Path(target), _by_column(limit, "--limit"), _by_column(new, "--new"), exponent, regime, options
     )
-    if output is not None:
-        write_file(output, living.plot_life(observed, unit), force)
     found = living.figures_of(observed, unit, warnings)
+    if output is not None and output.suffix.lower() == ".png":
+        write_file(output, living.plot_life(observed, unit), force)
+    elif output is not None:
+        _write_report(output, studies.wear_report(Path(target).name, observed, found), force)
     report(found, as_json, lambda: living.describe_life(found))
     raise typer.Exit(UNKNOWN * (found["state"] == "no wear"))

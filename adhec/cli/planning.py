@@ -44,16 +44,24 @@ def compare(
     rivals: Annotated[
         list[str] | None, typer.Argument(metavar="[NET]...", help="Other nets to run on the site.")
     ] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write a report here.")] = None,
     weather: common.WeatherFile = None,
     step: common.Step = None,
     settings: common.Settings = None,
     physics: common.PhysicsFiles = None,
+    force: common.Force = False,
     as_json: common.Json = False,
 ) -> None:
     """Run several nets on one site, beside no battery and the best possible dispatch."""
     from adhec import compare as comparing
+    from adhec.files import Folder
+    from adhec.report.page import REPORT
+    from adhec.report.studies import comparison_report
 
     found = comparing.compare(open_case(target, step, settings, physics, weather), rivals or [], physics or ())
+    if output is not None:
+        with Folder(output, [], force) as folder:
+            folder.write(REPORT, comparison_report(Path(target).stem, found))
     report(found, as_json, lambda: comparing.describe_comparison(found))
     raise typer.Exit(FAILS * any(each["fails"] for each in found["nets"]))
 
@@ -61,7 +69,7 @@ def compare(
 def design(
     spec: Annotated[Path, typer.Argument(metavar="SPEC.toml", help="The demand, the resources and the catalogues.")],
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write the plant here, as a site.")
+        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write the plant as a site, and a report.")
     ] = None,
     force: common.Force = False,
     as_json: common.Json = False,
@@ -69,13 +77,16 @@ def design(
     """Find the least-cost plant, check it on the year, and lay out its network."""
     from adhec.design import report as designing
     from adhec.files import Folder
+    from adhec.report.page import REPORT
+    from adhec.report.studies import design_report
 
     if output is not None:
-        Folder(output, ["site.toml"], force)  # a file of the user's is found before the work
+        Folder(output, ["site.toml", REPORT], force)  # a file of the user's is found before the work
     found, site = designing.design(spec, output is not None)
     if output is not None:
         with Folder(output, [], force) as folder:
             folder.write("site.toml", site)
+            folder.write(REPORT, design_report(spec.stem, found))
     report(found, as_json, lambda: designing.describe_design(found) + f"\n\nWrote {output}/site.toml." * bool(output))
 
 

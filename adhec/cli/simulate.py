@@ -28,7 +28,8 @@ def simulate(
     settings: common.Settings = None,
     engine: common.Engine = "compiled",
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write series, firings and plots here.")
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="Write a report, the series and the firings here."),
     ] = None,
     every: Annotated[str | None, text_option("--every", "TIME", "The time between the rows of series.csv.")] = None,
     start: Annotated[str | None, text_option("--start", "DATE", "Start here, such as 2025-03-01.")] = None,
@@ -89,7 +90,12 @@ def simulate(
     stopped = progress.interrupted and not summary["complete"]
     summary["warnings"] += [f"interrupted: the figures cover the first {summary['steps']:,} steps"] * stopped
     report(
-        summary, as_json, lambda: describe_run(summary) + f"\n\nThe series and firings are in {output}." * bool(output)
+        summary,
+        as_json,
+        lambda: (
+            describe_run(summary)
+            + f"\n\nOpen {output}/report.html; the series and firings are beside it." * bool(output)
+        ),
     )
     raise typer.Exit(
         INTERRUPTED if stopped else status_of((each["verdict"] for each in summary["properties"]), unknown=0)

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from adhec.case import Case
     from cpn.verify.portfolio import Verdict
 
+_TIME_FOR_PAGES = 2  # seconds
+
 
 def verify(
     target: common.Target,
@@ -25,7 +27,7 @@ def verify(
         float | None, text_option("--timeout", "SECONDS", "For the whole call. [default: 60; 300 with --find]")
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write each failing run here.")
+        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write a report and each failing run here.")
     ] = None,
     only: Annotated[list[str] | None, text_option("--only", "NAME", "Judge this property alone. Repeatable.")] = None,
     properties: Annotated[
@@ -59,7 +61,8 @@ def verify(
     if find is not None:
         raise typer.Exit(_find(case, find, between, only or [], seconds, as_json))
     if output is not None:
-        Folder(output, [], force)  # a bad path is refused before the work
+        Folder(output, ["report.html"], force)  # a bad path is refused before the work
+        seconds -= min(_TIME_FOR_PAGES, seconds / 4)
     with Progress("verifying") as progress:
         answer = verdicts.verify_case(case, seconds, only or (), invariant, progress)
 
@@ -83,10 +86,14 @@ def verify(
         return f"Replay:  {shlex.join(words)}" if case.net.clocked else f"Its firings are in {path}."
 
     if output is not None:
+        from adhec.report.proof import proof_reports
+
         with Folder(output, [], force) as folder:
             for each in answer.verdicts:
                 if each.verdict == "fails" and each.witness is not None:
                     folder.write(verdicts.file_name(each), verdicts.as_table(case, each.witness))
+            for name, page in proof_reports(case, answer, began + timeout - _TIME_FOR_PAGES):
+                folder.write(name, page)
     report(verdicts.figures_of(case, answer), as_json, lambda: describe_answer(case, answer, replay, every))
     raise typer.Exit(INTERRUPTED if answer.interrupted else status_of(each.verdict for each in answer.verdicts))
 

@@ -66,6 +66,7 @@ def _network(spec: Spec) -> tuple[Figures, dict[str, str]]:
     figures = {
         "cost": layout.cost,
         "loss_share": share,
+        "at_km": places,
         "lines": [
             {"from": a, "to": b, "km": area.length((a, b)), "conductor": each.name}
             for (a, b), each in layout.lines.items()

@@ -12,6 +12,7 @@ import numpy as np
 from adhec.case import Case
 from adhec.exchange import Imported
 from adhec.figures import FORMAT_VERSION, Figures
+from adhec.simulation.inputs import Inputs
 from adhec.text.layout import as_cell
 from cpn.expr import Sort
 from cpn.verify.board import Witness
@@ -19,6 +20,7 @@ from cpn.verify.portfolio import Answer, Verdict, verify
 from cpn.verify.question import Question, all_goals_of
 from energy import clock
 from energy.errors import DataError, did_you_mean
+from energy.series import Series
 
 DEFAULT_TIMEOUT = 60.0
 FIRST_DAY = 20_089 * clock.DAY  # 1 January 2025, on which every failing run starts
@@ -73,6 +75,13 @@ def timed_rows(case: Case, witness: Witness) -> tuple[np.ndarray, np.ndarray]:
     steps = np.unique(np.clip([0, *ends[:-1], witness.steps - 2, witness.steps - 1], 0, None))
     values = np.array([vector for _, vector in witness.rows]).reshape(len(ends), -1)[ends.searchsorted(steps, "right")]
     return FIRST_DAY + witness.time_of_day + steps * case.binding.step_ms, values
+
+
+def as_inputs(case: Case, witness: Witness) -> Inputs:
+    instants, values = timed_rows(case, witness)
+    edges = np.append(instants, instants[-1] + case.binding.step_ms)
+    series = {each.name: Series(edges, column) for each, column in zip(case.net.inputs, values.T, strict=True)}
+    return Inputs(int(edges[0]), int(edges[-1]), None, series)
 
 
 def as_table(case: Case, witness: Witness) -> str:

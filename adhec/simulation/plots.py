@@ -14,11 +14,10 @@ from adhec.case import Case
 from adhec.figures import Figures
 from adhec.simulation.measures import Channel
 from adhec.simulation.recording import Bins, Timing
+from adhec.text.layout import COLOURS
 from cpn.net import Net
 from energy import clock
 
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442", "#555555", "#332288", "#999933")
-"""Okabe and Ito's set, which colour-blind people can tell apart, and two more."""
 STYLE: Any = {"axes.spines.top": False, "axes.spines.right": False, "font.size": 9, "text.parse_math": False}
 _MOST_ROWS = 24
 

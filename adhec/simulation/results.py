@@ -7,6 +7,9 @@ from pathlib import Path
 from adhec.case import Case
 from adhec.figures import Figures, as_json
 from adhec.files import Folder
+from adhec.report.page import REPORT
+from adhec.report.recorder import GameRecorder, Recorder
+from adhec.report.run import run_report
 from adhec.simulation.inputs import Inputs
 from adhec.simulation.measures import channels, plain
 from adhec.simulation.recording import MAX_DEFAULT_ROWS, FiringsFile, OneDay, Overview, SeriesFile, Timing
@@ -19,7 +22,7 @@ from energy import clock
 from energy.errors import DataError
 from energy.units import parse_quantity
 
-FILES = ("summary.json", "series.csv", "firings.csv", "series.png", "balance.png")
+FILES = ("summary.json", "series.csv", "firings.csv", REPORT, "series.png", "balance.png")
 _PLOTTED_BINS = 700
 
 
@@ -54,12 +57,14 @@ def simulate_into(
             FiringsFile(folder.open("firings.csv"), net, timing),
             Overview(lambda steps: steps // per_bin),
         )
-        summary = simulate(case, inputs, engine, [series, firings, overview, *chosen.values()], progress)
+        recorder = Recorder(case, timing)
+        summary = simulate(case, inputs, engine, [series, firings, overview, recorder, *chosen.values()], progress)
         series.close()
         if every is None and per_row > 1:
             span = clock.show_duration(per_row * step_ms)
             summary["warnings"].append(f"series.csv has one row for each {span}, to keep it small; `--every` sets that")
         folder.write("summary.json", as_json(summary))
+        folder.write(REPORT, run_report(recorder, summary))
         if (bins := overview.bins()) is not None:
             from adhec.simulation.plots import plot_balance, plot_day, plot_series
 
@@ -76,17 +81,21 @@ def play_into(
 ) -> Figures:
     net = case.net
     state = [channel for channel in channels(net) if channel.kind in ("place", "value")]
-    with Folder(path, FILES[:3], force) as folder:
+    with Folder(path, FILES[:4], force) as folder:
         series, firings = folder.open("series.csv"), folder.open("firings.csv")
         series.write((",".join(["step", *(as_cell(channel.heading) for channel in state)]) + "\n").encode())
         firings.write(b"step,transition\n")
 
+        recording = GameRecorder(case, steps)
+
         def visit(step: int, fired: int | None, values: State) -> None:
+            recording.visit(fired, values)
             cells = (f"{plain(channel.expr, value):.12g}" for channel, value in zip(state, values, strict=True))
             series.write((",".join([str(step), *cells]) + "\n").encode())
             if fired is not None:
                 firings.write(f"{step},{as_cell(net.transitions[fired].name)}\n".encode())
 
-        summary = play_at_random(case, steps, seed, engine, visit, progress)
+        summary, recorder = play_at_random(case, steps, seed, engine, visit, progress), recording.finished()
         folder.write("summary.json", as_json(summary))
+        folder.write(REPORT, run_report(recorder, summary))
     return summary

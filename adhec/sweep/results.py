@@ -20,6 +20,8 @@ from adhec import __version__
 from adhec.figures import FORMAT_VERSION, Figures
 from adhec.files import Folder
 from adhec.opening import resolve
+from adhec.report.page import REPORT
+from adhec.report.studies import sweep_report
 from adhec.simulation.choosing import choose_inputs
 from adhec.sweep.cases import Choice, Sweep, run_batch
 from adhec.sweep.workers import in_parallel
@@ -81,7 +83,9 @@ class Results:
         sweep.choices(values)
         self._sweep, self._values = replace(sweep, fingerprint=_fingerprint(sweep, values)), values
         self._path, self._force, self.count = path, force, math.prod(map(len, values.values()))
-        Folder(path, ("cases.csv", "front.csv", "front.png"), force)  # a file of the user's is found before the work
+        Folder(
+            path, ("cases.csv", "front.csv", "front.png", REPORT), force
+        )  # a file of the user's is found before the work
 
     def _key(self, choice: Choice) -> str:
         return json.dumps([self._sweep.fingerprint, sorted(choice)])
@@ -138,9 +142,10 @@ class Results:
                         errors += [f"{', '.join(f'{name} = {row[name]}' for name in self._values)}: {row['error']}"] * (
                             failed <= 5
                         )
-                    elif cost:
+                        continue
+                    sample += [row] * (at % (1 + self.count // _PLOTTED) == 0)
+                    if cost:
                         point = row[cost], row.get("unserved_kWh", 0)
-                        sample += [point] * (at % (1 + self.count // _PLOTTED) == 0)
                         if not any(
                             each[cost] <= point[0] and each.get("unserved_kWh", 0) <= point[1] for each in front
                         ):
@@ -155,10 +160,13 @@ class Results:
                     csv.writer(text).writerows(
                         [names[:-1], *([_as_text(row[name]) for name in names[:-1]] for row in front)]
                     )
-                folder.write(
-                    "front.png", _plot(sample, [(row[cost], row.get("unserved_kWh", 0)) for row in front], cost)
+                points = (
+                    [(row[cost], row.get("unserved_kWh", 0)) for row in rows] for rows in (sample or front, front)
                 )
-        return {"failed": failed, "varied": list(self._values), "cost": cost, "front": front, "warnings": errors}
+                folder.write("front.png", _plot(next(points), next(points), cost))
+            found = {"failed": failed, "varied": list(self._values), "cost": cost, "front": front, "warnings": errors}
+            folder.write(REPORT, sweep_report(self._sweep.base().net.name, self.count, found, sample, names[:-1]))
+        return found
 
 
 def _plot(cases: list[tuple[float, float]], front: list[tuple[float, float]], cost: str) -> bytes:

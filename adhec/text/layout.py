@@ -1,10 +1,13 @@
-"""Numbers and columns."""
+"""Numbers, columns and colours."""
 
 from __future__ import annotations
 
 import math
 import unicodedata
 from collections.abc import Sequence
+
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442", "#555555", "#332288", "#999933")
+"""Okabe and Ito's set, which colour-blind people can tell apart, and two more."""
 
 
 def figure(value: float, digits: int = 4) -> str:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 from adhec.case import Case
 from adhec.figures import Figures
 from adhec.text.layout import amount, columns, counted, figure, paragraphs
 from cpn.arithmetic import to_float
 from cpn.expr import Sort, walk
-from cpn.net import Quantity
+from cpn.net import Net, Quantity
 from cpn.semantics import Check, Machine
 from cpn.verify.board import Moment, Witness
 from cpn.verify.portfolio import Answer, Verdict
@@ -21,18 +22,26 @@ _MOST_PLACES = 12
 _BUILT_IN = ("settles", "bounds", "balance", "forward", "finite")
 
 
+@lru_cache(maxsize=4)
+def _checks(net: Net) -> dict[str, Check]:
+    claims = (
+        Check(each.name, each.kind, each.condition, each.caption, each.origin, each.condition)
+        for each in net.properties
+    )
+    return {check.name: check for check in (*claims, *Machine(net).checks)}
+
+
+def describe_failure(case: Case, verdict: Verdict) -> str:
+    return "\n".join(_failure(case, verdict, _checks(case.net).get(verdict.name), ""))
+
+
 def describe_answer(case: Case, answer: Answer, replay: Callable[[Verdict], str], every: bool = False) -> str:
-    checks = {
-        each.name: Check(each.name, each.kind, each.condition, each.caption, each.origin, each.condition)
-        for each in case.net.properties
-    }
-    checks |= {check.name: check for check in Machine(case.net).checks}
     failed = [each for each in answer.verdicts if each.verdict == "fails"]
-    stories = [_failure(case, each, checks.get(each.name), replay(each)) for each in failed]
+    stories = [_failure(case, each, _checks(case.net).get(each.name), replay(each)) for each in failed]
     quiet = [each for each in answer.verdicts if each.verdict == "holds" and each.kind in _BUILT_IN]
     quiet = [] if every else quiet
     rows = [
-        [each.verdict if each.verdict == "holds" else each.verdict.upper(), each.name, _value_of(each) + each.method]
+        [each.verdict if each.verdict == "holds" else each.verdict.upper(), each.name, describe_method(each)]
         for each in answer.verdicts
         if each not in quiet
     ]
@@ -41,16 +50,16 @@ def describe_answer(case: Case, answer: Answer, replay: Callable[[Verdict], str]
     proofs = [[f"Why {each.name} holds. At the start of every step:", *(f"  {line}" for line in each.invariant)]
               for each in answer.verdicts if each.invariant]  # fmt: skip
     table = columns(rows, "<<<", indent=0) or [f"{case.net.name} states no property."]
-    return paragraphs([*stories, *proofs, table, [_scope(case)] if case.net.clocked else []])
+    return paragraphs([*stories, *proofs, table, [describe_scope(case)] if case.net.clocked else []])
 
 
-def _value_of(verdict: Verdict) -> str:
+def describe_method(verdict: Verdict) -> str:
     if verdict.value is None:
-        return ""
-    return "unbounded, by " if verdict.value == math.inf else f"at most {verdict.value:,}, by "
+        return verdict.method
+    return f"{'unbounded' if verdict.value == math.inf else f'at most {verdict.value:,}'}, by {verdict.method}"
 
 
-def _scope(case: Case) -> str:
+def describe_scope(case: Case) -> str:
     parts, ranges = [f"steps of {show_duration(case.binding.step_ms)}"], case.ranges()
     for each in case.net.inputs:
         low, high = ranges[each.name]

@@ -11,14 +11,27 @@ def show_moment(iso: str) -> str:
     return iso[:19].replace("T", " ").removesuffix(":00")
 
 
+def run_title(summary: Figures) -> str:
+    if "step_s" not in summary:
+        return f"{summary['net']}: one random run of {counted(summary['steps'], 'firing')} (seed {summary['seed']})"
+    span = f"{show_moment(summary['start'])} to {show_moment(summary['end'])}" + " (ended early)" * (
+        not summary["complete"]
+    )
+    return f"{summary['net']}: {counted(summary['steps'], 'step')} of {show_duration(summary['step_s'] * 1000)}, {span}"
+
+
+def is_routine(judged: Figures, summary: Figures) -> bool:
+    """A built-in property that the run kept."""
+    return (
+        judged["verdict"] == "unbroken"
+        and "step_s" in summary
+        and (":" in judged["name"] or judged["name"] == "settles")
+    )
+
+
 def describe_run(summary: Figures) -> str:
     if "step_s" not in summary:
         return paragraphs([_random_run(summary), _firings(summary), _properties(summary)])
-    span = f"{show_moment(summary['start'])} to {show_moment(summary['end'])}"
-    title = (
-        f"{summary['net']}: {counted(summary['steps'], 'step')} of {show_duration(summary['step_s'] * 1000)}, {span}"
-    )
-    title += "" if summary["complete"] else " (ended early)"
     parts = [
         _balance(summary),
         _stores(summary),
@@ -28,14 +41,14 @@ def describe_run(summary: Figures) -> str:
         _bill(summary),
         _economics(summary),
     ]
-    return paragraphs([[title], *parts, _properties(summary)])
+    return paragraphs([[run_title(summary)], *parts, _properties(summary)])
 
 
 def _random_run(summary: Figures) -> list[str]:
     marked = [name if tokens == 1 else f"{name} × {tokens}" for name, tokens in summary["marking"].items() if tokens]
     state = [*marked, *(f"{name} = {value}" for name, value in summary["values"].items())]
     return [
-        f"{summary['net']}: one random run of {counted(summary['steps'], 'firing')} (seed {summary['seed']})",
+        run_title(summary),
         f"It ends {'in a deadlock, ' * summary['deadlock']}with {', '.join(state) or 'no token'}.",
     ]
 
@@ -151,7 +164,7 @@ def _properties(summary: Figures) -> list[str]:
     rows, quiet = [], 0
     for each in summary["properties"]:
         name, verdict = each["name"], each["verdict"]
-        if verdict == "unbroken" and "step_s" in summary and (":" in name or name == "settles"):
+        if is_routine(each, summary):
             quiet += 1
             continue
         when = show_moment(each["time"]) if "time" in each else f"firing {each.get('step')}"
