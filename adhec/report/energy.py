@@ -44,9 +44,9 @@ def crossing_flows(net: Net, summary: Figures) -> list[tuple[Flow, int, str]]:
         words = [*name.split(".")[::-1], *read * (sign > 0 and len(read) == 1)]
         usual = next((_USUAL[word] for word in words if word in _USUAL), None)
         colours |= {name: usual} if usual is not None and usual not in colours.values() else {}
-    spare = [at for at in (8, 6, 5, 4, 3, 2, 1, 0, 7, 9) if at not in colours.values()] or [7]
-    colours |= {name: spare[at % len(spare)] for at, name in enumerate([name for name in signs if name not in colours])}
-    return [(flow, sign, COLOURS[colours[name]]) for name, (flow, sign) in signs.items()]
+    spare = [at for at in (3, 8, 5, 4, 2, 1, 0, 6, 7, 9) if at not in colours.values()]
+    colours |= dict(zip([name for name in signs if name not in colours], spare, strict=False))
+    return [(flow, sign, COLOURS[colours[name]] if name in colours else _GREY) for name, (flow, sign) in signs.items()]
 
 
 def sankey(page: Page, net: Net, summary: Figures) -> Html:

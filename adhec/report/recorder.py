@@ -14,8 +14,8 @@ from cpn.semantics import Machine
 from cpn.untimed import GeneratedGame, State
 from energy import clock
 
-_EXACT_CELLS = 1_200_000  # steps × channels, up to which every step is kept
-_BINNED_CELLS = 330_000
+_EXACT_CELLS = 2_400_000  # steps × channels, up to which every step is kept
+_BINNED_CELLS = 900_000
 _MOST_MARKINGS = 8_000_000  # changes × places
 _LISTED, _EXPLAINED = 600_000, 40_000  # firings, shared among the transitions
 _MOST_TURNS = 500

@@ -24,6 +24,13 @@ async function unpackArrays(owner) {
   await Promise.all(Object.keys(owner ?? {}).filter((key) => owner[key]?.array).map(async (key) => (owner[key] = await asArray(owner[key]))));
 }
 
+// A Sankey diagram takes a moment to move into a new layout, and printing does not wait. So that one is scaled.
+function fit(chart, width) {
+  if (chart.data[0]?.type !== "sankey") return Plotly.relayout(chart, { width });
+  const drawn = Number(chart.querySelector(".main-svg").getAttribute("width"));
+  return Object.assign(chart.style, width ? { width: `${drawn}px`, zoom: width / drawn } : { width: "", zoom: "" });
+}
+
 async function start() {
   const data = await unpacked(byId("data").textContent).json();
   if (byId("plotly")) document.head.append(element("script", { textContent: await unpacked(byId("plotly").textContent).text() }));
@@ -32,7 +39,7 @@ async function start() {
     await Promise.all([data.run.series, data.run.markings, ...data.run.transitions].map(unpackArrays));
     await new Player(data).start();
   }
-  const resize = (width) => document.querySelectorAll(".js-plotly-plot").forEach((chart) => Plotly.relayout(chart, { width }));
+  const resize = (width) => document.querySelectorAll(".js-plotly-plot").forEach((chart) => fit(chart, width));
   window.onbeforeprint = () => resize(PRINTED_WIDTH);
   window.onafterprint = () => resize(null);
   document.body.dataset.ready = "yes";
