@@ -15,7 +15,7 @@ from adhec.opening import Physics, load_physics, open_target
 from adhec.outcomes import Proof, Run, time_index
 from adhec.simulation.choosing import choose_inputs
 from adhec.simulation.measures import channels
-from adhec.simulation.recording import Timing, Trace
+from adhec.simulation.recording import Trace
 from adhec.simulation.runner import simulate
 from adhec.simulation.token_game import play_at_random
 from cpn.semantics import Machine
@@ -182,7 +182,7 @@ class Model:
             chosen = choose_inputs(case, inputs, start, duration, Options(timezone), fill, average)
             kept = Trace(len(channels(case.net))) if trace else None
             summary = simulate(case, chosen, engine, [kept] if kept else [])
-        return Run(summary, case.net, kept, Timing(chosen.start, case.binding.step_ms, chosen.zone, summary["steps"]))
+        return Run(summary, case.net, kept, chosen.timing(case.binding.step_ms))
 
     def verify(
         self,

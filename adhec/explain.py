@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from adhec.case import Case
 from adhec.figures import FORMAT_VERSION, Figures
 from adhec.simulation.history import ClockedHistory, Firing, History, Snapshot, UntimedHistory
@@ -22,15 +24,15 @@ _MOST_NUMBERS = 40
 
 def _step_at(case: Case, inputs: Inputs, text: str) -> int:
     """From a date and time, a time after the start, or a step's number."""
-    step_ms, steps = case.binding.step_ms, inputs.steps(case.binding.step_ms)
+    timing = inputs.timing(case.binding.step_ms)
     if text.isdecimal():
         step = int(text[:15])
     elif text[:4].isdigit() and text[4:5] == "-":
-        step = (clock.to_instant(text, inputs.zone) - inputs.start) // step_ms
+        step = int(timing.steps_at(np.array(clock.to_instant(text, inputs.zone))))
     else:
-        step = int(parse_quantity(text, "ms")) // step_ms
-    if not 0 <= step < steps:
-        span = " to ".join(clock.show_time(inputs.start + each * step_ms, inputs.zone) for each in (0, steps - 1))
+        step = int(timing.steps_at(np.array(timing.start + max(-1, min(int(parse_quantity(text, "ms")), 2**62)))))
+    if not 0 <= step < timing.steps:
+        span = " to ".join(clock.show_time(timing.instant(each), inputs.zone) for each in (0, timing.steps - 1))
         raise DataError(f"the run has no step at {text}", f"give a time from {span}")
     return step
 

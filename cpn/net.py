@@ -129,6 +129,7 @@ class Net:
     assumptions: tuple[Rule, ...] = ()
     requirements: tuple[Rule, ...] = ()
     modules: tuple[Element, ...] = ()  # the uses of modules, captioned with the module's name
+    safe: Mapping[str, Expr] = field(default_factory=dict)  # of outputs, for when readings are lost
     labels: Mapping[str, str] = field(default_factory=dict)  # what an editor shows in place of an id
 
     @property

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpn.engines.program import EVENT_CAPACITY, Engine, Program, Schedule
+from cpn.engines.program import EVENT_CAPACITY, FIRINGS_PER_CALL, Engine, Program, Schedule, Stretch
 from cpn.errors import NetError
 from cpn.expr import Expr
 from cpn.net import Binding
@@ -41,8 +41,12 @@ class Outcome:
 
     program: Program
     steps: int
+    began: list[float]
     work: list[float]
     halt: Halt | None
+
+    def initial(self, variable: Expr) -> float:
+        return self.began[self.program.state[variable]]
 
     def final(self, variable: Expr) -> float:
         return self.work[self.program.state[variable]]
@@ -109,6 +113,9 @@ class Simulator:
         """`proceed` is told the steps done after each stretch, and ends the run by returning false."""
         program, steps = self.program, schedule.steps
         work, constants = program.start(binding), program.constants_for(binding)
+        for variable, value in schedule.start.items():
+            work[program.state[variable]] = value
+        began = work.tolist()
         stride, series, events = self.engine.steps_per_call, None, None
         if sink is not None:
             stride = min(stride, steps, 1 + _MAX_TRACE_CELLS // (1 + len(program.series)))
@@ -117,7 +124,8 @@ class Simulator:
         def advance(array: np.ndarray, stop: int) -> tuple[int, int, bool]:
             if stop == done:
                 return done, 0, True
-            return self.engine.run(array, constants, schedule, binding.step_ms, done, stop, series, events)
+            run = self._run_measured if schedule.levels else self.engine.run
+            return run(array, constants, schedule, binding.step_ms, done, stop, series, events)
 
         done, carried, halt = 0, np.zeros(len(program.sums)), None
         while done < steps and halt is None:
@@ -138,7 +146,21 @@ class Simulator:
             if proceed is not None and not proceed(done):
                 break
         work[self._sum_slots] += carried
-        return Outcome(program, done, work.tolist(), halt)
+        return Outcome(program, done, began, work.tolist(), halt)
+
+    def _run_measured(
+        self, work: np.ndarray, constants: np.ndarray, schedule: Schedule, step_ms: int, start: int, stop: int,
+        series: np.ndarray | None, events: np.ndarray | None,
+    ) -> Stretch:  # fmt: skip
+        """As an engine runs, but with the stores set to their readings before each step."""
+        step, firings, settled = start, 0, True
+        while step < stop and firings < FIRINGS_PER_CALL and settled:
+            for store, level in schedule.measured(step).items():
+                work[self.program.state[store]] = level
+            rest = (None, None) if series is None or events is None else (series[step - start :], events[firings:])
+            step, more, settled = self.engine.run(work, constants, schedule, step_ms, step, step + 1, *rest)
+            firings += more
+        return Stretch(step, firings, settled)
 
     def _halt(self, work: np.ndarray, halted: np.ndarray, step: int, settled: bool) -> Halt:
         program = self.program

@@ -18,6 +18,7 @@ from dsl.expressions import Checker
 from dsl.files import File, Loader
 from dsl.limits import MAX_FILE_BYTES
 from dsl.parser import parse_expression
+from dsl.scanner import words
 from dsl.scopes import Entry, Expansion
 from dsl.syntax import Node, Statement
 from dsl.typed import Type
@@ -59,7 +60,7 @@ class Checked:
         statements = file.statements
         clocked = any(each.kind in ("step", "broken") and each.name.text == "step" for each in statements)
         expansion, self._checker, elements = _check(statements, file, report, clocked, retyped)
-        self._root = expansion.root
+        self._root, self._entries = expansion.root, expansion.entries
         self._params = {entry.name: entry for entry in expansion.entries if entry.kind == "param"}
         for entry in self._params.values():
             if entry.formula[0] is None:
@@ -74,10 +75,18 @@ class Checked:
         name = next((each.name.text for each in statements if each.kind == "net"), Path(file.source.name).stem)
         groups: dict[str, Any] = {group: tuple(members) for group, members in elements.groups.items()}
         rules = tuple(rule for rule, _ in self._checker.requirements.values())
-        self.net = Net(name=name, step=elements.step, requirements=rules, **groups)
+        self.net = Net(name=name, step=elements.step, requirements=rules, safe=elements.safe, **groups)
         if not retyped:
             self._check_defaults(report)
         self.warnings = report.warnings
+
+    def statements(self) -> list[tuple[str, str]]:
+        """Each one's name and words, with the modules written out, and without comments and layout."""
+        return [
+            (f"{each.statement.kind} {each.name}", " ".join(word.text for word in words(each.statement.span)))
+            for each in self._entries
+            if each.kind not in ("module", "from")
+        ]
 
     def _check_defaults(self, report: Report) -> None:
         try:

@@ -19,7 +19,7 @@ from dsl.syntax import Node
 from dsl.typed import Type, Typed, resolution
 from energy.units import HOUR, Unit
 
-_CLOCKED_ONLY = ("input", "assume", "store", "bus", "flow", "whenever")
+_CLOCKED_ONLY = ("input", "assume", "store", "bus", "flow", "whenever", "safe")
 _DURATION = Type(unit=HOUR)
 
 
@@ -30,6 +30,7 @@ class Elements:
         self._checker, self._report, self._definitions = checker, checker.report, definitions
         self.groups: dict[str, list[Any]] = defaultdict(list)
         self.step: Expr | None = None
+        self._safe_values: list[tuple[Entry, str, Expr]] = []
         self._first_on_bus: dict[Entry, tuple[str, Unit]] = {}
         for entry in [*definitions.defaults, *(entry for entry in entries if entry.kind != "param")]:
             kind = "transition" if entry.kind in TRANSITIONS else "property" if entry.kind in PROPERTIES else entry.kind
@@ -158,6 +159,24 @@ class Elements:
         if self._typed(entry).table is not None:
             raise Mistake(entry.statement.span, "type", "an output cannot be a table", "use `let` or `param`")
         self.groups["outputs"].append(Quantity(**self._quantity(entry, entry.statement.value)))
+
+    def _safe(self, entry: Entry) -> None:
+        name = entry.statement.name
+        target = entry.scope.resolve(name)
+        if target.kind != "output":
+            cause = f"only an output has a safe value, and `{name.text}` is {article(target)}"
+            raise Mistake(name.span, "type", cause, f"declare one, as in `output command = {name.text}`")
+        role, wanted = f"the safe value of `{name.text}`", self._own_type(target)
+        if value := self._part(entry, entry.statement.value, wanted, role, fixed=True):
+            if wanted.sort is not Sort.BOOL:
+                self._checker.require(apply("finite", value), entry.statement.span, f"{role} is not a finite number")
+            self._safe_values.append((entry, target.name, value))
+
+    @property
+    def safe(self) -> dict[str, Expr]:
+        """What a net says of a module's output overrules what the module says."""
+        innermost_first = sorted(self._safe_values, key=lambda each: -each[0].scope.prefix.count("."))
+        return {name: value for _, name, value in innermost_first}
 
     def _use(self, entry: Entry) -> None:
         module = entry.statement.target

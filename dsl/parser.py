@@ -15,7 +15,7 @@ from dsl.scanner import KEYWORDS, RESERVED, SOFT_STATEMENTS, Block, Word, blocks
 from dsl.syntax import Node, Statement, SyntaxBuilder
 from dsl.syntax_errors import unexpected
 
-_NAMELESS = ("step", "assume", "from")
+_NAMELESS = ("step", "assume", "from", "safe")
 
 
 class _Scanned(Lexer):
@@ -59,7 +59,7 @@ def _statement(block: Block, report: Report) -> list[Statement]:
         if len(scanned) < 2:
             return []
         # What it would have declared stays known, so that its uses raise no further errors.
-        statement = Statement("broken", scanned[0 if scanned[0].text in ("step", "from") else 1])
+        statement = Statement("broken", scanned[0 if scanned[0].text in ("step", "from", "safe") else 1])
         statement.names = scanned[3::2] if scanned[0].text == "from" else []
     statement.span, statement.size = scanned[0].span.to(scanned[-1].span), len(scanned)
     statement.body = [inner for each in block.body for inner in _statement(each, report)]

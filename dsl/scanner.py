@@ -24,7 +24,7 @@ KEYWORDS = {
     "and", "or", "not", "true", "false", "if", "else",
 }  # fmt: skip
 RESERVED = {*KEYWORDS, "min", "max", "abs", "clamp", "dt", "during", "real", "int", "bool"}
-SOFT_STATEMENTS = ("module", "port", "use", "from", "ctl")
+SOFT_STATEMENTS = ("module", "port", "use", "from", "ctl", "safe")
 """Keywords at the start of a statement only, so that they stay good names."""
 SIGNS = {
     "->": "ARROW", ":=": "ASSIGN", "..": "RANGE", "**": "POWER", "<=": "COMPARE", ">=": "COMPARE", "==": "COMPARE",

@@ -174,10 +174,13 @@ class Expansion:
             first = scope.names.setdefault(name.text, entry)
         elif kind in (*TRANSITIONS, *PROPERTIES):
             first = scope.labels.setdefault(("transition" if kind in TRANSITIONS else "property", name.text), entry)
+        elif kind == "safe":
+            first = scope.labels.setdefault((kind, name.text), entry)
         else:
             first = scope.labels.setdefault((kind, ""), entry) if kind in ("net", "step") else entry
         if first is not entry and first.statement.kind != "broken":
             what, fix = (kind, "keep one") if kind in ("net", "step") else (name.text, "rename one of them")
+            what, fix = (f"safe {what}", "keep one") if kind == "safe" else (what, fix)
             cause = f"`{what}` is already declared, on line {first.origin.line}"
             raise Mistake(name.span, "duplicate-name", cause, fix)
 

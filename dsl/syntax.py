@@ -119,6 +119,9 @@ class SyntaxBuilder(Transformer[Token, Any]):
     def place(self, keyword: Word, name: Word, tokens: Node | None) -> Statement:
         return Statement("place", name, value=tokens)
 
+    def safe(self, keyword: Word, name: Word, value: Node) -> Statement:
+        return Statement("safe", name, value=value)
+
     def transition(self, keyword: Word, name: Word, *parts: Any) -> Statement:
         _, takes, _, gives, guard, delay, assignments = parts
         value, hold = guard or (None, None)

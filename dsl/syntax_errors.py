@@ -16,6 +16,7 @@ EXAMPLES = {
     "bus": "bus dc",
     "let": "let surplus = solar - load",
     "output": "output diesel_on : bool = running",
+    "safe": "safe diesel_on = true",
     "flow": "flow charge : dc -> battery = 2 kW efficiency 95 % while sunny",
     "whenever": "whenever backed_up : low then running within 30 min",
     "ctl": "ctl can_stop : AG(EF(stopped))",

@@ -131,7 +131,7 @@ def test_the_prover_alone_proves_no_failing_property(name):
 def test_every_shipped_net_and_site_is_proved(path):
     """Sites at their own step, and their nets at 1 min. benchmarks/verification.py says how long that takes."""
     model = adhec.load(path).set(step="1 min" if path.suffix == ".cpn" else None)
-    assert set(verdicts(model, timeout=200).values()) == {"holds"}
+    assert [each for each in model.verify(timeout=200).summary["properties"] if each["verdict"] != "holds"] == []
 
 
 @pytest.mark.parametrize(

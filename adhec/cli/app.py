@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from adhec import __version__
-from adhec.cli import authoring, data, diagnosis, editing, petri, planning, simulate, verify
+from adhec.cli import authoring, data, diagnosis, editing, live, petri, planning, simulate, verify
 from adhec.cli.common import BAD_INPUT, INTERRUPTED
 from adhec.errors import InputError, public_errors
 from adhec.text.layout import printable
@@ -20,7 +20,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 _COMMANDS: list[Callable[..., None]] = [
     authoring.init, authoring.check, authoring.draw, simulate.simulate, verify.verify, data.data,
     planning.size, planning.compare, planning.design, planning.sweep, diagnosis.explain, diagnosis.life,
-    petri.states, petri.convert, editing.serve, editing.fmt,
+    petri.states, petri.convert, editing.serve, editing.fmt, live.run, live.emulate,
 ]  # fmt: skip
 for _command in _COMMANDS:
     app.command()(_command)

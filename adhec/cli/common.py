@@ -43,7 +43,10 @@ PhysicsFiles = Annotated[
     list[Path] | None, text_option("--physics", "FILE.py", "Run this file, so that the net can import it.")
 ]
 WeatherFile = Annotated[Path | None, text_option("--weather", "FILE", "In place of the site's weather and its place.")]
-InputTable = Annotated[Path | None, text_option("--input", "CSV", "A time column, and a column for each input.")]
+InputTable = Annotated[
+    Path | None,
+    text_option("--input", "CSV", "A time column and a column for each input; or the state of `adhec run`."),
+]
 Duration = Annotated[str | None, text_option("--duration", "TIME", 'Run this long, such as "7 d".')]
 Engine = Annotated[str, typer.Option("--engine", metavar="NAME", help="compiled or snakes.")]
 Seed = Annotated[int, typer.Option("--seed", help="For an untimed net's choices.")]
@@ -69,12 +72,29 @@ def pairs(texts: Iterable[str] | None, option: str) -> dict[str, str]:
 
 
 def open_case(
-    target: str, step: str | None, settings: list[str] | None, physics: list[Path] | None, weather: Path | None = None
+    target: str,
+    step: str | None,
+    settings: list[str] | None,
+    physics: list[Path] | None,
+    weather: Path | None = None,
+    table: Path | None = None,
 ) -> Case:
+    """If `table` is a controller's state, its step and its settings are the defaults."""
     from adhec.case import Case
+    from adhec.live.store import is_state
     from adhec.opening import open_target
 
-    return Case.of(*open_target(target, physics or (), weather), step, pairs(settings, "--set"))
+    checked, site = open_target(target, physics or (), weather)
+    params = pairs(settings, "--set")
+    if table is not None and checked.net.clocked and is_state(table):
+        from adhec.live.journal import how_it_ran
+
+        its_step, its_params = how_it_ran(table)
+        step, params = (
+            step or its_step,
+            {name: text for name, text in its_params.items() if name in checked.net.quantities} | params,
+        )
+    return Case.of(checked, site, step, params)
 
 
 def reading_options(missing: list[float] | None, **options: Any) -> Options:

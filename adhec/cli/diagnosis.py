@@ -35,7 +35,7 @@ def explain(
     from adhec import explain as explaining
     from adhec.simulation.choosing import choose_inputs
 
-    case = open_case(target, step, settings, physics, weather)
+    case = open_case(target, step, settings, physics, weather, table)
     inputs = (
         choose_inputs(case, table, None, duration, reading_options(None, timezone=timezone))
         if case.net.clocked

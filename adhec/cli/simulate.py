@@ -61,7 +61,7 @@ def simulate(
     from adhec.simulation.token_game import play_at_random
     from adhec.text.run import describe_run
 
-    case = open_case(target, step, settings, physics, weather)
+    case = open_case(target, step, settings, physics, weather, table)
     options = reading_options(missing, timezone=timezone, stamps=stamps, date_order=date_order, decimal=decimal,
                               encoding=encoding, sheet=sheet)  # fmt: skip
     if not case.net.clocked and (table or start or duration or every):

@@ -106,7 +106,10 @@ def sankey(page: Page, net: Net, summary: Figures) -> Html:
         "A Sankey diagram of the energy flows", [trace], height, margin={"l": 4, "r": 4, "t": 10, "b": 16}
     )
     residual = summary["balance"]["residual"]
-    closes = f"The balance does not close: {amount(residual, 'kWh')} are unaccounted for." * (
+    missed = (
+        "were corrected by the stores' sensors" if summary.get("journal", {}).get("measured") else "are unaccounted for"
+    )
+    closes = f"The balance does not close: {amount(residual, 'kWh')} {missed}." * (
         abs(residual) > 1e-6 * max(totals.values())
     )
     return section("Where the energy went", chart, note(closes))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from adhec.case import Case
 from adhec.simulation.measures import channels
 from adhec.simulation.recording import Overview, Timing
 from cpn.arithmetic import to_float
+from cpn.expr import Expr
 from cpn.semantics import Machine
 from cpn.untimed import GeneratedGame, State
 from energy import clock
@@ -52,14 +54,14 @@ def periods(timing: Timing) -> tuple[str, np.ndarray]:
     name, unit = next(((name, unit) for name, unit, most in limits if ends[1] - ends[0] <= most), ("year", "Y"))
     first, last = ends.astype("datetime64[ms]").astype(f"datetime64[{unit}]")
     walls = np.arange(first + 1, last + 1).astype("datetime64[ms]").astype(np.int64)
-    starts = -((timing.start - clock.from_wall(walls, timing.zone)[0]) // timing.step_ms) if len(walls) else walls
+    starts = timing.steps_at(clock.from_wall(walls, timing.zone)[0] - 1) + 1 if len(walls) else walls
     return name, np.unique(np.append(0, starts))
 
 
 class Recorder:
     """A sink. For an untimed net a step is a firing, and the first row is the state before any."""
 
-    def __init__(self, case: Case, timing: Timing) -> None:
+    def __init__(self, case: Case, timing: Timing, start: Mapping[Expr, float] | None = None) -> None:
         net, self.case, self.timing = case.net, case, timing
         self.channels, self.steps = channels(net), 0
         width = max(1, len(self.channels))
@@ -71,7 +73,7 @@ class Recorder:
         self.places = slice(len(net.inputs), len(net.inputs) + len(net.places))
         self._last = np.zeros(len(self.channels))
         self._last[self.places.start : self.places.stop + len(net.values)] = [
-            case.number(each.initial) for each in (*net.places, *net.values)
+            (start or {}).get(each.expr, case.number(each.initial)) for each in (*net.places, *net.values)
         ]
         self.markings: list[np.ndarray] | None = []  # a step and its tokens, at each change; None past the limit
         self._marking_cells, count = 0, len(net.transitions) or 1

@@ -130,13 +130,15 @@ class Replay:
         recorder, timing, net = self._recorder, self._recorder.timing, self._case.net
         bins = self._bins.merged(np.arange(0, len(self._bins.counts), thinning))
         per_bin = recorder.per_bin * thinning
-        moments, offsets = clock.changes(timing.zone, timing.start, timing.start + recorder.steps * timing.step_ms)
+        moments, offsets = clock.changes(timing.zone, timing.start, timing.instant(recorder.steps))
         parts = {"mean": bins.mean} | ({"low": bins.low, "high": bins.high} if per_bin > 1 else {})
         return {
             "steps": recorder.steps,
             "clocked": net.clocked,
             "start": timing.start,
             "step_ms": timing.step_ms,
+            "breaks": as_array(timing.breaks, "f8"),
+            "pauses": as_array(timing.pauses, "f8"),
             "clock": {"moments": moments.tolist(), "offsets": offsets.tolist()},
             "per_bin": per_bin,
             "bin_length": clock.show_duration(per_bin * timing.step_ms) if net.clocked else f"{per_bin:,} firings",

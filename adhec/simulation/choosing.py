@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from adhec.case import Case
+from adhec.live.store import is_state
 from adhec.simulation.inputs import Inputs
 from cpn.net import MS_PER_HOUR
 from energy import clock
@@ -22,11 +23,15 @@ def choose_inputs(
     case: Case, table: Any = None, start: Any = None, duration: str | None = None, options: Options | None = None,
     fill: str | None = None, averaged: bool = False,
 ) -> Inputs:  # fmt: skip
-    """A table (a path or a DataFrame), or else the site's; cut to `start` and `duration`."""
+    """A table (a path or a DataFrame), a controller's state, or else the site's; cut to `start` and `duration`."""
     net, options = case.net, options or Options()
     length = None if duration is None else int(parse_quantity(duration, "h") * MS_PER_HOUR)
     if length is not None and length <= 0:
         raise DataError(f"the duration is {duration}", 'give one such as "7 d"')
+    if isinstance(table, str | Path) and is_state(Path(table)):
+        from adhec.live.journal import journal_inputs
+
+        return journal_inputs(case, Path(table), start, length)
     if table is not None:
         from adhec.simulation.tables import frame_inputs, read_inputs
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,6 @@ import numpy as np
 from adhec.case import Case
 from adhec.simulation.inputs import Inputs
 from cpn.arithmetic import OPERATORS, to_float
-from cpn.engines.program import Schedule
 from cpn.expr import Expr, Sort, walk
 from cpn.net import MS_PER_DAY, TIME_OF_DAY
 from cpn.semantics import Machine
@@ -84,7 +83,10 @@ class UntimedHistory(History):
 class ClockedHistory(History):
     def __init__(self, case: Case, inputs: Inputs, last: int, engine: str) -> None:
         super().__init__(case)
-        self._inputs, self._schedule = inputs, inputs.schedule(case.net, case.binding.step_ms)
+        self._timing, self._schedule = (
+            inputs.timing(case.binding.step_ms),
+            inputs.schedule(case.net, case.binding.step_ms),
+        )
         self._simulator = Simulator(self.machine, engine)
 
         def note(first: int, rows: np.ndarray, firings: np.ndarray) -> None:
@@ -94,7 +96,7 @@ class ClockedHistory(History):
         self._settle(last, note)
 
     def when(self, step: int) -> str:
-        return clock.show_time(self._inputs.start + step * self.case.binding.step_ms, self._inputs.zone)
+        return clock.show_time(self._timing.instant(step), self._timing.zone)
 
     def states(self, step: int) -> list[Snapshot]:
         if step not in self._states:
@@ -105,12 +107,12 @@ class ClockedHistory(History):
         """The engine runs up to the step, whose firings are then made one by one."""
         binding, schedule = self.case.binding, self._schedule
         row = int(schedule.ends.searchsorted(step, "right"))
-        before = Schedule(np.minimum(schedule.ends, step), schedule.columns)
+        before = replace(schedule, ends=np.minimum(schedule.ends, step))
         outcome = self._simulator.run(binding, before, note if step else None)
         if outcome.steps < step:
             raise DataError(f"the run ends early, at {self.when(outcome.steps)}", "ask of that time or an earlier one")
         *inputs, midnight = schedule.columns[:, row].tolist()
-        state = {variable: outcome.final(variable) for variable in self.machine.initial}
+        state = {variable: outcome.final(variable) for variable in self.machine.initial} | schedule.measured(step)
         state |= {each.expr: value for each, value in zip(self.case.net.inputs, inputs, strict=True)}
         state = {variable: bool(value) if variable.sort is Sort.BOOL else value for variable, value in state.items()}
         state[TIME_OF_DAY] = (midnight + step * binding.step_ms) % MS_PER_DAY

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 
 import numpy as np
 
+from adhec.simulation.recording import Timing
 from cpn.engines.program import Schedule
 from cpn.expr import Sort
 from cpn.net import Net
@@ -16,6 +17,15 @@ from energy.series import Series, merged
 from energy.tariff import Tariff
 
 MAX_STEPS = 10**12
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """The steps that a controller took, which may have pauses between them."""
+
+    schedule: Schedule
+    instants: np.ndarray
+    fired: list[tuple[int, str]]
 
 
 @dataclass(frozen=True)
@@ -30,19 +40,32 @@ class Inputs:
     notes: list[str] = field(default_factory=list)
     sampled: frozenset[str] = frozenset()  # the inputs that are never averaged
     tariff: Tariff | None = None
+    recorded: Recorded | None = None  # in place of `series`
     _laid: dict[tuple[Net, int], tuple[Schedule, list[str]]] = field(default_factory=dict, init=False, repr=False)
 
     def steps(self, step_ms: int) -> int:
+        if self.recorded:
+            return self.recorded.schedule.steps
         steps = 1 if self.end is None else max(1, (self.end - self.start) // step_ms)
         if steps > MAX_STEPS:
             raise DataError(f"the run has {steps:,} steps, past the limit of {MAX_STEPS:,}", "use a longer step")
         return steps
 
+    def timing(self, step_ms: int) -> Timing:
+        timing = Timing(self.start, step_ms, self.zone, self.steps(step_ms))
+        if self.recorded is None:
+            return timing
+        paused = self.recorded.instants - timing.instants(np.arange(timing.steps))
+        breaks = np.flatnonzero(np.diff(paused, prepend=-1))
+        return replace(timing, breaks=breaks, pauses=paused[breaks])
+
     def schedule(self, net: Net, step_ms: int) -> Schedule:
         """The last one is kept, for runs that differ only in their params."""
         if (net, step_ms) not in self._laid:
             self._laid.clear()
-            self._laid[net, step_ms] = self._lay(net, step_ms), self._doubts(step_ms)
+            self._laid[net, step_ms] = (
+                (self.recorded.schedule, []) if self.recorded else (self._lay(net, step_ms), self._doubts(step_ms))
+            )
         return self._laid[net, step_ms][0]
 
     def doubts(self, net: Net, step_ms: int) -> list[str]:

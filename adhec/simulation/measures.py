@@ -89,7 +89,7 @@ class Measures:
         net, hours = self.machine.net, step_ms / MS_PER_HOUR
         figures: Figures = {
             "flows": {flow.name: self._flow(flow, outcome, hours) for flow in net.flows},
-            "stores": {store.name: self._store(store, outcome, number) for store in net.stores},
+            "stores": {store.name: self._store(store, outcome) for store in net.stores},
             "firings": {each.name: count for each, count in zip(net.transitions, outcome.firings, strict=True)},
             "marking": {place.name: int(outcome.final(place.expr)) for place in net.places},
             "values": {each.name: plain(each.expr, outcome.final(each.expr)) for each in net.values},
@@ -114,8 +114,8 @@ class Measures:
         unit, factor = _amount(flow.unit) or (parse_unit(flow.unit) * HOUR, 1.0)
         return {"total": total * factor, "total_unit": str(unit), "peak": peak, "unit": flow.unit}
 
-    def _store(self, store: Any, outcome: Outcome, number: Any) -> Figures:
-        first, level, unit = number(store.initial), self.machine.advance[store.expr], parse_unit(store.unit)
+    def _store(self, store: Any, outcome: Outcome) -> Figures:
+        first, level, unit = outcome.initial(store.expr), self.machine.advance[store.expr], parse_unit(store.unit)
         levels = {"initial": first, "final": outcome.final(store.expr),
                   "min": min(first, -outcome.peak(-level)), "max": max(first, outcome.peak(level))}  # fmt: skip
         if unit.fits(KWH):

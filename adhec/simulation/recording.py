@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import tzinfo
+from itertools import zip_longest
 from typing import IO
 
 import numpy as np
@@ -25,9 +26,20 @@ class Timing:
     step_ms: int
     zone: tzinfo | None
     steps: int
+    breaks: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))  # 0, and each step after a pause
+    pauses: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))  # the ms of pause before each, in all
 
     def instants(self, steps: np.ndarray) -> np.ndarray:
-        return self.start + steps * self.step_ms
+        return self.start + steps * self.step_ms + self.pauses[self.breaks[1:].searchsorted(steps, "right")]
+
+    def instant(self, step: int) -> int:
+        return int(self.instants(np.array(step)))
+
+    def steps_at(self, instants: np.ndarray) -> np.ndarray:
+        """The last step that has begun at each, which may lie outside the run."""
+        stretch = self.instants(self.breaks[1:]).searchsorted(instants, "right")
+        ends = np.append(self.breaks[1:], np.iinfo(np.int64).max)
+        return np.minimum((instants - self.start - self.pauses[stretch]) // self.step_ms, ends[stretch] - 1)
 
     def texts(self, steps: np.ndarray) -> list[str]:
         fine = bool(self.step_ms % 1000 or self.start % 1000)
@@ -110,7 +122,7 @@ class OneDay(Overview):
         midnight = clock.to_instant(date, None) // clock.DAY * clock.DAY
         self.date = clock.show_time(midnight, None)[:10]
         ends = clock.from_wall(midnight + np.array([0, clock.DAY]), timing.zone)[0]
-        self._first, self._last = np.clip((ends - timing.start) // timing.step_ms, 0, timing.steps).tolist()
+        self._first, self._last = np.clip(timing.steps_at(ends - timing.step_ms) + 1, 0, timing.steps).tolist()
         if self._first == self._last:
             span = " to ".join(
                 clock.show_time(each, timing.zone) for each in timing.instants(np.array([0, timing.steps]))
@@ -168,6 +180,26 @@ class FiringsFile:
     def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:
         lines = zip(self._timing.texts(firings[:, 0]), firings.tolist(), strict=True)
         self._stream.write("".join([f"{time},{step},{self._names[which]}\n" for time, (step, which) in lines]).encode())
+
+
+class Agreement:
+    """Compares a run's firings with those that were recorded."""
+
+    def __init__(self, net: Net, recorded: list[tuple[int, str]]) -> None:
+        self._names, self._recorded, self._fired = (
+            [each.name for each in net.transitions],
+            recorded,
+            list[tuple[int, str]](),
+        )
+
+    def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:
+        if len(self._fired) <= len(self._recorded):
+            self._fired += [(step, self._names[which]) for step, which in firings.tolist()]
+
+    def first_difference(self, steps: int) -> int | None:
+        pairs = zip_longest(self._fired, self._recorded, fillvalue=(steps, ""))
+        step = next((min(mine[0], theirs[0]) for mine, theirs in pairs if mine != theirs), steps)
+        return step if step < steps else None
 
 
 class Trace:

@@ -48,7 +48,7 @@ def simulate_into(
     progress: Progress | None,
 ) -> Figures:
     net, step_ms = case.net, case.binding.step_ms
-    timing, recorded = Timing(inputs.start, step_ms, inputs.zone, inputs.steps(step_ms)), channels(net)
+    timing, recorded = inputs.timing(step_ms), channels(net)
     per_row, per_bin = _steps_per_row(every, timing), timing.steps_per_row(_PLOTTED_BINS)
     chosen = {f"day-{day.date}.png": day for day in (OneDay(text, timing) for text in days)}
     with Folder(path, [*FILES, *chosen], force) as folder:
@@ -57,7 +57,7 @@ def simulate_into(
             FiringsFile(folder.open("firings.csv"), net, timing),
             Overview(lambda steps: steps // per_bin),
         )
-        recorder = Recorder(case, timing)
+        recorder = Recorder(case, timing, inputs.schedule(net, step_ms).start)
         summary = simulate(case, inputs, engine, [series, firings, overview, recorder, *chosen.values()], progress)
         series.close()
         if every is None and per_row > 1:

@@ -14,7 +14,7 @@ from adhec.simulation.ageing import Ageing
 from adhec.simulation.billing import Billing
 from adhec.simulation.inputs import Inputs
 from adhec.simulation.measures import Measures, channels
-from adhec.simulation.recording import Timing
+from adhec.simulation.recording import Agreement
 from cpn.arithmetic import to_float
 from cpn.engines.program import Schedule
 from cpn.net import Net
@@ -47,11 +47,13 @@ def simulate(
 ) -> Figures:
     step_ms = case.binding.step_ms
     schedule = inputs.schedule(case.net, step_ms)
-    timing = Timing(inputs.start, step_ms, inputs.zone, schedule.steps)
+    timing = inputs.timing(step_ms)
     billing = Billing(inputs.tariff, channels(case.net), timing) if inputs.tariff else None
     sinks = [*sinks, billing] if billing else sinks
-    ageing = Ageing(case) if case.site and case.site.costs else None
+    ageing = Ageing(case) if case.site and case.site.costs and not inputs.recorded else None
     sinks = [*sinks, ageing] if ageing and case.site and case.site.endurance.counting == "rainflow" else sinks
+    agreement = Agreement(case.net, inputs.recorded.fired) if inputs.recorded else None
+    sinks = [*sinks, agreement] if agreement else sinks
     prepared = prepare(case.net, engine, bool(sinks))
 
     def to_all(first: int, rows: np.ndarray, firings: np.ndarray) -> None:
@@ -62,10 +64,10 @@ def simulate(
     outcome = prepared.simulator.run(case.binding, schedule, to_all if sinks else None, proceed)
 
     def time_of(step: int) -> str:
-        return clock.to_datetime(inputs.start + step * step_ms, inputs.zone).isoformat()
+        return clock.to_datetime(timing.instant(step), inputs.zone).isoformat()
 
     def when(step: int) -> str:
-        return clock.show_time(inputs.start + step * step_ms, inputs.zone)
+        return clock.show_time(timing.instant(step), inputs.zone)
 
     summary = {
         "version": FORMAT_VERSION,
@@ -80,6 +82,13 @@ def simulate(
         "properties": _properties(prepared.machine, outcome, time_of),
         "warnings": [*case.warnings, *inputs.doubts(case.net, step_ms), *_uncovered(case, schedule, outcome, when)],
     }
+    if agreement:
+        first = agreement.first_difference(outcome.steps)
+        summary["journal"] = {
+            "measured": [store.name for store in schedule.levels],
+            "same_firings": first is None,
+            "first_difference": None if first is None else time_of(first),
+        }
     if ageing and case.site and case.site.costs and outcome.steps:
         summary["economics"] = case.site.costs.figures(case, summary, ageing.lives(summary))
     return summary
@@ -131,7 +140,7 @@ def _uncovered(case: Case, schedule: Schedule, outcome: Outcome, when: Callable[
                 f"the inputs break `{rule.caption}` ({rule.origin}), which proofs assume, first at {when(step)}"
             )
     for store in case.net.stores:
-        first = case.number(store.initial)
+        first = outcome.initial(store.expr)
         if (store.low and first < case.number(store.low)) or (store.high and first > case.number(store.high)):
             warnings.append(f"`{store.name}` starts outside its bounds, at {first:g} {store.unit}")
     return warnings

@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Mapping
 from copy import copy
+from datetime import tzinfo
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -16,10 +17,10 @@ import nets
 from adhec.plant import storage_of
 from adhec.simulation.inputs import Inputs
 from adhec.site.costs import Costs
-from adhec.site.derived import Derived, Planned
+from adhec.site.derived import Derived, Expected, FromTariff, Planned, TimeOfDay
 from adhec.site.kinds import read_source
 from adhec.site.period import Dates, Period
-from adhec.site.sources import Source, converted, value_in
+from adhec.site.sources import Constant, Daily, FromFile, Monthly, Source, Standard, converted, value_in
 from adhec.site.surroundings import DataFile, Surroundings, WeatherFile, read_time
 from adhec.site.tariffs import TariffEntry
 from adhec.site.toml_file import Key, Section, TomlFile, measured
@@ -44,6 +45,7 @@ class _Top(Dates):
     costs: Any = None
     wear: Any = Field(default_factory=dict)
     forecast: Any = "yesterday"
+    live: Any = None
 
 
 class _Wear(Section):
@@ -154,14 +156,39 @@ class Site:
                 ("inputs",), f"the net's input `{name}` is not bound", f'add `{name} = {{ file = "…" }}`, or a constant'
             )
             for name in names
-            if name not in self.sources
+            if name not in self.sources and not self._is_read_live(name)
         ]
         if faults:
             raise DataError.together(faults[:10])
 
+    def _is_read_live(self, name: str) -> bool:
+        bound = self._top.live.get("inputs") if isinstance(self._top.live, dict) else None
+        return isinstance(bound, dict) and name in bound
+
+    def follows_calendar(self, name: str) -> bool:
+        return isinstance(self.sources.get(name), TimeOfDay | FromTariff)
+
+    def is_known_ahead(self, name: str) -> bool:
+        """Whether the input needs neither the weather of the moment nor a meter."""
+        source = self.sources.get(name)
+        if isinstance(source, Expected):
+            return (source.method or self.forecast.method) == "file"
+        return self.follows_calendar(name) or isinstance(source, Constant | Daily | Monthly | Standard | FromFile)
+
+    def known_ahead(self, names: list[str], binding: Binding, start: int, end: int, zone: tzinfo) -> dict[str, Series]:
+        """These inputs over another period, from the data files as they are now."""
+        other = self._with(self.sources)
+        other.surroundings = Surroundings(
+            self.file.path.parent, self._top.timezone, None, self.surroundings.times, 0, zone, start, end
+        )
+        other._unscaled = {}
+        other.__dict__.pop("tariff", None)
+        return {each.name: other._checked(each, binding) for each in binding.net.inputs if each.name in names}
+
     def ranges(self, binding: Binding) -> dict[str, tuple[Any, Any]]:
         """Where the file gives one, where equipment does, or, for an input that has none, that of its data."""
         net, ranges = binding.net, {}
+        whole = all(each.name in self.sources for each in net.inputs)
         for each in (each for each in net.inputs if each.name in self.sources):
             source, unit = self.sources[each.name], parse_unit(each.unit)
             with self.file.at(("inputs", each.name)):
@@ -171,7 +198,7 @@ class Site:
                         raise DataError("its `range` is empty", "give the low end first")
                 elif (peak := source.peak(self.surroundings)) is not None:
                     ends = sorted(converted(Series(np.arange(3), np.array([0, peak * source.scale])), KW, unit).values)
-                elif each.low is None and each.expr.sort is not Sort.BOOL and not isinstance(source, Derived):
+                elif each.low is None and each.expr.sort is not Sort.BOOL and not isinstance(source, Derived) and whole:
                     values = self.inputs(binding).series[each.name].values
                     ends = [min(values.min(), 0), max(values.max(), 0)]
                 else:
@@ -216,6 +243,11 @@ class Site:
 
     def inputs(self, binding: Binding) -> Inputs:
         site, net = self.surroundings, binding.net
+        for name in (each.name for each in net.inputs if each.name not in self.sources):
+            fix = f'add `{name} = {{ file = "…" }}`, or a constant'
+            raise self.file.error(
+                ("inputs",), f"`{name}` is bound only in `[live]`, so there is no year to simulate", fix
+            )
         if site.end == site.start:
             files: list[tuple[DataFile, Series | None]] = []
             for each in net.inputs:

@@ -41,7 +41,18 @@ def describe_run(summary: Figures) -> str:
         _bill(summary),
         _economics(summary),
     ]
-    return paragraphs([[run_title(summary)], *parts, _properties(summary)])
+    return paragraphs([[run_title(summary), *_agreement(summary)], *parts, _properties(summary)])
+
+
+def _agreement(summary: Figures) -> list[str]:
+    if "journal" not in summary:
+        return []
+    first = summary["journal"]["first_difference"]
+    return [
+        f"The firings differ from the journal's, from {show_moment(first)}."
+        if first
+        else "The firings are the same as the journal's."
+    ]
 
 
 def _random_run(summary: Figures) -> list[str]:
@@ -71,8 +82,9 @@ def _balance(summary: Figures) -> list[str]:
     rows = [["Energy balance", "", "kWh", ""], *rows_of("sources", "  sources"), row("", "= in", supplied)]
     rows += [*rows_of("uses", "  uses"), *rows_of("losses", "  losses"), *rows_of("stored", "  change in stores")]
     rows.append(row("", "= out", supplied - balance["residual"]))
+    unclosed = "  corrected by sensors" if summary.get("journal", {}).get("measured") else "  DOES NOT CLOSE"
     if abs(balance["residual"]) > 1e-9 * max(largest, 1):
-        rows.append(["  DOES NOT CLOSE", "in - out", figure(balance["residual"]), ""])
+        rows.append([unclosed, "in - out", figure(balance["residual"]), ""])
     return columns(rows, "<<>>", indent=0)
 
 

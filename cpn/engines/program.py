@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -24,10 +24,15 @@ class Schedule:
 
     ends: np.ndarray  # int64: for each row, the first step after it
     columns: np.ndarray  # float64, one line for each input; a last line gives the time of day at step 0, in ms
+    start: Mapping[Expr, float] = field(default_factory=dict)  # in place of these variables' first values
+    levels: Mapping[Expr, np.ndarray] = field(default_factory=dict)  # stores, as measured before each step, or NaN
 
     @property
     def steps(self) -> int:
         return int(self.ends[-1])
+
+    def measured(self, step: int) -> dict[Expr, float]:
+        return {store: float(level) for store, levels in self.levels.items() if (level := levels[step]) == level}
 
 
 class Program:

@@ -65,11 +65,11 @@ class Prover:
         while True:
             self._round += 1
             with suppress(OutOfTime):
-                if not self._sifted:
+                if not self._sifted:  # without its facts, the other methods chase states that no run has
                     sift(
                         self._knowledge,
                         [system.trips[goal] for goal in board.open()],
-                        self._budget.part(2 * self._slice),
+                        self._budget.part(max(2 * self._slice, self._budget.left / 4)),
                     )
                 self._sifted = True
             self._each(board.open(), self._by_facts, share=0.6)

@@ -92,6 +92,9 @@ class Query:
     def __init__(self, theory: Theory, budget: Budget) -> None:
         self.theory, self.budget = theory, budget
         self._solver = z3.SimpleSolver(ctx=theory.context)
+        # Many proofs need no lemma, and lemmas that other goals left behind can make them a hundred times slower.
+        self._bare = z3.SimpleSolver(ctx=theory.context) if theory.abstraction.stands else None
+        self._proved_by = self._solver
         self._seen: dict[int, set[Expr]] = defaultdict(set)
         self.variables: dict[int, dict[Expr, int]] = defaultdict(dict)  # at each step, with the lemmas added of each
         self._model: Any = None
@@ -106,8 +109,9 @@ class Query:
                     self.variables[frame].setdefault(node, 0)
         return self.theory.term(expr, frame)
 
-    def _assert(self, term: Any) -> None:
-        z3.Z3_solver_assert(self.theory.context.ref(), self._solver.solver, term.ast)
+    def _assert(self, term: Any, lemma: bool = False) -> None:
+        for solver in [self._solver] if lemma or self._bare is None else [self._solver, self._bare]:
+            z3.Z3_solver_assert(self.theory.context.ref(), solver.solver, term.ast)
 
     def add(self, conditions: Iterable[Expr], frame: int = 0) -> None:
         for condition in conditions:
@@ -131,7 +135,8 @@ class Query:
                 for variable, count in list(counts.items()):
                     if len(lemmas := abstraction.lemmas_of(variable)) > count:
                         counts[variable], behind = len(lemmas), True
-                        self.add(lemmas[count:], frame)
+                        for lemma in lemmas[count:]:
+                            self._assert(self.mention(lemma, frame), lemma=True)
 
     def _solve(self, solver: Any, assumed: list[Any], seconds: float) -> Any:
         self.budget.check()
@@ -147,6 +152,10 @@ class Query:
     def possible(self, *assumed: At, refine: bool = True) -> bool:
         """False is a proof. Raises `OutOfTime` if Z3 gives no answer."""
         self._assumed = [self.mention(*each) for each in assumed]
+        self._proved_by = self._bare
+        if refine and self._bare is not None and self._solve(self._bare, self._assumed, self.budget.left / 2) is False:
+            return False
+        self._proved_by = self._solver
         for _ in range(_REFINEMENTS):
             self._catch_up()
             answer = self._solve(self._solver, self._assumed, self.budget.left)
@@ -172,7 +181,7 @@ class Query:
         ):
             return False
         solver, term = (z3.Solver if doubtful else z3.SimpleSolver)(ctx=self.theory.context), self.theory.term
-        solver.add(self._solver.assertions(), *self._assumed[: None if doubtful else 0])
+        solver.add(self._proved_by.assertions(), *self._assumed[: None if doubtful else 0])
         for stand, frame in products if doubtful else ():
             solver.add(term(stand.result, frame) == term(stand.args[0], frame) * term(stand.args[1], frame))
         answer = (
@@ -186,7 +195,7 @@ class Query:
 
     def core(self) -> list[int]:
         """After a proof, the positions of the assumptions that it used."""
-        used = {term.get_id() for term in self._solver.unsat_core()}
+        used = {term.get_id() for term in self._proved_by.unsat_core()}
         return [at for at, term in enumerate(self._assumed) if term.get_id() in used]
 
     def value(self, expr: Expr, frame: int = 0) -> Any:

@@ -44,7 +44,7 @@ function readingsOf(channels, values) {
 function countUpTo(items, value, isBefore = (at) => items[at] <= value) {
   let [low, high] = [0, items.length];
   while (low < high) {
-    const middle = (low + high) >> 1;
+    const middle = Math.floor((low + high) / 2);
     if (isBefore(middle)) low = middle + 1;
     else high = middle;
   }

@@ -17,16 +17,18 @@ class Run {
     this.transitions.forEach((each, at) => Object.assign(each, { name: net.transitions[at], steps: summed(each.gaps) }));
   }
 
+  instant(step) {
+    return this.start + step * this.step_ms + this.pauses[Math.max(0, countUpTo(this.breaks, step) - 1)];
+  }
+
   // Local time in ms, as if it were UTC; for an untimed net, the step itself.
   wall(step) {
-    const instant = this.start + step * this.step_ms;
+    const instant = this.instant(step);
     return instant + this.clock.offsets[countUpTo(this.clock.moments, instant)];
   }
 
   stepAt(wall) {
-    const guess = (offset) => Math.floor((wall - offset - this.start) / this.step_ms);
-    const step = guess(this.wall(guess(this.clock.offsets[0])) - this.start - guess(this.clock.offsets[0]) * this.step_ms);
-    return Math.max(0, Math.min(this.steps - 1, step));
+    return Math.max(0, countUpTo({ length: this.steps }, 0, (step) => this.wall(step) <= wall) - 1);
   }
 
   when(step) {

@@ -1,0 +1,1 @@
+"""Runs a net on real equipment, or on an emulated plant."""
