@@ -19,7 +19,7 @@ lint: $(VENV)/.with-lint $(VENV)/.with-test
 	$(BIN)/mypy
 
 bench: $(VENV)/.with-bench
-	for each in simulation verification reading sweeping papers searching contest; do $(BIN)/python benchmarks/$$each.py || exit; done
+	for each in simulation verification reading sweeping papers searching contest soak; do $(BIN)/python benchmarks/$$each.py || exit; done
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -69,3 +70,35 @@ def start(tmp_path):
         )
 
     return process
+
+
+@pytest.fixture
+def broker(tmp_path):
+    from live_rig import Broker
+
+    started = Broker(tmp_path)
+    yield started
+    started.stop()
+
+
+@pytest.fixture
+def equipment(broker):
+    from live_rig import Equipment
+
+    with closing(Equipment(broker)) as connected:
+        yield connected
+
+
+@pytest.fixture
+def control():
+    """Starts controllers in threads, and stops them after the test."""
+    from live_rig import Running
+
+    with ExitStack() as stack:
+
+        def begin(*arguments, **options):
+            running = Running(*arguments, **options)
+            stack.callback(running.stop)
+            return running
+
+        yield begin

@@ -48,7 +48,12 @@ def check(
     text = f"{net.name} is in order: {', '.join(parts)}."
     if case.checked.modules:
         text += f"\nIt defines the modules {', '.join(case.checked.modules)}."
-    if case.site is not None:
+    if case.site is not None and "live" in case.site.file.data:
+        from adhec.live.wiring import check_wiring
+
+        check_wiring(case)
+        text += "\nIts `[live]` table is in order; no connection was tried."
+    if case.site is not None and all(each.name in case.site.sources for each in net.inputs):
         inputs = case.site.inputs(case.binding)
         case.ranges()
         first, last = (show_time(instant or 0, inputs.zone) for instant in (inputs.start, inputs.end))

@@ -236,3 +236,12 @@ class Wiring(Connections):
                         with self.at("outputs", each.name):
                             raise DataError(f"`{each.name}` is written where {owner} is", "give each its own place")
             taken += [(spot, f"`{each.name}`") for spot in spots]
+
+
+def check_wiring(case: Case) -> None:
+    """Of a site's `[live]` table, which may leave the broker to `--mqtt`."""
+    assert case.site is not None
+    live = case.site.file.data["live"]
+    mqtt = live.get("mqtt") if isinstance(live, dict) else None
+    named = isinstance(mqtt, str) or (isinstance(mqtt, dict) and "broker" in mqtt)
+    Wiring(case, Flags(broker=None if named else "localhost"), Path())
