@@ -54,7 +54,9 @@ outputs.on = {{ register = {RELAY}, type = "uint16" }}
 
 def test_the_closed_loop_decides_as_the_simulation(cli):
     offline = cli("simulate", "island", "--duration", "2 d", "--json").json
-    played = cli("emulate", "island", "--control", "--modbus", "--speed", "max", "--duration", "2 d", "-o", "loop", "--json").json
+    played = cli(
+        "emulate", "island", "--control", "--modbus", "--speed", "max", "--duration", "2 d", "-o", "loop", "--json"
+    ).json
     assert (played["steps"], played["differing_steps"]) == (192, 0)
     assert cli("simulate", "island", "--input", "loop/state", "--json").json["firings"] == offline["firings"]
     assert offline["firings"]["stop"]
@@ -112,7 +114,19 @@ def test_watching_writes_nothing(pump, inverter):
 
 
 @pytest.mark.parametrize("order", ["big", "little"])
-@pytest.mark.parametrize("kind, number", [("int16", -1234), ("uint16", 54_321), ("int32", -70_000), ("uint32", 4_000_000_000), ("int64", -(2**40)), ("uint64", 2**63 + 5), ("float32", -1.5), ("float64", 0.1)])
+@pytest.mark.parametrize(
+    "kind, number",
+    [
+        ("int16", -1234),
+        ("uint16", 54_321),
+        ("int32", -70_000),
+        ("uint32", 4_000_000_000),
+        ("int64", -(2**40)),
+        ("uint64", 2**63 + 5),
+        ("float32", -1.5),
+        ("float64", 0.1),
+    ],
+)
 def test_types_and_word_order_agree_with_pymodbus(kind, number, order):
     words = ModbusTcpClient.convert_to_registers(number, ModbusTcpClient.DATATYPE[kind.upper()], word_order=order)
     point = Point(register=0, type=kind, words=order)
@@ -120,7 +134,17 @@ def test_types_and_word_order_agree_with_pymodbus(kind, number, order):
     assert registers.decode(point, words, False) == Fraction(str(number))
 
 
-@pytest.mark.parametrize("kind, words", [("int16", [0x8000]), ("uint16", [0xFFFF]), ("int32", [0x8000, 0]), ("uint32", [0xFFFF] * 2), ("acc32", [0, 0]), ("float32", [0x7FC0, 0])])
+@pytest.mark.parametrize(
+    "kind, words",
+    [
+        ("int16", [0x8000]),
+        ("uint16", [0xFFFF]),
+        ("int32", [0x8000, 0]),
+        ("uint32", [0xFFFF] * 2),
+        ("acc32", [0, 0]),
+        ("float32", [0x7FC0, 0]),
+    ],
+)
 def test_sunspec_not_implemented_values(kind, words):
     with pytest.raises(Unusable, match="not implemented"):
         registers.decode(Point(register=0, type=kind), words, True)

@@ -16,7 +16,9 @@ from energy.errors import DataError
 @pytest.fixture
 def pump(write, control, broker):
     def begin(live=PLANT_CLOCK, net=PUMP, **options):
-        return control(write("pump.cpn", net), file=write("live.toml", live), broker=broker.address, prefix="p", **options)
+        return control(
+            write("pump.cpn", net), file=write("live.toml", live), broker=broker.address, prefix="p", **options
+        )
 
     return begin
 
@@ -26,7 +28,20 @@ def process(write, start, broker):
     started = []
 
     def begin(*more):
-        started.append(start("run", write("pump.cpn", PUMP), "--mqtt", broker.address, "--prefix", "p", "--state", "state", "--act", *more))
+        started.append(
+            start(
+                "run",
+                write("pump.cpn", PUMP),
+                "--mqtt",
+                broker.address,
+                "--prefix",
+                "p",
+                "--state",
+                "state",
+                "--act",
+                *more,
+            )
+        )
         return started[-1]
 
     yield begin
@@ -37,7 +52,20 @@ def process(write, start, broker):
 
 def test_the_closed_loop_decides_as_the_simulation_and_its_journal_replays(cli, broker):
     offline = cli("simulate", "island", "--duration", "4 d", "--json").json
-    played = cli("emulate", "island", "--control", "--mqtt", broker.address, "--speed", "max", "--duration", "4 d", "-o", "loop", "--json").json
+    played = cli(
+        "emulate",
+        "island",
+        "--control",
+        "--mqtt",
+        broker.address,
+        "--speed",
+        "max",
+        "--duration",
+        "4 d",
+        "-o",
+        "loop",
+        "--json",
+    ).json
     assert (played["steps"], played["differing_steps"]) == (4 * 96, 0)
     assert played["stores"]["battery"]["final"] == offline["stores"]["battery"]["final_kWh"]
     replayed = cli("simulate", "island", "--input", "loop/state", "-o", "replay", "--json").json
@@ -45,8 +73,13 @@ def test_the_closed_loop_decides_as_the_simulation_and_its_journal_replays(cli, 
     assert offline["firings"]["stop"] >= 2
     assert replayed["journal"]["same_firings"]
     assert os.path.getsize("replay/report.html")
-    assert "ready fired at 2025-01-01 19:00" in cli("explain", "island", "ready", "--input", "loop/state", "--at", "2025-01-01 19:00").out
-    assert not cli("simulate", "island", "--input", "loop/state", "--set", "start_level=20 kWh", "--json").json["journal"]["same_firings"]
+    assert (
+        "ready fired at 2025-01-01 19:00"
+        in cli("explain", "island", "ready", "--input", "loop/state", "--at", "2025-01-01 19:00").out
+    )
+    assert not cli("simulate", "island", "--input", "loop/state", "--set", "start_level=20 kWh", "--json").json[
+        "journal"
+    ]["same_firings"]
 
 
 def test_the_emulator_notices_a_controller_that_decides_otherwise(start, control, tmp_path):
@@ -91,7 +124,9 @@ def test_without_act_nothing_is_published(pump, equipment):
     assert {topic for topic, _ in equipment.heard} == {"p/in/load", "the end"}
 
 
-@pytest.mark.parametrize("bad", [{}, {"load": "unavailable"}, {"load": 10.5}], ids=["silent", "unavailable", "out of range"])
+@pytest.mark.parametrize(
+    "bad", [{}, {"load": "unavailable"}, {"load": 10.5}], ids=["silent", "unavailable", "out of range"]
+)
 def test_a_lost_reading_holds_for_three_steps_and_then_the_outputs_are_safe(pump, equipment, bad):
     pump()
     equipment.minute(0, load=1)
@@ -110,7 +145,23 @@ def test_a_lost_reading_holds_for_three_steps_and_then_the_outputs_are_safe(pump
 def test_garbage_is_never_a_reading(pump, equipment):
     running = pump("[live]", step="100 ms")
     until(lambda: equipment.say("p/in/load", "6") or equipment.last("p/out/setpoint") == "3")
-    garbage = [b"", b"unknown", b"NaN", b"inf", b"-1", b"1e999", b"\xff\xfe\x00", b"true", b"null", b"[1]", b'{"a": 1}', b"1,5", b"0x1", b"1_0", b"9" * 300_000]
+    garbage = [
+        b"",
+        b"unknown",
+        b"NaN",
+        b"inf",
+        b"-1",
+        b"1e999",
+        b"\xff\xfe\x00",
+        b"true",
+        b"null",
+        b"[1]",
+        b'{"a": 1}',
+        b"1,5",
+        b"0x1",
+        b"1_0",
+        b"9" * 300_000,
+    ]
     for payload in garbage:
         equipment.say("p/in/load", payload)
     until(lambda: equipment.state["status"] == "safe")
@@ -120,7 +171,12 @@ def test_garbage_is_never_a_reading(pump, equipment):
 
 
 def test_a_restarted_broker_gets_no_old_commands(pump, broker, equipment, monkeypatch):
-    running = pump("[live]\ninputs.load.hold = '1 h'", net=PUMP + "value count : int = 0\ntransition tick : ->\n  when true for dt\n  do count := count + 1\noutput ticks : int = count\n", step="50 ms")
+    running = pump(
+        "[live]\ninputs.load.hold = '1 h'",
+        net=PUMP
+        + "value count : int = 0\ntransition tick : ->\n  when true for dt\n  do count := count + 1\noutput ticks : int = count\n",
+        step="50 ms",
+    )
     until(lambda: equipment.say("p/in/load", "6") or equipment.last("p/out/ticks"))
     equipment.close()
     broker.stop()
@@ -176,7 +232,19 @@ def test_a_broken_property_is_an_alarm(pump, equipment):
 
 
 def test_act_refuses_a_net_that_fails_unless_told(cli, write, broker, equipment):
-    command = ("run", write("pump.cpn", PUMP + "never overload : load > 9 kW\n"), "--mqtt", broker.address, "--prefix", "p", "--act", "--step", "1 s", "--steps", 1)
+    command = (
+        "run",
+        write("pump.cpn", PUMP + "never overload : load > 9 kW\n"),
+        "--mqtt",
+        broker.address,
+        "--prefix",
+        "p",
+        "--act",
+        "--step",
+        "1 s",
+        "--steps",
+        1,
+    )
     ended = cli(*command)
     assert ended.status == 1
     assert "refusing to act, since these fail: overload" in ended.err
@@ -212,7 +280,10 @@ def test_the_journal_is_bounded_and_replays_from_the_middle_across_a_gap(pump, e
     assert (ended.json["steps"], ended.json["firings"]) == (6, {"start": 1, "stop": 1})
     assert ended.json["journal"]["same_firings"]
     assert "1 gap, 25 min in all" in ended.err
-    assert "stop fired at 2025-01-01 00:31" in cli("explain", "pump.cpn", "stop", "--input", "state", "--at", "2025-01-01 00:31").out
+    assert (
+        "stop fired at 2025-01-01 00:31"
+        in cli("explain", "pump.cpn", "stop", "--input", "state", "--at", "2025-01-01 00:31").out
+    )
 
 
 def test_tls_and_a_password_that_is_never_logged(cli, write, tmp_path, monkeypatch):
@@ -220,12 +291,16 @@ def test_tls_and_a_password_that_is_never_logged(cli, write, tmp_path, monkeypat
     certify = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key.pem -out cert.pem -subj /CN=plant -addext subjectAltName=IP:127.0.0.1"
     for command in (certify, "mosquitto_passwd -c -b users owner s3cret-word"):
         subprocess.run(command.split(), check=True, capture_output=True)
-    broker = Broker(tmp_path, f"certfile {tmp_path}/cert.pem\nkeyfile {tmp_path}/key.pem\npassword_file {tmp_path}/users")
+    broker = Broker(
+        tmp_path, f"certfile {tmp_path}/cert.pem\nkeyfile {tmp_path}/key.pem\npassword_file {tmp_path}/users"
+    )
 
     def attempt(password, trust):
         monkeypatch.setenv("PLANT_PASSWORD", password)
         live = f"[live]\ninputs.load.value = '1 kW'\n[live.mqtt]\nbroker = 'mqtts://{broker.address}'\nusername = 'owner'\npassword_env = 'PLANT_PASSWORD'\n{trust}"
-        ended = cli("run", write("pump.cpn", PUMP), "--live", write("live.toml", live), "--step", "100 ms", "--steps", steps)
+        ended = cli(
+            "run", write("pump.cpn", PUMP), "--live", write("live.toml", live), "--step", "100 ms", "--steps", steps
+        )
         assert password not in ended.out + ended.err
         return ended
 

@@ -31,7 +31,11 @@ MODBUS = "modbus.box = '127.0.0.1:1'\ninputs.load = { register = 0, type = 'int1
         ("mqtt = 'mqtt://me:hunter2@127.0.0.1:1'", "cannot hold a name or a password"),
         (MODBUS + "outputs.on = { register = 1 }", "it has no `type`"),
         (MODBUS + "outputs.on = { register = 1, table = 'input', type = 'int16' }", "cannot be written"),
-        (MODBUS + "outputs.setpoint = { register = 1, type = 'int32' }\noutputs.on = { register = 2, type = 'int16' }", "is written where"),
+        (
+            MODBUS
+            + "outputs.setpoint = { register = 1, type = 'int32' }\noutputs.on = { register = 2, type = 'int16' }",
+            "is written where",
+        ),
     ],
 )
 def test_bad_wiring_is_refused_before_anything_is_touched(cli, write, tmp_path, live, says):
@@ -53,14 +57,26 @@ def test_check_reads_the_live_table_of_a_site(cli, write):
 
 @pytest.mark.parametrize(
     "line, says",
-    [("safe load = 0", "output"), ("safe setpoint = load", "fixed"), ("safe setpoint = 1 kWh", "kWh"), ("safe on = false", "already")],
+    [
+        ("safe load = 0", "output"),
+        ("safe setpoint = load", "fixed"),
+        ("safe setpoint = 1 kWh", "kWh"),
+        ("safe on = false", "already"),
+    ],
 )
 def test_a_safe_value_is_one_constant_for_an_output(line, says):
     with pytest.raises(adhec.InputError, match=says):
         adhec.parse(f"{PUMP}{line}\n")
 
 
-@pytest.mark.parametrize("harm, says", [("PRAGMA user_version = 2", "upgrade adhec"), ("PRAGMA application_id = 5", "not the state of a controller"), (None, "cannot use this state")])
+@pytest.mark.parametrize(
+    "harm, says",
+    [
+        ("PRAGMA user_version = 2", "upgrade adhec"),
+        ("PRAGMA application_id = 5", "not the state of a controller"),
+        (None, "cannot use this state"),
+    ],
+)
 def test_a_state_that_cannot_be_read_is_left_alone(cli, write, tmp_path, harm, says):
     StateFolder(tmp_path / "state", 10).close()
     file = tmp_path / "state/state.sqlite"

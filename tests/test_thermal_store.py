@@ -39,7 +39,7 @@ SHARES = [
 ]
 
 
-@pytest.mark.parametrize(("level", "response"), zip(LEVELS, RESPONSES, strict=True))
+@pytest.mark.parametrize(("level", "response"), list(zip(LEVELS, RESPONSES, strict=True)))
 def test_tables_1_and_2_and_the_step_response(level, response):
     power, outlet, flow, film, printed = level
     assert water.mass_flow(power, outlet) == pytest.approx(flow, rel=0.02)
