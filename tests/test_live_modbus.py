@@ -39,7 +39,7 @@ def inverter():
 
 
 @pytest.fixture
-def pump(write, control, inverter):
+def pump(write, inverter, control):
     def begin(step="100 ms", more="", **options):
         live = f"""[live]
 modbus.inverter = {{ address = "127.0.0.1:{inverter.device.port}", sunspec = true, poll = "20 ms" }}
@@ -108,7 +108,7 @@ def test_a_lost_device_is_found_again_and_a_stop_leaves_it_safe(pump, inverter):
 
 def test_watching_writes_nothing(pump, inverter):
     running = pump(act=False)
-    until(lambda: running.said("would set on = true"))
+    until(lambda: running.said("would set setpoint = 3 kW, on = true"))
     running.stop()
     assert inverter.writes == []
 

@@ -9,6 +9,7 @@ import signal
 from pathlib import Path
 
 import pytest
+from live_rig import until
 from playwright.sync_api import expect, sync_playwright
 
 import nets
@@ -48,7 +49,8 @@ def visit(browser):
         allowed.append(where if where.startswith("http") else Path(where).resolve().as_uri())
         page.goto(allowed[-1])
         if not where.startswith("http"):
-            page.wait_for_selector("body[data-ready]")
+            until(lambda: faults or page.query_selector("body[data-ready]"), 60)
+            assert faults == []
         return page
 
     yield opened

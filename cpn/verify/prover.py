@@ -21,6 +21,8 @@ from cpn.verify.templates import Template, Templates
 from cpn.verify.wording import Words
 
 _FIRST_SLICE = 2.5  # seconds
+_LAST_GROWTH = 12  # rounds; by then a slice is weeks long
+_SHORTEST_ROUND = 0.05  # seconds; with every method spent, it only waits for the other worker
 _PASSES = 2  # over one template: what the first proves can sharpen the second
 Method = Callable[[int, Budget], None]
 
@@ -47,7 +49,7 @@ class Prover:
     def _slice(self) -> float:
         """Longer on a busy machine, where the right method would else be cut off just short of its proof."""
         waited, worked = time.monotonic() - self._began[0], time.thread_time() - self._began[1]
-        return float(_FIRST_SLICE * 3 ** (self._round - 1) * min(4, (waited + 0.1) / (worked + 0.1)))
+        return float(_FIRST_SLICE * 3 ** min(self._round - 1, _LAST_GROWTH) * min(4, (waited + 0.1) / (worked + 0.1)))
 
     def run(self) -> None:
         system, board, templates = self._system, self._board, self._templates
@@ -63,7 +65,7 @@ class Prover:
         ]
         dear: list[Method] = [self._by_k_induction, partial(self._by_modes, templates.joint), self._by_spacer]
         while True:
-            self._round += 1
+            self._round, began = self._round + 1, time.monotonic()
             with suppress(OutOfTime):
                 if not self._sifted:  # without its facts, the other methods chase states that no run has
                     sift(
@@ -82,6 +84,7 @@ class Prover:
                     self._each([goal for goal in board.open() if board.goals[goal].advisory], method, share=0.2)
             if not board.properties():
                 return
+            time.sleep(max(0, began + _SHORTEST_ROUND - time.monotonic()))
 
     def _each(self, goals: list[int], method: Method, share: float = 1) -> None:
         for goal in goals:

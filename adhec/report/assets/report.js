@@ -36,7 +36,7 @@ async function start() {
   if (byId("plotly")) document.head.append(element("script", { textContent: await unpacked(byId("plotly").textContent).text() }));
   await Promise.all(data.charts.map((chart, at) => plot(byId(`chart${at}`), chart.traces, chart.layout)));
   if (data.run) {
-    await Promise.all([data.run.series, data.run.markings, ...data.run.transitions].map(unpackArrays));
+    await Promise.all([data.run, data.run.series, data.run.markings, ...data.run.transitions].map(unpackArrays));
     await new Player(data).start();
   }
   const resize = (width) => document.querySelectorAll(".js-plotly-plot").forEach((chart) => fit(chart, width));
