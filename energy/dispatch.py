@@ -14,7 +14,7 @@ from energy.tariff import Tariff, months_of
 
 PLAN_LEVELS = ("buy_to", "keep", "store_to", "sell_to")
 _LEVELS = 41  # at which a plan values the battery
-_HORIZON = 40 * HOUR
+HORIZON = 40 * HOUR
 _SUN_SPREAD = (0.4, 1.0, 1.6)  # a plan hedges over these shares of a forecast from yesterday
 _PAST_DAYS = 9
 
@@ -120,7 +120,7 @@ def day_ahead_plan(
     firsts = np.append(edges.searchsorted(issues), len(buying))
     for first, last, until in zip(firsts, firsts[1:], known_until, strict=False):
         if first < last:
-            ahead, known = np.arange(first, first + _HORIZON // step), min(edges.searchsorted(until), len(buying))
+            ahead, known = np.arange(first, first + HORIZON // step), min(edges.searchsorted(until), len(buying))
             seen = np.maximum(np.where(ahead < known, ahead, known - per_day + (ahead - known) % per_day), 0)
             times = edges[first] + np.arange(len(ahead) + 1) * step
             sun, use = _scenarios(generation, load, int(edges[first]), times)

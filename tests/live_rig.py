@@ -7,6 +7,7 @@ import socket
 import subprocess
 import threading
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -119,7 +120,7 @@ class Equipment:
     def minute(self, minute, **readings):
         """Tells a controller that follows the plant's clock, until it reports on that minute."""
         message = json.dumps({"time": NEW_YEAR + 60 * minute, **readings})
-        stamp, again = f"2025-01-01T{minute // 60:02}:{minute % 60:02}:00+00:00", [0.0]
+        stamp, again = datetime.fromtimestamp(NEW_YEAR + 60 * minute, UTC).isoformat(), [0.0]
 
         def answered():
             if time.monotonic() > again[0]:

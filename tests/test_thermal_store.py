@@ -156,3 +156,11 @@ def test_explain_an_untimed_net(cli, write):
     )
     assert ended.out.splitlines()[0] == "u fired at firing 2."
     assert "firing 1  t : a -> b" in ended.out
+
+
+def test_rounding_at_the_top_of_a_level_causes_no_rise():
+    """At 0.65 kW the first level's voltage ratio is exactly at its threshold."""
+    steady = {"wind": 0.65, "solar": 0, "load": 0, "hot_water": 0, "inverter_follows": True}
+    inputs = pd.DataFrame(steady, pd.date_range("2025-01-01", periods=12, freq="h"))
+    run = adhec.load(nets.NETS["thermal_store"]).simulate(inputs).summary
+    assert [each["name"] for each in run["properties"] if each["verdict"] == "fails"] == []

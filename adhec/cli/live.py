@@ -114,7 +114,7 @@ def run(
         raise DataError(f"`--if-changed {if_changed!s:.40}` is no choice", f"use {' or '.join(CHOICES)}")
     wiring = Wiring(case, Flags(live, broker, prefix, state, timezone, measure or []), _state_beside(target))
     with (
-        closing(Log(sys.stderr if as_json else sys.stdout)) as log,
+        closing(Log(sys.stderr if as_json else sys.stdout, wiring.zone)) as log,
         Launch(case, wiring, act, if_changed, log) as launch,
     ):
         answer = launch.verify(timeout, remember=not physics) if act else None

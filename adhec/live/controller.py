@@ -44,7 +44,7 @@ class Controller:
     ) -> None:
         self._net, self._wiring, self._stepper, self._folder = case.net, wiring, stepper, folder
         self._readings, self._links, self._acting, self._tell = readings, links, acting, tell
-        self._site_inputs = SiteInputs(case, wiring.sensors, wiring.zone)
+        self._site_inputs = SiteInputs(case, wiring.sensors, wiring.zone, folder)
         kept = folder.facts.get("now") or {}
         paced_by_plant = any(each.name == CLOCK for each in wiring.sensors)
         self._pacer = (PlantPacer if paced_by_plant else Pacer)(
@@ -113,6 +113,7 @@ class Controller:
             self._refusal = f"a step was not taken: {error.cause}"
         else:
             self._refusal, self._state, self._shown, self.steps = "", step.state, step.shown, self.steps + 1
+            self._site_inputs.remember(start, inputs)
             self._broken = {f"property {name}": f"{name} is broken: {says}" for name, says in step.broken.items()}
             self.ever_broken |= step.broken.keys()
             names = [net.transitions[at].name for at in step.fired]
@@ -139,9 +140,9 @@ class Controller:
         self._tell(text, "" if wall is None else clock.to_datetime(wall, None).isoformat(" "))
 
     def _note(self, status: str, alarms: dict[str, str]) -> None:
-        for key in alarms.keys() - self.alarms.keys():
+        for key in (key for key in alarms if key not in self.alarms):
             self._say(f"ALARM: {alarms[key]}")
-        for key in self.alarms.keys() - alarms.keys():
+        for key in (key for key in self.alarms if key not in alarms):
             self._say(f"alarm ended: {key}")
         if status == SAFE != self.status:
             left = [each.name for each in self._wiring.actuators if each.safe is None and each.name != HEARTBEAT]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import queue
 import threading
-import time
 from contextlib import suppress
+from datetime import datetime, tzinfo
 from typing import IO
 
 from adhec.text.layout import printable
@@ -14,17 +14,17 @@ _MOST_WAITING = 10_000
 
 
 class Log:
-    def __init__(self, stream: IO[str]) -> None:
-        self._stream, self._dropped = stream, 0
+    def __init__(self, stream: IO[str], zone: tzinfo | None = None) -> None:
+        self._stream, self._zone, self._dropped = stream, zone, 0
         self._lines: queue.Queue[str | None] = queue.Queue(_MOST_WAITING)
         self._writer = threading.Thread(target=self._write, daemon=True)
         self._writer.start()
 
     def __call__(self, text: str, when: str = "") -> None:
-        """`when` is by default the time on this machine."""
+        """`when` is by default the present time."""
         gap = f"({self._dropped:,} lines were dropped)\n" * bool(self._dropped)
         try:
-            self._lines.put_nowait(f"{gap}{when or time.strftime('%Y-%m-%d %H:%M:%S')}  {text}")
+            self._lines.put_nowait(f"{gap}{when or datetime.now(self._zone).strftime('%Y-%m-%d %H:%M:%S')}  {text}")
             self._dropped = 0
         except queue.Full:
             self._dropped += 1

@@ -129,6 +129,10 @@ class StateFolder:
             self._write({"now": now})
         self.facts["now"] = now
 
+    def entries(self) -> Iterator[Entry]:
+        with _readable(self.path):
+            yield from _entries(self._database)
+
     def start_anew(self, **facts: Any) -> Path:
         """Empties the journal and replaces these facts, once all has been copied to the file that is returned."""
         stamp = time.strftime("%Y%m%d-%H%M%S")
@@ -163,10 +167,10 @@ def read_state(path: Path, journal: bool = True) -> tuple[dict[str, Any], list[E
         database.execute("BEGIN")
         if not _check_format(database, path) or not database.execute("SELECT 1 FROM journal").fetchone():
             raise DataError("its journal has no step yet", "let the controller run first", file=path)
-        rows = database.execute("SELECT * FROM journal ORDER BY step") if journal else ()
-        return _facts(database), [_entry(*row[1:]) for row in rows]
+        return _facts(database), list(_entries(database)) if journal else []
 
 
-def _entry(instant: int, offset: int, *blobs: bytes) -> Entry:
+def _entries(database: sqlite3.Connection) -> Iterator[Entry]:
     kinds = ("<f8", "<f8", "<f8", "<u4")
-    return Entry(instant, offset, *(np.frombuffer(*each).tolist() for each in zip(blobs, kinds, strict=True)))
+    for _, instant, offset, *blobs in database.execute("SELECT * FROM journal ORDER BY step"):
+        yield Entry(instant, offset, *(np.frombuffer(*each).tolist() for each in zip(blobs, kinds, strict=True)))

@@ -142,11 +142,11 @@ class Wiring(Connections):
         name, site, sort = quantity.name, self._case.site, quantity.expr.sort
         optional = written is None and isinstance(quantity, Store)
         if written is None:
-            written = {"site": True} if site and site.follows_calendar(name) else {}
+            written = {"site": True} if site and site.derives_live(name) else {}
         with self.at("inputs", name):
             point = self._point(InputPoint, written, ("inputs", name), f"in/{name}")
             if point.site and (site is None or not site.is_known_ahead(name)):
-                fix = "bind a sensor; `site` is for constants, schedules, times, tariffs and files, forecast files too"
+                fix = "bind a sensor; `site` is for constants, schedules, files, tariffs and true forecasts"
                 raise DataError("the site cannot give this input as it is now", fix)
             if isinstance(quantity, Store):
                 ends: Any = [end and self._case.binding.value(end) for end in (quantity.low, quantity.high)]

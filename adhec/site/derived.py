@@ -9,6 +9,7 @@ from pydantic import Field
 
 from adhec.plant import GENERATION, LOAD, storage_of
 from adhec.site.sources import Source, converted
+from adhec.site.surroundings import Surroundings
 from adhec.site.toml_file import measured
 from cpn.net import Binding
 from energy import clock, profiles
@@ -23,7 +24,7 @@ from energy.units import KW, KWH, Unit
 if TYPE_CHECKING:
     from adhec.site.site import Site
 
-_ISSUED_EVERY = 5 * MINUTE
+ISSUED_EVERY = 5 * MINUTE
 _PLAN_STEP = 30 * MINUTE
 
 
@@ -69,9 +70,10 @@ class _Foreseeing(Derived):
 
     def forecast_of(self, site: Site, names: list[str]) -> Forecast:
         settings = site.forecast
-        method, truth = self.method or settings.method, site.power_of(names)
+        method = self.method or settings.method
         if method == "file":
-            return Foresight(site.power_of(names, site.forecast_files))
+            return Foresight(site.power_of(names, foreseen=True))
+        truth = site.power_of(names)
         if method == "error":
             error = settings.error if self.error is None else self.error
             return Foresight(
@@ -90,21 +92,21 @@ class Expected(_Foreseeing):
     until: str | None = None
     ahead: Annotated[float, measured("h", most=168, above=True)] | None = None
 
-    def derive(self, site: Site, wanted: Unit, binding: Binding) -> Series:
-        place = site.surroundings
-        forecast = self.forecast_of(site, [self.forecast] if isinstance(self.forecast, str) else self.forecast)
-        edges = np.append(np.arange(place.start, place.end, _ISSUED_EVERY), place.end)
-        now = edges[:-1]
+    def window(self, place: Surroundings, now: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         start = now if self.start is None else profiles.next_time(now, place.zone, place.time_of_day(self.start))
         if self.until is not None and self.ahead is not None:
             raise DataError("it has both `until` and `ahead`", "keep one")
         if self.until is not None:
-            end = profiles.next_time(start + 1, place.zone, place.time_of_day(self.until))
-        else:
-            end = start + (round(self.ahead * HOUR) if self.ahead else _ISSUED_EVERY)
-        energy = Series(edges, forecast.energy(now, start, end))
+            return start, profiles.next_time(start + 1, place.zone, place.time_of_day(self.until))
+        return start, start + (round(self.ahead * HOUR) if self.ahead else ISSUED_EVERY)
+
+    def derive(self, site: Site, wanted: Unit, binding: Binding) -> Series:
+        place = site.surroundings
+        forecast = self.forecast_of(site, [self.forecast] if isinstance(self.forecast, str) else self.forecast)
+        edges = np.append(np.arange(place.start, place.end, ISSUED_EVERY), place.end)
+        energy = Series(edges, forecast.energy(edges[:-1], *self.window(place, edges[:-1])))
         if self.until is None and self.ahead is None:
-            return converted(energy.scaled(HOUR / _ISSUED_EVERY), KW, wanted)
+            return converted(energy.scaled(HOUR / ISSUED_EVERY), KW, wanted)
         return converted(energy, KWH, wanted)
 
 

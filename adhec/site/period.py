@@ -25,6 +25,17 @@ class Dates(Section):
     end: Any = None
 
 
+def spans_of(site: Surroundings, files: list[tuple[DataFile, Series | None]]) -> dict[str, tuple[int, int]]:
+    """Of the files that keep their own dates, by name."""
+    spans = {}
+    for spec, series in files:
+        table = site.table(spec)
+        if not (table.typical or spec.repeat):
+            whole = series or Series(np.array(table.span), np.zeros(1))
+            spans[table.path.name] = site.on_own_clock(whole, spec).known_span()
+    return spans
+
+
 class Period:
     def __init__(self, file: TomlFile, dates: Dates, surroundings: Surroundings) -> None:
         self.file, self._top, self.surroundings = file, dates, surroundings
@@ -34,12 +45,8 @@ class Period:
     def settle(self, files: list[tuple[DataFile, Series | None]]) -> None:
         site, top = self.surroundings, self._top
         site.zone = self._zone or self._zone_of([spec for spec, _ in files])
-        spans = {}
-        for spec, series in files:
-            table = site.table(spec)
-            if not (table.typical or spec.repeat):
-                whole = series or Series(np.array(table.span), np.zeros(1))
-                spans[table.path.name] = site.on_own_clock(whole, spec).known_span()
+        spans = spans_of(site, files)
+        for spec, _ in files:
             self._note_other_clock(spec)
         if top.year is not None and (top.start is not None or top.end is not None):
             raise self.file.error(("year",), "the period is given twice", "keep `year`, or `start` and `end`")

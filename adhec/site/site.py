@@ -5,7 +5,6 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Mapping
 from copy import copy
-from datetime import tzinfo
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -17,7 +16,7 @@ import nets
 from adhec.plant import storage_of
 from adhec.simulation.inputs import Inputs
 from adhec.site.costs import Costs
-from adhec.site.derived import Derived, Expected, FromTariff, Planned, TimeOfDay
+from adhec.site.derived import Derived, Expected, Planned
 from adhec.site.kinds import read_source
 from adhec.site.period import Dates, Period
 from adhec.site.sources import Constant, Daily, FromFile, Monthly, Source, Standard, converted, value_in
@@ -165,25 +164,17 @@ class Site:
         bound = self._top.live.get("inputs") if isinstance(self._top.live, dict) else None
         return isinstance(bound, dict) and name in bound
 
-    def follows_calendar(self, name: str) -> bool:
-        return isinstance(self.sources.get(name), TimeOfDay | FromTariff)
+    def derives_live(self, name: str) -> bool:
+        """Whether a running controller can work this input out: a time, a tariff, or a true forecast or plan."""
+        source = self.sources.get(name)
+        if isinstance(source, Expected | Planned):
+            return (source.method or self.forecast.method) in ("file", "yesterday")
+        return isinstance(source, Derived)
 
     def is_known_ahead(self, name: str) -> bool:
         """Whether the input needs neither the weather of the moment nor a meter."""
-        source = self.sources.get(name)
-        if isinstance(source, Expected):
-            return (source.method or self.forecast.method) == "file"
-        return self.follows_calendar(name) or isinstance(source, Constant | Daily | Monthly | Standard | FromFile)
-
-    def known_ahead(self, names: list[str], binding: Binding, start: int, end: int, zone: tzinfo) -> dict[str, Series]:
-        """These inputs over another period, from the data files as they are now."""
-        other = self._with(self.sources)
-        other.surroundings = Surroundings(
-            self.file.path.parent, self._top.timezone, None, self.surroundings.times, 0, zone, start, end
-        )
-        other._unscaled = {}
-        other.__dict__.pop("tariff", None)
-        return {each.name: other._checked(each, binding) for each in binding.net.inputs if each.name in names}
+        plain = Constant | Daily | Monthly | Standard | FromFile
+        return self.derives_live(name) or isinstance(self.sources.get(name), plain)
 
     def ranges(self, binding: Binding) -> dict[str, tuple[Any, Any]]:
         """Where the file gives one, where equipment does, or, for an input that has none, that of its data."""
@@ -268,17 +259,15 @@ class Site:
                 self._unscaled[key, unit] = source.model_copy(update={"scale": 1.0}).produce(self.surroundings, unit)
         return self._unscaled[key, unit].scaled(source.scale)
 
-    def power_of(self, names: list[str], forecasts: Mapping[str, Source] | None = None) -> Series:
+    def power_of(self, names: list[str], foreseen: bool = False) -> Series:
         """The sum of these inputs in kW, or of the files that forecast them."""
         parts = [Series(np.array([self.surroundings.start, self.surroundings.end]), np.zeros(1))]
         for name in names:
-            source = (self.sources if forecasts is None else forecasts).get(name)
+            source = (self.forecast_files if foreseen else self.sources).get(name)
             if source is None or isinstance(source, Derived):
-                where = "inputs" if forecasts is None else "forecast.files"
+                where = "forecast.files" if foreseen else "inputs"
                 raise DataError(f"`{where}` binds no power named `{name}`", f"add `{name}` there")
-            parts.append(
-                self._plain(source, ("inputs", name) if forecasts is None else ("forecast", "files", name), KW)
-            )
+            parts.append(self._plain(source, ("forecast", "files", name) if foreseen else ("inputs", name), KW))
         return summed(parts)
 
     def _checked(self, each: Input, binding: Binding) -> Series:
