@@ -12,7 +12,7 @@ from cpn.engines.native import Fixed
 from cpn.states.invariants import minimal_positive
 from cpn.states.plain import PlainNet, Rule
 from cpn.states.predicates import MAX_TOKENS, Rows
-from cpn.states.search_kernel import Code
+from cpn.states.search_kernel import FEW_WORDS, Code
 from cpn.verify.question import Budget
 
 _TIME_FOR_BOUNDS = 0.02  # seconds
@@ -82,7 +82,8 @@ class Layout:
     def _code(self) -> Code:
         net, draw, keyed = self._net, random.Random(0), len(self._net.rules) > _FEW_TRANSITIONS
         factors = [draw.getrandbits(64) | 1 for _ in range(self.words)]
-        changes = [self._spread(rule.changes) for rule in net.rules]
+        unchanged = dict.fromkeys(range(self.words * (self.words <= FEW_WORDS)), 0)
+        changes = [unchanged | self._spread(rule.changes) for rule in net.rules]
         groups: list[list[list[int]]] = [[] for _ in range(len(net.initial) + 1)]
         for transition, rule in enumerate(net.rules):
             key = min(rule.needs, key=lambda place: (net.initial[place] > 0, len(net.needing[place])), default=-1)
@@ -92,7 +93,7 @@ class Layout:
             place_at[word * 64 + shift : word * 64 + shift + width] = place
         spare = self._spread({place: 1 << width for place, width in enumerate(self.widths)})
         return Code(
-            words=Fixed(self.words) if self.words <= 3 else self.words,
+            words=Fixed(self.words) if self.words <= FEW_WORDS else self.words,
             spare=_words([spare[word] for word in range(self.words)]),
             factors=_words(factors),
             hash_gains=_words([sum(factors[word] * gain for word, gain in change.items()) for change in changes]),

@@ -18,6 +18,7 @@ COUNT, EXPANDED, EDGES, FIRST_DEAD, CULPRIT, CULPRIT_TRANSITION = range(6)  # th
 PAUSED, CROWDED, OVERFLOW, FOUND = range(4)
 BATCH = 256  # firings whose table slots are fetched together
 TEST = 6  # numbers in one test: word, weights, spare bits, wanted bits, transition, whether it is its last
+FEW_WORDS = 3  # up to here their number is compiled in, and `Code.changes` lists every word
 _AHEAD = 24
 _MIXER = 0x2545F4914F6CDD1D
 
@@ -95,13 +96,19 @@ def all_enabled(code: Code, store: Store, guide: Any, state: int, size: int) -> 
 def _successor(code: Code, store: Store, source: int, transition: int, hashed: int, count: int) -> int:
     """The number of the state that the firing leads to: `count` if it is new, and -1 if a field overflows."""
     new, overflow = count * code.words, 0
-    for word in range(code.words):
-        store.states[new + word] = store.states[source * code.words + word] | overflow
-        overflow = store.states[new + word] & code.spare[word]  # 0; a plain copy would become a slow call
-    for at in range(code.changes.start[transition], code.changes.start[transition + 1]):
-        word = code.changes.items[at]
-        store.states[new + word] += code.changes.numbers[at]
-        overflow |= store.states[new + word] & code.spare[word]
+    if code.words <= FEW_WORDS:
+        for word in range(code.words):
+            gain = code.changes.numbers[transition * code.words + word]
+            store.states[new + word] = store.states[source * code.words + word] + gain
+            overflow |= store.states[new + word] & code.spare[word]
+    else:
+        for word in range(code.words):
+            store.states[new + word] = store.states[source * code.words + word] | overflow
+            overflow = store.states[new + word] & code.spare[word]  # 0; a plain copy would become a slow call
+        for at in range(code.changes.start[transition], code.changes.start[transition + 1]):
+            word = code.changes.items[at]
+            store.states[new + word] += code.changes.numbers[at]
+            overflow |= store.states[new + word] & code.spare[word]
     if overflow:
         return -1
     slot, tag = hashed & store.slot_mask, (hashed >> 32) & ~store.slot_mask
