@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,12 +15,14 @@ from adhec.figures import FORMAT_VERSION, Figures
 from adhec.simulation.ageing import Ageing
 from adhec.simulation.inputs import Inputs
 from adhec.simulation.runner import simulate
-from adhec.text.layout import amount, columns, figure
+from adhec.text.layout import amount, columns, counted, figure
 from energy import clock, life
 from energy.data.options import Options
 from energy.data.spellings import split_name
 from energy.data.table import read_table
 from energy.errors import DataError
+
+_AGE = re.compile(r"(age|cycles?|hours|days|years)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,10 @@ def observe(
     for name, limit in limits.items():
         column = table.column(name) if name else listed[0]
         kept = ~np.isnan(used + column.values[order])
-        warnings += [f"{(~kept).sum()} rows of `{column.name}` have no number, and were left out"] * int(not kept.all())
+        if not kept.all():
+            warnings.append(f"`{column.name}` has no number in {counted(int((~kept).sum()), 'row')}, left out")
+        if table.instants is None and _AGE.match(column.name) and not _AGE.match(table.columns[0].name):
+            warnings.append(f"`{table.columns[0].name}` was taken as the age; if `{column.name}` is, put it first")
         try:
             if not kept.any():
                 raise DataError("it has no observation", "add some")

@@ -16,6 +16,8 @@ from cpn.states.packed import PackedSpace
 from cpn.states.plain import PlainNet
 from cpn.verify.question import Budget
 
+TRIES = 3  # the best counts, for each tool
+
 
 def plain(path: Path) -> PlainNet:
     return PlainNet.of(read_pnml_file(path).net.bind())
@@ -73,13 +75,14 @@ def main() -> None:
     print("| Net | Run | States a second | Ratio to Spin | Memory |\n|---|---|---|---|---|")
     for name in ("Kanban-PT-00005", "FMS-PT-00005"):
         path = SHARED / "pnml" / "mcc" / name / "model.pnml"
-        alone, whole = whole_process(__file__, path)[1], whole_process("-m", "adhec", "states", path)
-        (states, seconds, memory), ours = (
-            spin(plain(path)),
-            subprocess.check_output([sys.executable, __file__, path]).split(),
-        )
-        assert int(ours[0]) == states
-        rows = {"Spin": (seconds, memory), "adhec's search": (float(ours[1]), alone), "`adhec states`": whole}
+        states, seconds, memory = min(spin(plain(path)) for _ in range(TRIES))
+        ours = [subprocess.check_output([sys.executable, __file__, path]).split() for _ in range(TRIES)]
+        assert {int(count) for count, _ in ours} == {states}
+        rows = {
+            "Spin": (seconds, memory),
+            "adhec's search": (min(float(taken) for _, taken in ours), whole_process(__file__, path)[1]),
+            "`adhec states`": min(whole_process("-m", "adhec", "states", path) for _ in range(TRIES)),
+        }
         for run, (taken, megabytes) in rows.items():
             print(f"| {name} | {run} | {states / taken:,.0f} | {seconds / taken:.1f} | {megabytes:.0f} MB |")
         rate = snakes_rate(plain(path))

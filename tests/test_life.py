@@ -32,6 +32,11 @@ def test_rising_and_falling(forecast, tmp_path, new, limit, gamma):
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_swapped_columns_are_pointed_out(forecast):
+    assert "if `age [h]` is, put it first" in forecast({"wear": AGES / 2000, "age [h]": AGES}, "--limit", 2000).err
+    assert forecast({"age": AGES, "hours": AGES / 2}, "--limit", 2000).json["warnings"] == []
+
+
 def test_a_changing_gamma_is_found(forecast):
     readings = 0.2 * (AGES / 500) ** np.where(AGES < 500, 0.5, 2)  # 1 at 500 × √5
     found = forecast({"age": AGES, "wear": readings}, "--limit", 1).json

@@ -9,7 +9,7 @@ import signal
 from pathlib import Path
 
 import pytest
-from live_rig import until
+from live_rig import PLANT_CLOCK, PUMP, until
 from playwright.sync_api import expect, sync_playwright
 
 import nets
@@ -105,6 +105,18 @@ def test_scrubbing_shows_the_runs_marking_and_flows(cli, visit):
     expect(page.locator("#why button").first).to_have_text(f"stop, at {stop['time'][:16].replace('T', ' ')}")
     expect(page.locator("#why button").nth(1)).to_contain_text("ready, at")
     assert len(page.pdf()) > 10_000
+
+
+def test_a_journals_report_keeps_the_true_times_across_a_pause(cli, write, visit, control, broker, equipment):
+    running = control(write("pump.cpn", PUMP), file=write("live.toml", PLANT_CLOCK), broker=broker.address, prefix="p")
+    for minute, load in [(0, 1), (1, 1), (30, 6), (31, 6)]:
+        equipment.minute(minute, load=load)
+    running.stop()
+    assert cli("simulate", "pump.cpn", "--input", "state", "-o", "out").status == 0
+    page = visit("out/report.html")
+    for step, time, place in [(1, "00:01", "idle"), (2, "00:30", "running")]:
+        page.locator("#scrub").fill(str(step))
+        assert (page.inner_text("#now"), marked(page)) == (f"2025-01-01 {time}", [place])
 
 
 def test_a_year_of_minutes_is_small_and_keeps_a_spike_and_a_short_mode(cli, write, visit):
