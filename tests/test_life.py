@@ -34,7 +34,7 @@ def test_rising_and_falling(forecast, tmp_path, new, limit, gamma):
 
 def test_swapped_columns_are_pointed_out(forecast):
     assert "if `age [h]` is, put it first" in forecast({"wear": AGES / 2000, "age [h]": AGES}, "--limit", 2000).err
-    assert forecast({"age": AGES, "hours": AGES / 2}, "--limit", 2000).json["warnings"] == []
+    assert forecast({"age": AGES, "hours": AGES / 2}, "--limit", 1000).json["warnings"] == []
 
 
 def test_a_changing_gamma_is_found(forecast):
