@@ -11,7 +11,7 @@ demo: $(VENV)/.installed
 	$(BIN)/adhec simulate demo/site.toml -o demo/year
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.with-lint $(VENV)/.with-test
 	$(BIN)/ruff check .
@@ -23,9 +23,9 @@ bench: $(VENV)/.with-bench
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q $(PIP_FLAGS) -e .
 	touch $@
 
 $(VENV)/.with-%: $(VENV)/.installed
-	$(BIN)/pip install -q -e ".[$*]"
+	$(BIN)/pip install -q $(PIP_FLAGS) -e ".[$*]"
 	touch $@
