@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from random_nets import RandomNet
+from tiers import first
 
 from cpn.engines.program import Schedule
 from cpn.semantics import Machine
@@ -31,7 +32,7 @@ def record(net, engine, schedule):
     return firings, series, outcome.work, outcome.steps, outcome.halt
 
 
-@pytest.mark.parametrize("batch", range(6))
+@pytest.mark.parametrize("batch", first(3, range(6)))
 def test_random_nets_fire_alike(batch):
     fired = 0
     for seed in range(batch * 20, batch * 20 + 20):

@@ -181,7 +181,7 @@ def test_a_failing_run_opens_at_its_fault(cli, visit):
 @pytest.mark.parametrize(
     ("command", "shown"),
     [
-        (["compare", "dynamic-price"], "possible saving"),
+        (["compare", "one-tariff"], "possible saving"),
         (["sweep", "wind-park", "--vary", "batteries=50, 100", "--jobs", 1], "Cost against reliability"),
         (["life", "wear.csv", "--limit", 10], "left"),
         (["life", "island"], "full cycles a year"),

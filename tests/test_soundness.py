@@ -9,6 +9,7 @@ import pytest
 from exhaustive import Exhaustive
 from hard_nets import HARD
 from random_nets import RandomNet
+from tiers import first
 
 import adhec
 import nets
@@ -21,6 +22,8 @@ from cpn.verify.question import Budget, Question, goals_of
 from dsl.build import parse_net
 
 FINITE_SEEDS = (2, 3, 4, 6, 8, 11, 13, 14, 15, 17, 23, 24, 25, 27, 28, 29)  # those whose states are quickly listed
+SLOW = ("thermal_store", "thermal_replay", "wind_park")  # their sites prove the same modules
+SHIPPED = sorted([*nets.NETS.values(), *nets.SITES.values()], key=lambda path: path.stem in SLOW)
 
 
 def verdicts(model, **options):
@@ -63,7 +66,7 @@ def broken_by_random_runs(text, seed, runs=12):
     return found
 
 
-@pytest.mark.parametrize("seed", FINITE_SEEDS)
+@pytest.mark.parametrize("seed", first(8, FINITE_SEEDS))
 def test_verdicts_equal_exhaustive_search(seed):
     text = RandomNet(seed, finite=True).text()
     oracle = Exhaustive(parse_net(text).net)
@@ -73,7 +76,7 @@ def test_verdicts_equal_exhaustive_search(seed):
     assert oracle.tripped.isdisjoint(proved_by_the_prover_alone(oracle.net, 0.7))
 
 
-@pytest.mark.parametrize("batch", range(3))
+@pytest.mark.parametrize("batch", first(1, range(3)))
 def test_no_random_run_breaks_a_proved_property(batch):
     proofs = breaks = 0
     for seed in range(batch * 6, batch * 6 + 6):
@@ -99,7 +102,9 @@ def mutants(text):
     ]
 
 
-@pytest.mark.parametrize("name", ["island", "adhec", "load_following", "endless_run_mended", "stuck_stopping_mended"])
+@pytest.mark.parametrize(
+    "name", first(3, ["island", "adhec", "load_following", "endless_run_mended", "stuck_stopping_mended"])
+)
 def test_a_mutant_that_a_run_breaks_is_never_proved(name):
     candidates, tried = mutants((nets.NETS | nets.GALLERY)[name].read_text(encoding="utf-8")), 0
     random.Random(0).shuffle(candidates)
@@ -127,7 +132,7 @@ def test_the_prover_alone_proves_no_failing_property(name):
     assert fails.isdisjoint(proved_by_the_prover_alone(parse_net(text).net, 0.8))
 
 
-@pytest.mark.parametrize("path", [*nets.NETS.values(), *nets.SITES.values()], ids=lambda path: path.name)
+@pytest.mark.parametrize("path", first(len(SHIPPED) - len(SLOW), SHIPPED), ids=lambda path: path.name)
 def test_every_shipped_net_and_site_is_proved(path):
     """Sites at their own step, and their nets at 1 min. benchmarks/verification.py says how long that takes."""
     model = adhec.load(path).set(step="1 min" if path.suffix == ".cpn" else None)
