@@ -57,6 +57,7 @@ class Quantity(Element):
 
     expr: Expr
     unit: str = ""
+    role: str = ""  # what `as` calls it, such as `load`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +85,15 @@ class Store(Variable):
     resolution: Fraction = Fraction(1)  # the amount that the absolute tolerance is a share of
 
 
+@dataclass(frozen=True)
+class FlowRange:
+    """The ends between which a merit order picks a flow's rate. Both are 0 while the flow's condition is false."""
+
+    low: Expr
+    high: Expr  # never below `low`
+    is_sound: Expr = TRUE  # the ends as they were written are in that order
+
+
 @dataclass(frozen=True, kw_only=True)
 class Flow(Quantity):
     """A continuous transition. `expr` is the rate where it leaves, and is 0 while `condition` is false."""
@@ -93,6 +103,19 @@ class Flow(Quantity):
     efficiency: Expr = ONE
     condition: Expr = TRUE
     scale: Fraction = Fraction(1)  # the size of what it moves in an hour at rate 1
+    range: FlowRange | None = None  # if it has one, `expr` is what the merit orders make of it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Merit(Element):
+    """A merit order. Of those of one bus, the first whose condition holds is in force.
+
+    The rates of its flows say all that it does. It is kept for drawings and explanations.
+    """
+
+    bus: str
+    condition: Expr
+    positions: tuple[tuple[str, ...], ...]  # the flows from left to right; those of one position share it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,12 +169,14 @@ class Net:
     lets: tuple[Quantity, ...] = ()
     outputs: tuple[Quantity, ...] = ()
     flows: tuple[Flow, ...] = ()
+    merits: tuple[Merit, ...] = ()
     transitions: tuple[Transition, ...] = ()
     properties: tuple[Property, ...] = ()
     assumptions: tuple[Rule, ...] = ()
     requirements: tuple[Rule, ...] = ()
     modules: tuple[Element, ...] = ()  # the uses of modules, captioned with the module's name
     safe: Mapping[str, Expr] = field(default_factory=dict)  # of outputs, for when readings are lost
+    arrays: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # `sets.on` has `sets[1].on` and so on
     labels: Mapping[str, str] = field(default_factory=dict)  # what an editor shows in place of an id
 
     @property

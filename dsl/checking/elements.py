@@ -31,12 +31,14 @@ from dsl.checking.context import CheckContext
 from dsl.checking.definitions import Definitions, resolve_flow_end
 from dsl.checking.expressions import ExpressionChecker
 from dsl.checking.net_parts import NetParts, SafeValue
+from dsl.checking.roles import checked_role
 from dsl.checking.scopes import Entry, Formula
 from dsl.checking.unit_rules import resolution
-from dsl.diagnostics import Mistake
+from dsl.diagnostics import Mistake, Span
 from dsl.syntax import statements
 from dsl.syntax.nodes import Name, Node
-from dsl.syntax.statements import BusStatement, OutputStatement, PlaceStatement, StoreStatement
+from dsl.syntax.statements import BusStatement, OutputStatement, PlaceStatement, StatementWithRole, StoreStatement
+from dsl.syntax.vocabulary import ROLE_KEYWORD
 from energy.units import HOUR, Unit
 
 
@@ -59,6 +61,7 @@ class _QuantityFields(TypedDict):
     caption: str
     expr: Expr
     unit: str
+    role: str
 
 
 class _FirstFlow(NamedTuple):
@@ -145,6 +148,7 @@ class _ElementBuilder:
             caption=_caption(entry, caption_from),
             expr=typed.expr,
             unit=str(typed.unit),
+            role=checked_role(entry.statement, typed) if isinstance(entry.statement, StatementWithRole) else "",
         )
 
     def _step(self, entry: Entry, statement: statements.StepStatement) -> None:
@@ -204,8 +208,9 @@ class _ElementBuilder:
     # Named expressions
 
     def _let(self, entry: Entry, statement: statements.LetStatement) -> None:
+        let = Quantity(**self._quantity_fields(entry, caption_from=statement.formula))
         if self._checker.typed_of(entry).table is None:  # a table is written into each expression that reads it
-            self.parts.lets.append(Quantity(**self._quantity_fields(entry, caption_from=statement.formula)))
+            self.parts.lets.append(let)
 
     def _output(self, entry: Entry, statement: OutputStatement) -> None:
         if self._checker.typed_of(entry).table is not None:
@@ -320,8 +325,14 @@ def _check_link(port: Entry, link: Formula) -> None:
 
 
 def _caption(entry: Entry, first: Node | None) -> str:
-    """The author's own words, for drawings and messages: the statement's text from this node to its end."""
-    return "" if first is None else first.span.to(entry.statement.span).text
+    """The author's own words, for drawings and messages: the statement's text from this node up to its role."""
+    if first is None:
+        return ""
+    statement = entry.statement
+    if isinstance(statement, StatementWithRole) and statement.role is not None:
+        with_keyword = Span(first.span.source, first.span.start, statement.role.span.start)
+        return with_keyword.text.removesuffix(ROLE_KEYWORD).rstrip()
+    return first.span.to(statement.span).text
 
 
 def _caption_of_transition(statement: statements.TransitionStatement) -> str:

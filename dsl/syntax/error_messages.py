@@ -49,7 +49,7 @@ _CLAUSES = {
     "transition": _TRANSITION_CLAUSES,
     "cause": _TRANSITION_CLAUSES,
     "confirm": _TRANSITION_CLAUSES,
-    "flow": ("efficiency", "while"),
+    "flow": ("efficiency", "while", "as"),
 }
 
 # Terminals that could only carry an expression on. `+` and `*` are not here, since arcs have them too.

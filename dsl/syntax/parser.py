@@ -127,14 +127,15 @@ def _run_lark(start: StartRule, words: list[Word], span: Span) -> Any:
 def _terminal_at(position: int, words: list[Word], start: StartRule) -> str:
     """The terminal that a word is in its place.
 
-    A soft keyword is a keyword in its own place only, and any keyword may name an argument, as in `f(step = 1)`.
+    A soft keyword is a keyword in its own place only, and any keyword may name an argument or a role,
+    as in `f(step = 1)` and `as import`.
     """
     word = words[position]
     if word.text in SOFT_KEYWORDS and start == "statement":
         follows_origin = position == _POSITION_OF_USE and words[0].text == "from"
         if position == 0 or follows_origin:
             return word.text.upper()
-    if word.text in KEYWORDS and _names_an_argument(position, words):
+    if word.text in KEYWORDS and (_names_an_argument(position, words) or _names_a_role(position, words)):
         return "NAME"
     return word.kind
 
@@ -143,3 +144,9 @@ def _names_an_argument(position: int, words: list[Word]) -> bool:
     if not 0 < position < len(words) - 1:
         return False
     return words[position - 1].kind in ("OPEN", "COMMA") and words[position + 1].kind == "EQUALS"
+
+
+def _names_a_role(position: int, words: list[Word]) -> bool:
+    """Whether the word follows `as`, or is the second role in `as export, import`."""
+    before = [word.kind for word in words[max(position - 3, 0) : position]]
+    return before[-1:] == ["AS"] or before[::2] == ["AS", "COMMA"]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from dsl.diagnostics import Mistake, Source, Span
 from dsl.limits import MAX_NAME_LENGTH, MAX_NESTING, MAX_NUMBER_LENGTH
-from dsl.syntax.vocabulary import KEYWORDS, SIGNS, TYPED_STATEMENTS
+from dsl.syntax.vocabulary import ENDS_A_VALUE, KEYWORDS, ROLE_KEYWORD, SIGNS, STATEMENTS_WITH_ROLES, TYPED_STATEMENTS
 from energy.units import is_unit_word
 
 # This takes in every character beyond ASCII, since `\w` leaves out the vowel signs of many scripts.
@@ -81,8 +81,11 @@ def scan(span: Span) -> Iterator[Word]:
     open_brackets = 0
     position = 0
     first_word = ""
+    kind_before = ""
     while match := _WORD.match(source.text, offset, span.end):
         word = _word_of(match, source)
+        if word.text == ROLE_KEYWORD and first_word in STATEMENTS_WITH_ROLES and kind_before in ENDS_A_VALUE:
+            word = word._replace(kind="AS")
         offset = match.end()
         if word.kind in ("OPEN", "OPEN_TABLE"):
             open_brackets += 1
@@ -103,6 +106,7 @@ def scan(span: Span) -> Iterator[Word]:
         if follower is not None:
             yield follower
             offset = follower.span.end
+        kind_before = (follower or word).kind
         position += 1
 
 
@@ -132,7 +136,7 @@ def _word_of(match: re.Match[str], source: Source) -> Word:
 def _unit_at(source: Source, offset: int, end: int) -> Word | None:
     """The unit that starts at the offset, if one does. It goes on for as long as its factors are known units."""
     first = _FIRST_FACTOR.match(source.text, offset, end)
-    if first is None or first["unit"] in KEYWORDS:
+    if first is None or first["unit"] in KEYWORDS or first["unit"] == ROLE_KEYWORD:
         return None
     unit_start = first.start("unit")
     unit_end = first.end()

@@ -112,6 +112,7 @@ class StoreStatement(BaseStatement):
     type: Word
     initial: Node
     range: Range | None
+    role: Word | None
 
 
 class BusStatement(BaseStatement):
@@ -137,6 +138,7 @@ class LetStatement(BaseStatement):
 
     type: Word | None
     formula: Node
+    role: Word | None
 
 
 @dataclass(eq=False)
@@ -145,6 +147,7 @@ class OutputStatement(BaseStatement):
 
     type: Word | None
     formula: Node
+    role: Word | None
 
 
 @dataclass(eq=False)
@@ -182,6 +185,7 @@ class FlowStatement(BaseStatement):
     rate: Node
     efficiency: Node | None
     condition: Node | None  # `while`
+    role: Word | None
 
 
 # Assumptions and properties
@@ -273,6 +277,9 @@ class BrokenStatement(BaseStatement):
 
     modules: list[Word]  # those that it names, if it starts with `from`
 
+
+StatementWithRole = FlowStatement | LetStatement | OutputStatement | StoreStatement
+"""The statements that may end with `as ROLE`."""
 
 Statement = (
     NetStatement

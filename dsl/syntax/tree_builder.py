@@ -56,8 +56,10 @@ class TreeBuilder(Transformer[Token, Any]):
     def value_statement(self, keyword: Word, name: Word, type: Word, initial: Node | None) -> Statement:
         return statements.ValueStatement(keyword, name, type, initial)
 
-    def store_statement(self, keyword: Word, name: Word, type: Word, initial: Node, range: Range | None) -> Statement:
-        return statements.StoreStatement(keyword, name, type, initial, range)
+    def store_statement(
+        self, keyword: Word, name: Word, type: Word, initial: Node, range: Range | None, role: Word | None
+    ) -> Statement:
+        return statements.StoreStatement(keyword, name, type, initial, range, role)
 
     def bus_statement(self, keyword: Word, name: Word) -> Statement:
         return statements.BusStatement(keyword, name)
@@ -65,11 +67,15 @@ class TreeBuilder(Transformer[Token, Any]):
     def param_statement(self, keyword: Word, name: Word, type: Word | None, default: Node | None) -> Statement:
         return statements.ParamStatement(keyword, name, type, default)
 
-    def let_statement(self, keyword: Word, name: Word, type: Word | None, formula: Node) -> Statement:
-        return statements.LetStatement(keyword, name, type, formula)
+    def let_statement(
+        self, keyword: Word, name: Word, type: Word | None, formula: Node, role: Word | None
+    ) -> Statement:
+        return statements.LetStatement(keyword, name, type, formula, role)
 
-    def output_statement(self, keyword: Word, name: Word, type: Word | None, formula: Node) -> Statement:
-        return statements.OutputStatement(keyword, name, type, formula)
+    def output_statement(
+        self, keyword: Word, name: Word, type: Word | None, formula: Node, role: Word | None
+    ) -> Statement:
+        return statements.OutputStatement(keyword, name, type, formula, role)
 
     def safe_statement(self, keyword: Word, output: Word, value: Node) -> Statement:
         return statements.SafeStatement(keyword, output, value)
@@ -99,8 +105,9 @@ class TreeBuilder(Transformer[Token, Any]):
         rate: Node,
         efficiency: Node | None,
         condition: Node | None,
+        role: Word | None,
     ) -> Statement:
-        return statements.FlowStatement(keyword, name, source, target, rate, efficiency, condition)
+        return statements.FlowStatement(keyword, name, source, target, rate, efficiency, condition, role)
 
     def assume_statement(self, keyword: Word, condition: Node) -> Statement:
         return statements.AssumeStatement(keyword, name=keyword, condition=condition)

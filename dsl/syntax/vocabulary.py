@@ -45,6 +45,13 @@ RESERVED = KEYWORDS | {"min", "max", "abs", "clamp", "dt", "during", "real", "in
 TYPED_STATEMENTS = ("param", "input", "value", "store", "let", "output", "port")
 """The statements in which a colon after the name is followed by a type, such as `kJ/(kg*K)`."""
 
+ROLE_KEYWORD = "as"
+STATEMENTS_WITH_ROLES = ("flow", "let", "output", "store")
+"""In these, `as` after a value starts the role. Anywhere else it is a good name."""
+
+ENDS_A_VALUE = frozenset({"NAME", "NUMBER", "UNIT", "TIME", "CLOSE", "CLOSE_TABLE", "TRUE", "FALSE"})
+"""The terminals with which an expression can end."""
+
 SIGNS = {
     "->": "ARROW",
     ":=": "ASSIGN",

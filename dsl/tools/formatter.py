@@ -16,14 +16,13 @@ from dsl.diagnostics import Report, Source
 from dsl.syntax.blocks import split_into_blocks
 from dsl.syntax.parser import parse_statements
 from dsl.syntax.scanner import Word, scan
-from dsl.syntax.vocabulary import CLAUSE_KEYWORDS, KEYWORDS
+from dsl.syntax.vocabulary import CLAUSE_KEYWORDS, ENDS_A_VALUE, KEYWORDS, ROLE_KEYWORD
 
 _INDENT = 2  # spaces for each level
 _BEFORE_COMMENT = "  "
 _LINE_WIDTH = 120
 
-_STARTS_A_CLAUSE = {keyword.upper() for keyword in CLAUSE_KEYWORDS}
-_ENDS_A_VALUE = {"NAME", "NUMBER", "UNIT", "TIME", "CLOSE", "CLOSE_TABLE", "TRUE", "FALSE"}
+_STARTS_A_CLAUSE = {keyword.upper() for keyword in (*CLAUSE_KEYWORDS, ROLE_KEYWORD)}
 _FIRST_STRING_OF_LINE = re.compile(r'(?m)^([^"#\n]*)"[^"\n]*"')
 
 
@@ -91,7 +90,7 @@ def _has_space_before(words: list[Word], position: int) -> bool:
     before = words[position - 1]
     if word.kind in ("CLOSE", "CLOSE_TABLE", "COMMA") or before.kind in ("OPEN", "OPEN_TABLE"):
         return False
-    follows_unary_sign = before.kind in ("MINUS", "PLUS") and words[position - 2].kind not in _ENDS_A_VALUE
+    follows_unary_sign = before.kind in ("MINUS", "PLUS") and words[position - 2].kind not in ENDS_A_VALUE
     opens_a_call = word.kind == "OPEN" and before.kind == "NAME" and before.text not in KEYWORDS
     return not (follows_unary_sign or opens_a_call)
 
