@@ -11,5 +11,5 @@ changes the rounding of every net that uses them.
 - `heater_dynamics`: the transfer functions of the water heater in `water`.
 """
 
-PHYSICS = ("battery", "converter", "generator", "hydro", "line", "solar", "water", "wear", "wind")
+PHYSICS = ("battery", "converter", "generator", "hydro", "line", "solar", "thermal", "water", "wear", "wind")
 """The modules that a net may `import`. Their public functions, with the names of their parameters, are released."""

@@ -38,6 +38,8 @@ WattsPerSquareMetre = Annotated[Any, "W/m2"]
 
 # Heat
 Celsius = Annotated[Any, "°C"]
+HeatCapacity = Annotated[Any, "kWh/K"]
+Conductance = Annotated[Any, "kW/K"]
 PerKelvin = Annotated[Any, "1/K"]
 HeatTransfer = Annotated[Any, "kW/(m2*K)"]
 ThermalConductivity = Annotated[Any, "kW/(m*K)"]

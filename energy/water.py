@@ -10,6 +10,7 @@ import numpy as np
 from energy.quantities import (
     AmpereHours,
     Celsius,
+    HeatCapacity,
     HeatCapacityPerMetre,
     HeatTransfer,
     Hertz,
@@ -37,14 +38,19 @@ _KJ_PER_KWH = 3600
 # The tank
 
 
+def heat_capacity(volume: Litres) -> HeatCapacity:
+    """The heat that warms this much water by one kelvin."""
+    return volume * SPECIFIC_HEAT / _KJ_PER_KWH
+
+
 def heat(volume: Litres, temperature: Celsius, cold: Celsius) -> KilowattHours:
     """The heat that a well-mixed tank holds, over and above that of cold water."""
-    return volume * SPECIFIC_HEAT / _KJ_PER_KWH * (temperature - cold)
+    return heat_capacity(volume) * (temperature - cold)
 
 
 def temperature(heat: KilowattHours, volume: Litres, cold: Celsius) -> Celsius:
     """The temperature of a well-mixed tank that holds this heat. It is the inverse of `heat`."""
-    return cold + heat / (volume * SPECIFIC_HEAT / _KJ_PER_KWH)
+    return cold + heat / heat_capacity(volume)
 
 
 def charge_time(volume: Litres, start: Celsius, end: Celsius, power: Kilowatts) -> Hours:
