@@ -99,10 +99,18 @@ class Unit:
         """Whether this is a temperature in °C, the only unit whose zero is shifted."""
         return self.factors in ((("°C", 1),), (("degC", 1),))
 
+    @property
+    def currency(self) -> str:
+        """The code of the currency in a unit of money or of price: "GBP" for `p/kWh`. Empty for any other unit."""
+        return next((name for name, power in self.dimension if power == 1 and name in _CURRENCY_CODES), "")
+
     def describe(self) -> str:
         """The quantity and the unit, for messages: "power (kW)"."""
         if not self.dimension:
             return "a plain number"
+        if self.currency:
+            kind = "money" if len(self.dimension) == 1 else "a price"
+            return f"{kind} in {self.currency} ({self})"
         return f"{_QUANTITY_NAMES.get(self.dimension, 'a quantity')} ({self})"
 
 
@@ -140,9 +148,12 @@ _NUMBER_AND_UNIT = re.compile(
 
 
 def is_unit_word(word: str) -> bool:
-    """Whether this is one factor of a unit, such as `kg` or `m3`."""
+    """Whether this can be a later factor of a unit, such as `kg` or `m3`.
+
+    A coin cannot. It comes first, as in `15 p/kWh`, so that the `p` of `2 kW*p` stays a name.
+    """
     match = _FACTOR.fullmatch(word)
-    return match is not None and match["name"] in _NAMED_UNITS
+    return match is not None and match["name"] in _NAMED_UNITS and match["name"] not in COINS
 
 
 @lru_cache(maxsize=1024)
@@ -212,9 +223,17 @@ def parse_quantity(text: str, unit: str) -> Fraction:
     if number == 0 and not match["unit"]:
         return number
     if not given.fits(wanted):
+        fix = exchange_advice(given, wanted) or fix
         raise DataError(f"`{text}` is {given.describe()}, but {wanted.describe()} is needed", fix)
     factor, offset = conversion(given, wanted)
     return number * factor + offset
+
+
+def exchange_advice(given: Unit, wanted: Unit) -> str:
+    """What to do if the two units are in different currencies. Empty if they are not."""
+    if given.currency and wanted.currency and given.currency != wanted.currency:
+        return f"no rate of exchange is known, so give it in {wanted.currency}"
+    return ""
 
 
 def conversion(given: Unit, wanted: Unit) -> tuple[Fraction, Fraction]:
@@ -231,6 +250,9 @@ def conversion(given: Unit, wanted: Unit) -> tuple[Fraction, Fraction]:
 
 _PREFIX_EXPONENTS = {"": 0, "µ": -6, "μ": -6, "u": -6, "m": -3, "c": -2, "h": 2, "k": 3, "M": 6, "G": 9, "T": 12}
 _CURRENCIES = ("EUR €", "USD $", "GBP £", "UAH ₴", "CHF", "PLN", "CZK", "SEK", "NOK", "DKK", "AUD", "CAD", "INR")
+_CURRENCY_CODES = frozenset(names.split()[0] for names in _CURRENCIES)
+COINS = {"p": "GBP", "pence": "GBP", "ct": "EUR", "cent": "EUR", "c€": "EUR", "¢": "USD", "öre": "SEK", "øre": "NOK"}
+"""Each is a hundredth of one currency, the same in a net, a site and a data file. So `ct` is always the euro's cent."""
 
 
 def _define_base(names: str, *, prefixes: str = "") -> None:
@@ -268,6 +290,8 @@ _define_base("A", prefixes="µμumk")
 _define_base("K °C degC")
 for _currency in _CURRENCIES:  # no rate of exchange is fixed, so each is a dimension
     _define_base(_currency)
+for _coin, _currency in COINS.items():
+    _define(_coin, "1/100", _currency)
 
 _define("%", "1/100", "")
 _define("rad", 1, "")

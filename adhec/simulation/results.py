@@ -13,6 +13,7 @@ from datetime import datetime
 from typing import Literal
 
 from cpn.model.verdict import Verdict
+from energy.economics.cash_flow import CashFlowYear, Ledger
 from energy.economics.present_cost import PresentCosts
 from energy.economics.tariff import Charges
 
@@ -169,6 +170,13 @@ class Economics:
     payback_years: float  # infinite if it never pays back, and NaN if there is nothing to compare it with
     fuel_and_bill: float  # their share of `npc`
     parts: dict[str, PartCosts]
+    currency: str  # such as "GBP"; empty if the site names none
+    ledger: Ledger
+
+    @property
+    def cash_flow(self) -> list[CashFlowYear]:
+        """A row for the start and one for each year. They are worked out anew each time."""
+        return self.ledger.cash_flow()
 
 
 @dataclass(slots=True, kw_only=True)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import tzinfo
 
 from adhec.model.case import Case
+from adhec.simulation.priced_parts import priced_parts
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,9 @@ def check_case(case: Case) -> CheckResult:
         assert inputs.end is not None
         period = InputPeriod(inputs.start, inputs.end, inputs.zone)
         warnings += inputs.notes
+        if site.costs is not None:  # likewise, for a price in the wrong unit or currency
+            priced_parts(site, net)
+            site.costs.currency(inputs.tariff.currency if inputs.tariff else "")
 
     counts = ElementCounts(
         places=len(net.places),

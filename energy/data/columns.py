@@ -104,7 +104,7 @@ class Column:
         if self.unit is None:
             return "unknown"
         unit = self.unit.unit
-        if currency_of(unit):
+        if unit.currency:
             return "price" if len(unit.dimension) > 1 else "cost"
         for spelling, quantity in _QUANTITY_BY_UNIT.items():
             if unit.fits(parse_unit(spelling)):
@@ -135,11 +135,3 @@ class Column:
         if self.series is None or self.is_amount:
             return float(known.mean())
         return self.series.mean()
-
-
-def currency_of(unit: Unit) -> str:
-    """The code of the currency in a unit of money or of price, such as "EUR"; else ""."""
-    for name, power in unit.dimension:
-        if power == 1 and len(name) == 3 and name.isupper():
-            return name
-    return ""

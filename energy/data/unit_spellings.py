@@ -14,7 +14,7 @@ from functools import lru_cache
 import numpy as np
 
 from energy.errors import DataError
-from energy.units import Unit, conversion, parse_unit
+from energy.units import COINS, Unit, conversion, parse_unit
 
 _LONGEST_UNIT = 60  # characters
 
@@ -45,16 +45,6 @@ _OTHER_SPELLINGS = {
     "UAH": "грн",
     "PLN": "zł",
     "CZK": "kč",
-}
-_CURRENCY_OF_COIN = {  # each coin is a hundredth
-    "p": "GBP",
-    "pence": "GBP",
-    "ct": "EUR",
-    "cent": "EUR",
-    "c€": "EUR",
-    "¢": "USD",
-    "öre": "SEK",
-    "øre": "NOK",
 }
 
 
@@ -119,14 +109,16 @@ def _tidy(text: str) -> str:
 def _price_in_coins(tidy: str) -> FileUnit | None:
     """A unit such as `p/kWh` or `ct/kWh`."""
     coin, slash, divisor = tidy.partition("/")
-    currency = _CURRENCY_OF_COIN.get(coin.casefold())
+    currency = COINS.get(coin.casefold())
     if not slash or currency is None:
         return None
     in_currency = read_unit(f"{currency}/{divisor}")
     if in_currency is None:
         return None
     standard_divisor = in_currency.label.partition("/")[2]
-    return FileUnit(f"{coin}/{standard_divisor}", replace(in_currency.unit, scale=in_currency.unit.scale / 100))
+    return FileUnit(
+        f"{coin.casefold()}/{standard_divisor}", replace(in_currency.unit, scale=in_currency.unit.scale / 100)
+    )
 
 
 def _ordinary_unit(tidy: str) -> FileUnit | None:
@@ -140,6 +132,8 @@ def _ordinary_unit(tidy: str) -> FileUnit | None:
             unit = parse_unit(spelling)
         except DataError:
             continue
+        if any(name in COINS for name, _ in unit.factors):  # outside a price, `P` is a power and `CT` a sensor
+            return None
         return FileUnit(str(unit), unit)
     return None
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, get_args
 
@@ -10,14 +9,13 @@ import numpy as np
 from pydantic import Field
 
 from adhec.model.site.data_files import UsedFile
+from adhec.model.site.money import currency_uses, only_currency, without_month
 from adhec.model.site.quantities import measured, value_in
-from adhec.model.site.sources.base import Source
+from adhec.model.site.sources.base import Source, Sum
 from adhec.model.site.sources.file_column import FromFile
 from adhec.model.site.sources.reading import read_source
 from adhec.model.site.surroundings import MONTHS, Surroundings
 from adhec.model.site.toml_file import Key, Section, TomlFile
-from energy.data.columns import currency_of
-from energy.data.unit_spellings import read_unit
 from energy.economics.tariff import Tariff
 from energy.errors import DataError
 from energy.time import clock, profiles
@@ -26,7 +24,6 @@ from energy.units import HOUR, KW, KWH, Unit, parse_unit
 
 _DayName = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 _DAY_GROUPS = {"all": range(7), "weekdays": range(5), "weekends": range(5, 7)}  # Monday is 0
-_PRICE_UNIT = re.compile(r"[^\s\d'\"]+/[kM]?Wh")  # such as "EUR/kWh", or "p/kWh"
 _DEFAULT_CURRENCY = "EUR"
 
 _IMPORT: Key = ("tariff", "import")
@@ -87,7 +84,7 @@ class TariffEntry:
 
     def __init__(self, file: TomlFile, data: object) -> None:
         self._file = file
-        self._written = data
+        self._currency_uses = list(currency_uses(file, data, ("tariff",)))
         self._table = file.section(_TariffTable, data, ("tariff",))
         self._periods = {
             name: file.section(_PricePeriod, entry, _period_key(name)) for name, entry in self._table.periods.items()
@@ -102,27 +99,31 @@ class TariffEntry:
 
     def money(self, surroundings: Surroundings) -> Unit:
         """The currency that the table names, or else the one that its prices are in."""
-        found = self._currency_of_prices(surroundings)
-        name = self._table.currency or found or _DEFAULT_CURRENCY
+        name = self._table.currency or self._currency_of_import_file(surroundings)
+        if not name:
+            return parse_unit(only_currency(self._currency_uses) or _DEFAULT_CURRENCY)
         with self._file.at(("tariff", "currency")):
-            currency = parse_unit(name)
-            if not currency_of(currency):
-                raise DataError(f"`{name}` is no currency", "use a code such as EUR")
-        return currency
+            money = parse_unit(name)
+            if not money.currency or money.scale != 1 or len(money.dimension) > 1:
+                raise DataError(f"`{name}` is no currency", f"use a code such as {money.currency or 'EUR'}")
+        named_by = "the tariff's `currency`" if self._table.currency else "the file of import prices"
+        only_currency(self._currency_uses, money.currency, named_by)
+        return money
 
     def price_unit(self, surroundings: Surroundings) -> Unit:
         """The unit of the built tariff's prices."""
         return self.money(surroundings) / KWH
 
-    def _currency_of_prices(self, surroundings: Surroundings) -> str | None:
-        """The first currency among the columns of the import's file, or else anywhere in the table's text."""
-        units = []
+    def _currency_of_import_file(self, surroundings: Surroundings) -> str:
+        """The currency of the import's column, or else the first in its file. Empty if there is none."""
         buying = self._price_sources[_IMPORT]
-        if isinstance(buying, FromFile):
-            units += [column.unit for column in surroundings.table(buying).columns]
-        units += [read_unit(spelling) for spelling in _PRICE_UNIT.findall(repr(self._written))]
-        currencies = (currency_of(file_unit.unit) for file_unit in units if file_unit)
-        return next((currency for currency in currencies if currency), None)
+        parts = buying.parts if isinstance(buying, Sum) else [buying]
+        currencies = []
+        for part in parts:
+            if isinstance(part, FromFile):
+                columns = sorted(surroundings.table(part).columns, key=lambda column: column.name != part.column)
+                currencies += [column.unit.unit.currency for column in columns if column.unit]
+        return next(filter(None, currencies), "")
 
     def files(self, surroundings: Surroundings) -> Iterator[UsedFile]:
         """The price files, which bear on the site's period."""
@@ -148,11 +149,25 @@ class TariffEntry:
             currency=str(money),
             buying=buying,
             selling=prices.get(_EXPORT),
-            standing=self._charge("standing", self._table.standing, money / HOUR),
-            demand=self._charge("demand", self._table.demand, money / KW),
+            standing=self._standing_charge(money),
+            demand=self._demand_charge(money),
             window=round(self._table.demand_window * clock.MINUTE),
             periods=in_force,
         )
+
+    def _standing_charge(self, money: Unit) -> float:
+        """For each hour. A month counts as a twelfth of a year."""
+        written = self._table.standing
+        if isinstance(written, str):
+            amount, is_monthly = without_month(written)
+            if is_monthly:
+                return MONTHS * self._charge("standing", f"{amount}/yr", money / HOUR)
+        return self._charge("standing", written, money / HOUR)
+
+    def _demand_charge(self, money: Unit) -> float:
+        """For each kW of a month's peak, whether or not it says "/month"."""
+        written = self._table.demand
+        return self._charge("demand", without_month(written)[0] if isinstance(written, str) else written, money / KW)
 
     def _charge(self, name: str, written: object, unit: Unit) -> float:
         with self._file.at(("tariff", name)):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
+
 from adhec.render.json.encoding import FORMAT_VERSION, JsonObject
 from adhec.simulation.results import (
     AnyRun,
@@ -167,6 +169,9 @@ def economics_json(economics: Economics) -> JsonObject:
         "payback_years": economics.payback_years,
         "fuel_and_bill": economics.fuel_and_bill,
         "parts": {name: _part_json(part) for name, part in economics.parts.items()},
+        "currency": economics.currency or None,
+        "rises": asdict(economics.ledger.project.rises),
+        "cash_flow": [asdict(year) for year in economics.cash_flow],
     }
 
 

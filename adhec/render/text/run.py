@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from adhec.render.text.cash_flow import cash_flow_lines
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs, show_moment
 from adhec.simulation.results import (
     AnyRun,
@@ -44,6 +45,7 @@ def describe_run(run: AnyRun) -> str:
             _totals(run),
             _bill(run.bill) if run.bill else [],
             _economics(run.economics) if run.economics else [],
+            cash_flow_lines(run.economics) if run.economics else [],
             _properties(run),
         ]
     )
@@ -196,7 +198,8 @@ def _bill(bill: RunBill) -> list[str]:
 
 
 def _economics(economics: Economics) -> list[str]:
-    rows = [["Present costs", *PART_COST_HEADINGS]]
+    title = f"Present costs, {economics.currency}" if economics.currency else "Present costs"
+    rows = [[title, *PART_COST_HEADINGS]]
     rows += [[f"  {name}", *part_cost_cells(part)] for name, part in economics.parts.items()]
     rows.append(["  fuel and bill", "", "", "", "", f"{economics.fuel_and_bill:,.0f}", ""])
     rows.append(["  in all", "", "", "", "", f"{economics.npc:,.0f}", ""])

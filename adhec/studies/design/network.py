@@ -12,7 +12,7 @@ from pydantic import Field
 from adhec.model.site.toml_file import Section
 from adhec.simulation.results import HOURS_PER_YEAR
 from adhec.studies.design.results import LocalNetwork, PowerLine
-from adhec.studies.design.schema import Amount, Positive, Ratio, RawToml
+from adhec.studies.design.schema import Amount, CostPerKm, Positive, Ratio, RawToml
 from adhec.studies.design.spec import Spec, named_sections
 from energy import line
 from energy.planning.network import Area, Conductor
@@ -32,7 +32,7 @@ class _Conductor(Section):
     """`[network.conductors.NAME]`: a type of line."""
 
     ohm_per_km: Positive
-    cost_per_km: Amount
+    cost_per_km: CostPerKm
 
 
 class _Network(Section):

@@ -10,12 +10,16 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from adhec.model.site.money import price_per
 from adhec.model.site.period import Dates
 from adhec.model.site.toml_file import Section
 
 Amount = Annotated[float, Field(ge=0, le=1e12)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 Ratio = Annotated[float, Field(gt=0, le=1)]
+Cost = Annotated[Amount, price_per("")]
+CostPerKwh = Annotated[Amount, price_per("kWh")]
+CostPerKm = Annotated[Amount, price_per("km")]
 
 RawToml = Any
 """A value as it stands in a TOML file."""
@@ -52,14 +56,14 @@ class Wind(Section):
     mean_speed_m_s: Annotated[float, Field(ge=0, le=100)] | None = None  # in place of the weather file's wind
     measured_at_m: Positive = 10
     shear: Annotated[float, Field(ge=0, le=1)] = 0.14
-    land_cost: Amount = 0  # of each tower
+    land_cost: Cost = 0  # of each tower
     max_towers: Annotated[int, Field(ge=0, le=10_000)] = 100
 
 
 class Panel(Section):
     """`[panel]`: one solar panel, by its mean power or else by its rating and the weather."""
 
-    cost: Amount
+    cost: Cost
     mean_kW: Amount | None = None
     rated_kW: Positive | None = None
     tilt: Annotated[float, Field(ge=0, le=90)] = 35
@@ -72,7 +76,7 @@ class Turbine(Section):
 
     area_m2: Positive
     efficiency: Ratio
-    cost: Amount
+    cost: Cost
     own_need_kW: Amount = 0
     rated_kW: Positive | None = None  # by default its power at 12 m/s
 
@@ -81,7 +85,7 @@ class HydroUnit(Section):
     """`[hydro_unit.NAME]`: a type of water turbine with its generator."""
 
     efficiency: Ratio
-    cost: Amount
+    cost: Cost
     rated_kW: Positive | None = None  # by default all that the river gives
 
 
@@ -89,7 +93,7 @@ class TowerLevel(Section):
     """`[[level]]`: a height at which each tower can carry one turbine."""
 
     height_m: Positive
-    tower_cost: Amount  # of a whole tower that ends here
+    tower_cost: Cost  # of a whole tower that ends here
     turbines: list[str] | None = None  # that fit here; by default all
 
 
@@ -107,7 +111,7 @@ class RiverSection(Section):
 class Reliability(Section):
     """`[reliability]`: how much of the load may go unserved, and what helps or hinders the plant."""
 
-    battery_cost_per_kWh: Amount
+    battery_cost_per_kWh: CostPerKwh
     unserved_share: Annotated[float, Field(ge=0, le=1)] = 0.01
     loss_of_load_hours: Amount = float("inf")  # a year
     diesel_kW: Amount = 0

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from adhec.model.site.data_files import DataFile, WeatherFile, locate
+from adhec.model.site.money import currency_uses, only_currency
 from adhec.model.site.period import Period
 from adhec.model.site.sources.base import Source
 from adhec.model.site.sources.reading import read_source
@@ -55,6 +56,7 @@ class Spec:
         self.top = top
 
         listings = self._listings()
+        self.currency = only_currency(use for file, _ in listings for use in currency_uses(file, file.data))
         self.turbines: dict[str, Turbine] = {}
         for listing in listings:
             self.turbines |= named_sections(listing.file, Turbine, listing.top.turbine, ("turbine",))

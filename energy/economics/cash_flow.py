@@ -1,0 +1,156 @@
+"""A project's money year by year: what is paid for the plant, beside what would be paid without it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import astuple, dataclass, replace
+from typing import NamedTuple
+
+from energy.economics.present_cost import PriceRises, Project, payback, price_level
+
+_NO_RISES = PriceRises()
+
+
+class Purchase(NamedTuple):
+    """A part that is bought at the start, and again whenever it wears out."""
+
+    price: float
+    life_years: float
+
+
+class RunningCosts(NamedTuple):
+    """The costs of one year."""
+
+    upkeep: float
+    fuel: float
+    bill: float  # negative if the export earns more than the import costs
+    without_plant: float  # what the demand would cost with no plant; NaN if that is not known
+
+    @property
+    def saving(self) -> float:
+        return self.without_plant - self.upkeep - (self.fuel + self.bill)
+
+
+@dataclass(frozen=True)
+class CashFlowYear:
+    """One year of a project. Year 0 is its start. Costs are positive, and undiscounted unless their name says so."""
+
+    year: int
+    investment: float
+    replacement: float
+    upkeep: float
+    fuel: float
+    bill: float
+    salvage: float  # negative, and only in the last year
+    cost: float  # the sum of those six
+    without_plant: float  # NaN if there is nothing to compare the plant with
+    net: float  # `without_plant` less `cost`, so positive for a gain; minus `cost` if there is nothing to compare with
+    cumulative: float  # the sum of `net` up to this year
+    discounted_cost: float  # all years' add up to the net present cost
+    discounted_net: float  # all years' add up to the net present value
+
+
+@dataclass(slots=True)
+class Ledger:
+    """All that a project pays. Its rows are worked out only on request, since a sweep needs none."""
+
+    project: Project
+    purchases: list[Purchase]
+    first_year: RunningCosts
+
+    @property
+    def payback_years(self) -> float:
+        """When the cumulative cash flow first reaches 0, with no salvage. NaN with nothing to compare it with."""
+        project = self.project
+        if math.isnan(self.first_year.without_plant):
+            return math.nan
+        if project.rises == _NO_RISES:
+            return payback(self.purchases, self.first_year.saving, project.years)
+        savings = [self._running_costs(year).saving for year in range(1, project.years + 1)]
+        return payback(self.purchases, savings, project.years)
+
+    def cash_flow(self) -> list[CashFlowYear]:
+        """A row for the start, and one for each year."""
+        rows = [self._row(0, cumulative_before=0)]
+        for year in range(1, self.project.years + 1):
+            rows.append(self._row(year, rows[-1].cumulative))
+        return rows
+
+    def _row(self, year: int, cumulative_before: float) -> CashFlowYear:
+        project = self.project
+        running = self._running_costs(year)
+        investment = sum(purchase.price for purchase in self.purchases) if year == 0 else 0.0
+        replacement, discounted_replacement = self._replacements_in(year)
+        salvage = 0.0
+        if year == project.years:
+            salvage -= sum(price * project.share_left(life) for price, life in self.purchases)
+
+        at_year_end = investment + running.upkeep + running.fuel + running.bill + salvage
+        cost = at_year_end + replacement
+        discounted_cost = project.present_value(at_year_end, year) + discounted_replacement
+        avoided = 0.0 if math.isnan(running.without_plant) else running.without_plant
+        return CashFlowYear(
+            year=year,
+            investment=investment,
+            replacement=replacement,
+            upkeep=running.upkeep,
+            fuel=running.fuel,
+            bill=running.bill,
+            salvage=salvage,
+            cost=cost,
+            without_plant=running.without_plant,
+            net=avoided - cost,
+            cumulative=cumulative_before + avoided - cost,
+            discounted_cost=discounted_cost,
+            discounted_net=project.present_value(avoided, year) - discounted_cost,
+        )
+
+    def _running_costs(self, year: int) -> RunningCosts:
+        first = self.first_year
+        if year == 0:
+            return RunningCosts(0.0, 0.0, 0.0, without_plant=math.nan if math.isnan(first.without_plant) else 0.0)
+        rises = self.project.rises
+        electricity = price_level(rises.electricity, year)
+        return RunningCosts(
+            upkeep=first.upkeep * price_level(rises.upkeep, year),
+            fuel=first.fuel * price_level(rises.fuel, year),
+            bill=first.bill * electricity,
+            without_plant=first.without_plant * electricity,
+        )
+
+    def _replacements_in(self, year: int) -> tuple[float, float]:
+        """What is bought again in this year, and its present value. Each is discounted from its own day."""
+        project = self.project
+        paid = 0.0
+        discounted = 0.0
+        for price, life in self.purchases:
+            before = self._replaced_by(year - 1, life)
+            after = self._replaced_by(year, life)
+            paid += price * (after - before)
+            discounted += price * (project.discounted_count(after, life) - project.discounted_count(before, life))
+        return paid, discounted
+
+    def _replaced_by(self, year: int, life: float) -> int:
+        """How often a part has been bought again by the end of this year."""
+        return min(math.floor(max(year, 0) / life), self.project.replacements(life))
+
+
+class Span(NamedTuple):
+    """Some years of a cash flow, added up."""
+
+    first: int
+    last: int
+    sums: CashFlowYear  # its `year` and `cumulative` are those of the last
+
+
+def in_spans(cash_flow: list[CashFlowYear], length: int) -> list[Span]:
+    """A shorter cash flow: the start, the first year, and then the years up to each multiple of `length`."""
+    final = cash_flow[-1].year
+    spans = []
+    first = 0
+    for last in sorted({1, final, *range(0, final, length)}):
+        rows = [astuple(row) for row in cash_flow[first : last + 1]]
+        sums = CashFlowYear(*map(sum, zip(*rows, strict=True)))
+        spans.append(Span(first, last, replace(sums, year=last, cumulative=cash_flow[last].cumulative)))
+        first = last + 1
+    return spans
