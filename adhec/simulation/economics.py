@@ -12,6 +12,8 @@ from adhec.simulation.priced_parts import PricedPart, priced_parts
 from adhec.simulation.results import ClockedRun, Economics, GeneratorLife, Life, PartCosts
 from energy.economics.cash_flow import Ledger, Purchase, RunningCosts
 
+_NEARLY_A_YEAR = 0.95
+
 
 def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str, Life]) -> Economics:
     """Apply a site's costs to a run of at least one step, and to the lives that it leaves the equipment."""
@@ -19,12 +21,15 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
     currency = costs.currency(run.bill.currency if run.bill else "")
 
     parts = {}
+    caveats = _caveats(costs, run)
     yearly_upkeep = 0.0
     for part in priced_parts(case.site, case.net):
         size = part.size_in(case)
         wear = _wear_of(part, size, costs, lives)
         life_years = _life_years(part, wear, project.years)
         running_hours = wear.hours_a_year if isinstance(wear, GeneratorLife) else 0
+        if part.prices.a_running_hour and size and not isinstance(wear, GeneratorLife):
+            caveats.append(f"The `running_upkeep` of `{part.name}` is left out: its `worn_by` names no generator.")
         upkeep = size * (part.prices.a_year + part.prices.a_running_hour * running_hours)
         present_costs = project.costs_of(size * part.prices.purchase, life_years, upkeep)
         parts[part.name] = PartCosts(**vars(present_costs), life_years=life_years)
@@ -50,7 +55,19 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
         parts=parts,
         currency=currency,
         ledger=ledger,
+        caveats=caveats,
     )
+
+
+def _caveats(costs: Costs, run: ClockedRun) -> list[str]:
+    caveats = []
+    if run.years < _NEARLY_A_YEAR:
+        caveats.append(f"The run's {run.hours:,.6g} h are scaled up to a year, so seasons are left out.")
+        if run.bill and run.bill.overall.demand_charge:
+            caveats.append("A part of a month pays its whole demand charge, and that is scaled up too.")
+    if any(run.fuel.values()) and not costs.prices_fuel:
+        caveats.append("Fuel is burnt but costs nothing: give its price as `fuel` under [costs].")
+    return caveats
 
 
 def _wear_of(part: PricedPart, size: float, costs: Costs, lives: dict[str, Life]) -> Life | None:

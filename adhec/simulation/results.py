@@ -172,6 +172,7 @@ class Economics:
     parts: dict[str, PartCosts]
     currency: str  # such as "GBP"; empty if the site names none
     ledger: Ledger
+    caveats: list[str]  # what these figures leave out, in whole sentences
 
     @property
     def cash_flow(self) -> list[CashFlowYear]:

@@ -170,6 +170,7 @@ def economics_json(economics: Economics) -> JsonObject:
         "fuel_and_bill": economics.fuel_and_bill,
         "parts": {name: _part_json(part) for name, part in economics.parts.items()},
         "currency": economics.currency or None,
+        "caveats": economics.caveats,
         "rises": asdict(economics.ledger.project.rises),
         "cash_flow": [asdict(year) for year in economics.cash_flow],
     }

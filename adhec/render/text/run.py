@@ -208,7 +208,7 @@ def _economics(economics: Economics) -> list[str]:
         conclusion += f"; it pays back in {economics.payback_years:.1f} years"
     elif math.isinf(economics.payback_years):
         conclusion += "; it does not pay back"
-    return [*columns(rows, "<>>>>>>", indent=0), conclusion]
+    return [*columns(rows, "<>>>>>>", indent=0), conclusion, *(f"  {caveat}" for caveat in economics.caveats)]
 
 
 def part_cost_cells(part: PartCosts) -> list[str]:

@@ -126,3 +126,11 @@ def test_rises_reach_the_present_cost_and_the_text(cli, site):
     assert sum(year["discounted_cost"] for year in economics["cash_flow"]) == pytest.approx(npc)
     assert economics["lcoe_per_kWh"] == pytest.approx(npc / (8760 / 1.25 + 8760 / 1.25**2))
     assert "price rises a year: electricity 10 %, fuel -50 %" in cli("simulate", path).out
+
+
+def test_what_the_costs_leave_out_is_said_beside_them(cli, site):
+    out = cli("simulate", site(costs="parts.set = { price = 100, running_upkeep = 1 }")).out
+    assert "The run's 24 h are scaled up to a year" in out
+    assert "Fuel is burnt but costs nothing" in out
+    assert "The `running_upkeep` of `set` is left out" in out
+    assert "Fuel is burnt" not in cli("simulate", site(costs="fuel = 1")).out
