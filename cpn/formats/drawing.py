@@ -25,6 +25,7 @@ READING = "¤"
 """Fills the line that a live drawing leaves for a page to write in."""
 _ROOM_FOR_NUMBER = READING * 10
 _ROOM_FOR_TOKENS = READING * 3
+_ROOM_IN_MODULE = f"<br/>{READING * 21}" * 2
 
 _MOST_TOKENS_AS_DOTS = 3
 _LONGEST_NAME_IN_CIRCLE = 9  # characters; a place with a longer one is an ellipse
@@ -84,7 +85,7 @@ class Drawing:
     """The picture of one net, with the first values that its binding gives.
 
     Each module named in `folded` is one box. Without `details`, guards and rates are left out.
-    A `live` drawing has room for a reading in each place, value, store and flow, which a web page fills in.
+    A `live` drawing has room for a reading in each place, value, store, flow and folded module, for a page to fill in.
     """
 
     def __init__(
@@ -151,7 +152,7 @@ class Drawing:
             self._add_bus(bus)
         for module in net.modules:
             if module.name in self._folded:
-                self._add_node("module", module, label=label(self._title(module), module.caption), shape="box3d")
+                self._add_folded_module(module)
         for transition in net.transitions:
             self._add_transition(transition)
         for flow in net.flows:
@@ -209,6 +210,13 @@ class Drawing:
             height="1.6",
             margin="0.05",
         )
+
+    def _add_folded_module(self, module: Element) -> None:
+        if self._live:
+            markup = f"<b>{as_text(self._title(module))}</b> : {as_text(module.caption)}{_ROOM_IN_MODULE}"
+            self._add_node("module", module, label=f"<{markup}>", shape="box3d", style="filled", fillcolor="#f7f7f7")
+        else:
+            self._add_node("module", module, label=label(self._title(module), module.caption), shape="box3d")
 
     def _add_transition(self, transition: Transition) -> None:
         title = self._title(transition)

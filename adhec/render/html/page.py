@@ -26,7 +26,7 @@ POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inli
 
 _ASSETS = Path(__file__).with_name("assets")
 # A page joins its scripts into one. dom.js must be the first, and the one that starts the page the last.
-NET_SCRIPTS = ("dom.js", "format.js", "side_panel.js", "pan_zoom.js", "net_view.js")
+NET_SCRIPTS = ("dom.js", "format.js", "side_panel.js", "pan_zoom.js", "folded_module.js", "net_view.js")
 _REPORT_SCRIPTS = (
     *NET_SCRIPTS,
     "binary_search.js",

@@ -11,10 +11,11 @@ class NetView {
     this.canvas = frame.querySelector(".canvas");
     this.viewChoice = frame.querySelector("select");
     this.onTransition = onTransition;
-    this.panZoom = new PanZoom(this.canvas, (target) => this.onClick(target));
+    this.panZoom = new PanZoom(this.canvas, frame.querySelector(".partial"), (target) => this.onClick(target));
     this.net = null;
     this.svg = null;
     this.valueSlots = []; // by channel
+    this.foldedModules = [];
     this.state = null; // kept, to be shown again in another view
 
     this.viewChoice.onchange = () => this.openView(Number(this.viewChoice.value));
@@ -33,8 +34,15 @@ class NetView {
     this.panZoom.detach();
     this.viewChoice.replaceChildren(...net.views.map((view, index) => new Option(view.title, index)));
     this.viewChoice.hidden = net.views.length < 2;
-    if (net.views.length) this.openView(sameView >= 0 ? sameView : net.first);
+    if (net.views.length) this.openView(sameView >= 0 ? sameView : this.firstView());
     else this.canvas.replaceChildren(note("The net is too large to draw."));
+  }
+
+  /** The index of the fullest view of all the net that is legible in this window, or else of the most folded. */
+  firstView() {
+    const overviews = this.net.views.filter((view) => view.overview);
+    const chosen = overviews.find((view) => this.panZoom.isLegibleWhole(...view.size)) ?? overviews.at(-1);
+    return Math.max(0, this.net.views.indexOf(chosen));
   }
 
   /** Show a state of the net: a value for each channel, and the indices of the transitions to highlight. */
@@ -45,6 +53,7 @@ class NetView {
       const slot = this.valueSlots[index];
       if (slot) showValueInSlot(slot, channel, values[index]);
     });
+    for (const module of this.foldedModules) module.show(values);
     this.highlight(fired, "fired");
     this.highlight(enabled, "enabled");
   }
@@ -55,30 +64,29 @@ class NetView {
     this.svg = new DOMParser().parseFromString(view.svg, "image/svg+xml").documentElement;
     for (const tooltip of this.svg.querySelectorAll("title")) tooltip.remove(); // they hold made-up ids
     this.canvas.replaceChildren(this.svg);
-    for (const id of view.folded) this.svg.getElementById(id)?.classList.add("folded");
+    const boxes = view.folded.map((id) => this.svg.getElementById(id)).filter(Boolean);
+    this.foldedModules = boxes.map((box) => new FoldedModule(box, this.net));
     this.valueSlots = this.net.channels.map((channel) => this.prepareValueSlot(channel));
-    this.panZoom.attach(this.svg);
+    const focus = [view.opened, "bus0", "place0"].map((id) => this.svg.getElementById(id)).find(Boolean);
+    this.panZoom.attach(this.svg, focus);
     if (this.state) this.show(this.state);
   }
 
-  /** Empty and centre the line of text that Graphviz left for a channel's value. Null if this view has none. */
+  /** The node that shows a channel's value, and its line of text for that. Null if this view has none. */
   prepareValueSlot(channel) {
     const node = channel.node && this.svg.getElementById(channel.node);
     if (!node) return null;
-    const lines = [...node.querySelectorAll("text")];
-    const text = lines.findLast((line) => line.textContent.includes(this.net.placeholder));
-    if (!text) return null;
-    const outline = node.querySelector("ellipse, polygon").getBBox();
-    text.setAttribute("text-anchor", "middle");
-    text.setAttribute("x", outline.x + outline.width / 2);
-    text.textContent = "";
-    return { node, text };
+    const [text] = clearLastLines(node, 1, this.net.placeholder);
+    return text ? { node, text } : null;
   }
 
-  /** Give a CSS class to these transitions, and take it from all others. */
+  /** Give a CSS class to these transitions, or to the folded modules that hide them, and take it from all others. */
   highlight(transitions, className) {
     for (const node of this.svg.querySelectorAll(`.${className}`)) node.classList.remove(className);
-    for (const index of transitions) this.svg.getElementById(`transition${index}`)?.classList.add(className);
+    for (const index of transitions) {
+      const hiding = this.foldedModules.find((module) => module.holds(this.net.transitions[index]));
+      (hiding?.box ?? this.svg.getElementById(`transition${index}`))?.classList.add(className);
+    }
   }
 
   onClick(target) {
@@ -91,17 +99,29 @@ class NetView {
   /** Change to a view in which this module is open if it was folded, or folded if it was open. */
   toggleModule(node) {
     const { views } = this.net;
-    const isFoldedIn = (view) => view.folded.includes(node.id);
+    const name = this.net.modules[node.id];
+    const showsOuterModule = (view) => name.startsWith(`${this.net.modules[view.opened]}.`);
+    const folding = views.filter((view) => view.folded.includes(node.id));
     let wanted;
     if (node.classList.contains("folded")) {
-      const opening = views.filter((view) => !isFoldedIn(view));
-      const keepingOthersFolded = opening.findLast((view) => view.folded.length > 0);
-      wanted = keepingOthersFolded ?? opening[0];
+      wanted = views.find((view) => view.opened === node.id) ?? views.find((view) => !folding.includes(view));
     } else {
-      wanted = views.find(isFoldedIn);
+      wanted = folding.findLast(showsOuterModule) ?? folding[0];
     }
     if (wanted) this.openView(views.indexOf(wanted));
   }
+}
+
+/** Empty and centre the last lines of text that Graphviz left in a node for readings, and return them. */
+function clearLastLines(node, count, placeholder) {
+  const lines = [...node.querySelectorAll("text")].filter((line) => line.textContent.includes(placeholder));
+  const outline = node.querySelector("ellipse, polygon").getBBox();
+  return lines.slice(-count).map((line) => {
+    line.setAttribute("text-anchor", "middle");
+    line.setAttribute("x", outline.x + outline.width / 2);
+    line.textContent = "";
+    return line;
+  });
 }
 
 /** Write a channel's value into its node, and set the classes by which style.css colours it. */

@@ -5,7 +5,11 @@
 const ZOOM_TO_FIT = 0; // in place of a factor
 const KEY_ZOOM = 0.75;
 const WHEEL_ZOOM = 1.15;
-const MOST_ENLARGEMENT_TO_FIT = 2; // or a small drawing would be blown up to fill the canvas
+const MOST_ENLARGEMENT_TO_FIT = 1.5; // or a small drawing would be blown up to fill the canvas
+const LEGIBLE_SCALE = 0.9; // pixels to a unit of the drawing, at which its names are 9 to 10 pixels high
+const LEAST_CANVAS_PIXELS = 300;
+const MOST_CANVAS_PIXELS = 820;
+const MOST_CANVAS_HEIGHT_TO_WIDTH = 1.5; // on a phone, room must remain to scroll the page by
 const KEY_PAN_PIXELS = 60;
 const LEAST_DRAG_PIXELS = 5; // a press that moves less is a click
 const MAIN_BUTTON = 1;
@@ -19,9 +23,13 @@ const PAN_OF_KEY = {
 };
 
 class PanZoom {
-  /** `canvas` is the element around the drawing. `onClick` gets the element under a click that was not a drag. */
-  constructor(canvas, onClick) {
+  /**
+   * `canvas` is the element around the drawing, and `partialHint` one to show while a part of it is out of sight.
+   * `onClick` gets the element under a click that was not a drag.
+   */
+  constructor(canvas, partialHint, onClick) {
     this.canvas = canvas;
+    this.partialHint = partialHint;
     this.svg = null;
     this.wholeBox = null; // { x, y, width, height }, in the drawing's own units
     this.seenBox = null;
@@ -30,12 +38,41 @@ class PanZoom {
     canvas.onkeydown = (event) => this.onKey(event);
   }
 
-  /** Take over a drawing that is in the canvas, and show all of it. */
-  attach(svg) {
+  get greatestHeight() {
+    return Math.min(MOST_CANVAS_PIXELS, MOST_CANVAS_HEIGHT_TO_WIDTH * this.canvas.clientWidth);
+  }
+
+  /** Whether a drawing of this size can be read when all of it is shown. */
+  isLegibleWhole(width, height) {
+    return LEGIBLE_SCALE * width <= this.canvas.clientWidth && LEGIBLE_SCALE * height <= this.greatestHeight;
+  }
+
+  /** Take over a drawing that is in the canvas. Show all of it if that is legible, or else the part around `focus`. */
+  attach(svg, focus) {
     const [x, y, width, height] = svg.getAttribute("viewBox").split(" ").map(Number);
     this.svg = svg;
     this.wholeBox = { x, y, width, height };
+    const scale = clamp(this.canvas.clientWidth / width, LEGIBLE_SCALE, MOST_ENLARGEMENT_TO_FIT);
+    const pixels = Math.ceil(clamp(scale * height, LEAST_CANVAS_PIXELS, this.greatestHeight));
+    this.canvas.style.setProperty("--height", `${pixels}px`);
     this.zoom(ZOOM_TO_FIT);
+    if (!this.isLegibleWhole(width, height)) this.showLegiblePart(focus ?? svg);
+  }
+
+  showLegiblePart(focus) {
+    const whole = this.wholeBox;
+    const onScreen = focus.getBoundingClientRect();
+    const middle = this.inDrawing(onScreen.x + onScreen.width / 2, onScreen.y + onScreen.height / 2);
+    const width = Math.min(whole.width, this.canvas.clientWidth / LEGIBLE_SCALE);
+    const height = Math.min(whole.height, this.canvas.clientHeight / LEGIBLE_SCALE);
+    const x = clamp(middle.x - width / 2, whole.x, whole.x + whole.width - width);
+    const y = clamp(middle.y - height / 2, whole.y, whole.y + whole.height - height);
+    this.showBox({ x, y, width, height });
+  }
+
+  /** The point of the drawing that lies at a point of the window. */
+  inDrawing(x, y) {
+    return new DOMPoint(x, y).matrixTransform(this.svg.getScreenCTM().inverse());
   }
 
   detach() {
@@ -76,6 +113,7 @@ class PanZoom {
   showBox(box) {
     this.seenBox = box;
     this.svg.setAttribute("viewBox", `${box.x} ${box.y} ${box.width} ${box.height}`);
+    this.partialHint.hidden = box.width >= this.wholeBox.width && box.height >= this.wholeBox.height;
   }
 
   listenToPointer(onClick) {
@@ -97,8 +135,7 @@ class PanZoom {
   onWheel(event) {
     if (!this.svg || !(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();
-    const screenToDrawing = this.svg.getScreenCTM().inverse();
-    const pointer = new DOMPoint(event.clientX, event.clientY).matrixTransform(screenToDrawing);
+    const pointer = this.inDrawing(event.clientX, event.clientY);
     this.zoom(event.deltaY > 0 ? WHEEL_ZOOM : 1 / WHEEL_ZOOM, pointer);
   }
 
@@ -112,4 +149,8 @@ class PanZoom {
       this.zoom(ZOOM_OF_KEY[event.key]);
     }
   }
+}
+
+function clamp(value, low, high) {
+  return Math.max(low, Math.min(high, value));
 }

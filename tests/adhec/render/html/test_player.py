@@ -114,6 +114,7 @@ def test_modules_fold_and_the_net_zooms_by_keyboard(cli, visit):
     cli("simulate", "adhec", "--duration", "1 d", "-o", "out")
     page = visit("out/report.html")
     nodes = page.locator("#net g.node")
+    page.select_option("#net select", label="Whole net")
     all_open = nodes.count()
 
     whole_view = page.get_attribute("#net svg", "viewBox")
