@@ -46,7 +46,10 @@ def sweep(
     with Progress("sweeping") as progress, stopping_cleanly(progress):
         result = planned.run(progress, scheduler=scheduler, jobs=jobs)
         write_sweep_folder(output, result, force=force)
-    report(sweep_json(result), as_json, lambda: describe_sweep(result, output))
+    summary = sweep_json(result)
+    if not as_json and not result.nothing_ran:
+        summary["warnings"] = result.warnings  # the text has the errors already
+    report(summary, as_json, lambda: describe_sweep(result, output))
     if not result.is_complete:
         raise typer.Exit(INTERRUPTED)
     if result.nothing_ran:

@@ -234,6 +234,17 @@ class ClockedRun(BaseRun):
         """The length of the run. It is NaN without a step, and so is any figure for a year that is made with it."""
         return self.hours / HOURS_PER_YEAR or math.nan
 
+    @property
+    def caveats(self) -> list[str]:
+        """What its bill, costs and shares leave out."""
+        return self.economics.caveats if self.economics else []
+
+    @property
+    def why_ended_early(self) -> str:
+        """For a run that is not `complete`."""
+        cause = next((result.cause for result in self.properties if result.cause), "it was interrupted")
+        return f"the run ended early, at {self.end.isoformat()}: {cause}"
+
     def percent_of_time(self, hours: float) -> float:
         """Some hours of the run, as a percentage of all of it."""
         return 100 * hours / (self.hours or 1)

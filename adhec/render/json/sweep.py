@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from adhec.render.json.encoding import FORMAT_VERSION, JsonObject
+from adhec.render.text.sweep import error_lines
 from adhec.studies.sweep.results import SweepResult
 
 
@@ -16,5 +17,12 @@ def sweep_json(sweep: SweepResult) -> JsonObject:
         "varied": sweep.varied,
         "cost": sweep.cost,
         "front": [case.cells() for case in sweep.front],
-        "warnings": sweep.warnings,
+        "best": next((case.cells() for case in sweep.unbroken_front), None),
+        "broken": sweep.broken_count,
+        "broken_by_property": sweep.broken_by_property,
+        "errors": [
+            {"cause": group.first.error, "cases": group.case_count, "first": dict(group.first.choice)}
+            for group in sweep.errors
+        ],
+        "warnings": [*error_lines(sweep), *sweep.warnings],
     }

@@ -5,5 +5,6 @@ Start with `study.py`, which returns a `results.SweepResult`.
 - `grid.py` reads the values, and lists their combinations;
 - `cases.py` simulates one combination, in one of the processes of `workers.py`;
 - `store.py` keeps the results in SQLite, under the hash of their files that `fingerprint.py` makes;
-- `pareto_front.py` keeps the cases that no other beats in both cost and reliability.
+- `pareto_front.py` keeps the cases that no other beats in both cost and reliability;
+- `errors.py` sorts those that could not be run by their cause.
 """

@@ -7,6 +7,7 @@ differ from the one before in a param alone, and so need no file read and no ser
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -23,6 +24,8 @@ from adhec.studies.sweep.grid import Choice
 from adhec.studies.sweep.results import UNSERVED, SweptCase
 from energy.errors import DataError
 from energy.units import parse_quantity
+
+_QUOTED_SOURCE = re.compile(r"\s*\d*\s*\|")
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,16 @@ class SweepBase:
 
 
 def run_batch(base: SweepBase, choices: list[Choice]) -> list[SweptCase]:
-    return [run_case(base, choice) for choice in choices]
+    """Simulate some cases. Most have the same caveats, so each is kept only by the first case that has it."""
+    cases = []
+    told: set[str] = set()
+    for choice in choices:
+        case = run_case(base, choice)
+        if case.caveats:
+            case = case._replace(caveats=[caveat for caveat in case.caveats if caveat not in told])
+            told.update(case.caveats)
+        cases.append(case)
+    return cases
 
 
 def run_case(base: SweepBase, choice: Choice) -> SweptCase:
@@ -67,10 +79,12 @@ def run_case(base: SweepBase, choice: Choice) -> SweptCase:
             inputs = _inputs_without_site(base) if base.table or case.site is None else choose_inputs(case)
             run = simulate_case(case, inputs)
     except InputError as error:
-        on_one_line = " ".join(str(error).split())
-        return SweptCase(choice, figures={}, failed=None, error=on_one_line)
-    ended_early = None if run.complete else f"the run ended early, at {run.end.isoformat()}"
-    return SweptCase(choice, _figures(run), run.failed, ended_early)
+        return SweptCase(choice, figures={}, failed=None, error=_on_one_line(str(error)))
+    return SweptCase(choice, _figures(run), run.failed, None if run.complete else run.why_ended_early, run.caveats)
+
+
+def _on_one_line(message: str) -> str:
+    return "; ".join(line.strip() for line in message.splitlines() if line.strip() and not _QUOTED_SOURCE.match(line))
 
 
 def _figures(run: ClockedRun) -> dict[str, float]:
@@ -86,8 +100,8 @@ def _figures(run: ClockedRun) -> dict[str, float]:
     if run.unserved:
         figures[UNSERVED] = run.unserved.kwh
         figures["unserved_hours"] = run.unserved.hours
-    if run.fuel:
-        figures["fuel"] = sum(run.fuel.values())
+    for unit, burnt in run.fuel.items():
+        figures["fuel" if len(run.fuel) == 1 else f"fuel [{unit}]"] = burnt
     for flow, kwh in run.flow_kwh.items():
         figures[f"{flow}_kWh"] = kwh
     return figures

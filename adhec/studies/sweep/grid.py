@@ -16,6 +16,7 @@ MAX_CASES = 10_000_000
 _SITE_SETTINGS = ("weather", "year", "seed")
 _MOST_NAMES_LISTED = 30
 _NUMBER_AND_UNIT = re.compile(r"\s*(?P<number>[-+]?[\d.]+(?:e[-+]?\d+)?)\s*(?P<unit>[^\s:.]*)\s*")
+_COMMA_BETWEEN_VALUES = re.compile(r",(?![^\[(]*[\])])")  # and not one in brackets, as in `[60, 100] kW`
 
 Choice = tuple[tuple[str, str], ...]
 """Names, each with one value as text, such as `(("capacity", "10 kWh"), ("year", "2020"))`."""
@@ -57,7 +58,7 @@ def read_values(text: str) -> list[str]:
 
     `10 kWh, 20 kWh` is a list. `10 .. 50 kWh : 5` is five evenly spaced values, and `2015 .. 2020` each whole number.
     """
-    values = _read_range(text) or [value.strip() for value in text.split(",")]
+    values = _read_range(text) or [value.strip() for value in _COMMA_BETWEEN_VALUES.split(text)]
     return list(dict.fromkeys(values))
 
 

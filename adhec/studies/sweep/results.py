@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ class SweptCase(NamedTuple):
     figures: dict[str, float]  # by column; which there are depends on the net and the site
     failed: list[str] | None  # the properties that it broke; None if it could not be run
     error: str | None  # why it could not be run, or ended early
+    caveats: Sequence[str] = ()  # what its figures leave out
 
     @property
     def unserved_kwh(self) -> float:
@@ -51,6 +52,13 @@ class SweptCase(NamedTuple):
         return [f"{name} = {values[name]}" for name in names]
 
 
+class ErrorGroup(NamedTuple):
+    """The cases that could not be run for one cause."""
+
+    first: SweptCase
+    case_count: int
+
+
 @dataclass(frozen=True)
 class SweepResult:
     """A sweep, as far as it has been run."""
@@ -61,12 +69,23 @@ class SweepResult:
     done_count: int  # less than `case_count` if it was interrupted
     resumed_count: int  # that were in the store already
     error_count: int
-    columns: list[str]  # the varied names, and then the results of a case without an error
+    errors: list[ErrorGroup]  # the commonest causes
+    broken_count: int  # that ran to the end, and broke a property
+    broken_by_property: dict[str, int]  # how many of them broke each, the commonest first
+    columns: list[str]  # the varied names, and then the results of the cases without an error
     cost: str | None  # the column of the cost, if the cases have one
-    front: list[SweptCase]  # those that no other beats in both cost and unserved energy, the cheapest first
+    front: list[SweptCase]  # see `pareto_front.py`; the cheapest first, whether or not it breaks a property
     sample: list[SweptCase]  # a few thousand at most, spread evenly over those without an error
-    warnings: list[str]  # the first few errors
+    warnings: list[str]  # of the net, and what the figures leave out
     read_cases: Callable[[], Iterator[SweptCase]]  # all that are done, from the store: there may be millions
+
+    @property
+    def unbroken_front(self) -> list[SweptCase]:
+        return [case for case in self.front if not case.failed]
+
+    @property
+    def broken_front(self) -> list[SweptCase]:
+        return [case for case in self.front if case.failed]
 
     @property
     def is_complete(self) -> bool:

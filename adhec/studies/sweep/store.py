@@ -1,8 +1,8 @@
 """Keeps the results of a sweep in the SQLite file `sweep.sqlite`, so that an interrupted sweep can resume.
 
 The format is released, and must stay readable. It has one table, with a row for each case: `key` is the JSON of
-the sweep's fingerprint and the case's sorted values, and `figures` is the JSON of its results by column.
-Rows under another fingerprint stay in the file, unused.
+the sweep's fingerprint and the case's sorted values, and `figures` is the JSON of its results by column, with any
+`caveats`. Rows under another fingerprint stay in the file, unused.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from energy.errors import DataError
 
 STORE_FILE = "sweep.sqlite"
 _FORMAT_VERSION = 1
+_CAVEATS = "caveats"
 _CREATE = f"""BEGIN; PRAGMA user_version = {_FORMAT_VERSION};
     CREATE TABLE cases (key TEXT PRIMARY KEY, figures TEXT NOT NULL) WITHOUT ROWID; COMMIT;"""
 
@@ -45,7 +46,7 @@ class SweepStore:
 
     def add(self, cases: Iterable[SweptCase]) -> None:
         """Store all of these cases, or none of them."""
-        rows = [(self._key(case.choice), json.dumps(case.result_cells())) for case in cases]
+        rows = [(self._key(case.choice), _encoded(case)) for case in cases]
         with self._connection:
             self._connection.executemany("INSERT OR REPLACE INTO cases VALUES (?, ?)", rows)
 
@@ -57,11 +58,17 @@ class SweepStore:
         return None if row is None else row[0]
 
 
+def _encoded(case: SweptCase) -> str:
+    cells = case.result_cells()
+    return json.dumps({**cells, _CAVEATS: case.caveats} if case.caveats else cells)
+
+
 def _decoded(choice: Choice, stored: str) -> SweptCase:
     figures = json.loads(stored)
     failed = figures.pop(FAILS).split() if FAILS in figures else None
     error = figures.pop(ERROR, None)
-    return SweptCase(choice, figures, failed, error)
+    caveats = figures.pop(_CAVEATS, ())
+    return SweptCase(choice, figures, failed, error, caveats)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ in memory at once.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -14,10 +15,11 @@ from pathlib import Path
 
 from adhec.simulation.runner import Progress
 from adhec.studies.sweep.cases import SweepBase, run_batch
+from adhec.studies.sweep.errors import ErrorTally
 from adhec.studies.sweep.fingerprint import fingerprint
 from adhec.studies.sweep.grid import Choice, Grid
 from adhec.studies.sweep.pareto_front import ParetoFront
-from adhec.studies.sweep.results import COSTS, SweepResult, SweptCase
+from adhec.studies.sweep.results import COSTS, FAILS, SweepResult, SweptCase
 from adhec.studies.sweep.store import SweepStore, open_store
 from adhec.studies.sweep.workers import in_parallel
 from energy.errors import DataError
@@ -25,7 +27,6 @@ from energy.errors import DataError
 _LARGEST_BATCH = 100  # cases
 _FEWEST_BATCHES = 40  # so that a small sweep, too, keeps all workers busy
 _LARGEST_SAMPLE = 5_000
-_MOST_ERRORS_TOLD = 5
 
 
 class Sweep:
@@ -39,6 +40,7 @@ class Sweep:
         self._grid = Grid(case, values)
         self._base = replace(base, fingerprint=fingerprint(base, case, values.get("weather", ())))
         self._folder = folder
+        self._warnings = case.warnings
 
     def run(self, progress: Progress, *, scheduler: str | None = None, jobs: int | None = None) -> SweepResult:
         """Run on `jobs` processes of this machine, or on the Dask cluster at `scheduler`. The folder must exist."""
@@ -73,40 +75,49 @@ class Sweep:
     def _sum_up(self) -> SweepResult:
         """The result that the store holds so far, with all its cases counted as resumed."""
         varied = list(self._grid.values)
-        # All cases without an error have the same columns.
         first_good = next((case for case in self._read_cases() if case.error is None), None)
-        result_columns = list(first_good.result_cells()) if first_good else []
-        cost = next((column for column in COSTS if column in result_columns), None)
+        cost = next((column for column in COSTS if first_good and column in first_good.figures), None)
 
         front = ParetoFront(cost) if cost else None
         sample = []
         sample_spacing = 1 + self._grid.size // _LARGEST_SAMPLE
-        warnings = []
+        figures: dict[str, float] = {}  # for its keys: cases with arrays of different sizes have different flows
+        warnings = dict.fromkeys(self._warnings)
+        errors = ErrorTally()
+        broken: Counter[str] = Counter()
+        broken_count = 0
         done_count = 0
-        error_count = 0
         for index, case in enumerate(self._read_cases()):
             done_count += 1
+            if case.caveats:
+                warnings |= dict.fromkeys(case.caveats)
             if case.error is not None:
-                error_count += 1
-                if error_count <= _MOST_ERRORS_TOLD:
-                    warnings.append(f"{', '.join(case.settings(varied))}: {case.error}")
+                errors.add(case)
                 continue
+            figures |= case.figures
+            if case.failed:
+                broken_count += 1
+                broken.update(case.failed)
             if index % sample_spacing == 0:
                 sample.append(case)
             if front is not None:
                 front.add(case)
 
+        result_columns = [*figures, FAILS] if first_good else []
         return SweepResult(
             net=self._net_name,
             varied=varied,
             case_count=self._grid.size,
             done_count=done_count,
             resumed_count=done_count,
-            error_count=error_count,
+            error_count=errors.total,
+            errors=errors.commonest(),
+            broken_count=broken_count,
+            broken_by_property=dict(broken.most_common()),
             columns=list(dict.fromkeys([*varied, *result_columns])),
             cost=cost,
             front=front.cheapest_first() if front else [],
             sample=sample,
-            warnings=warnings,
+            warnings=list(warnings),
             read_cases=self._read_cases,
         )

@@ -133,6 +133,27 @@ def test_the_table_the_front_and_a_failing_case(cli, site):
     assert after_change["front"][0]["unserved_kWh"] == 0
 
 
+def test_a_case_that_breaks_a_property_is_marked_and_errors_are_told_by_cause(cli, write, tmp_path):
+    write("a.cpn", NET + "always fuse : price >= 2\nparam top = 1 kWh\nstore tank : kWh = 0 in 0 .. top")
+    site = write("a.toml", SITE + "costs = { years = 1, discount = 0, parts.a = { size = 'price', price = 10 } }")
+    command = ("sweep", site, "--vary", "price=1 .. 3", "--vary", "top=1 kWh, -1 kWh", "-o", "out", "--jobs", 1)
+    ended = cli(*command)
+    assert "1 case broke a property: fuse in 1." in ended.out
+    assert [line.split() for line in ended.out.splitlines() if "17,520" in line] == [
+        ["2", "1", "kWh", "20", "17,520"],
+        ["1", "1", "kWh", "10", "17,520", "FAILS", "fuse"],
+    ]
+    assert "price = 1, top = -1 kWh (and 2 more like it): " in ended.out
+    assert "the range of `tank` is empty" in ended.out
+    assert pd.read_csv("out/front.csv", keep_default_na=False)["fails"].tolist() == ["fuse", ""]
+    assert "At price = 2, top = 1 kWh" in (tmp_path / "out/report.html").read_text()
+
+    resumed = cli(*command, "--json")
+    assert (resumed.json["best"]["price"], resumed.json["broken_by_property"]) == ("2", {"fuse": 1})
+    assert [error["cases"] for error in resumed.json["errors"]] == [3]
+    assert "Fuel is burnt but costs nothing" in resumed.err
+
+
 def test_equipment_years_and_seeds(cli, write):
     write("a.cpn", "step 1 h\ninput solar : kW\nflow pv : -> = solar")
     site = """
