@@ -5,8 +5,8 @@ from __future__ import annotations
 from cpn.check.goals import Goal, GoalKind, triggers_of
 from cpn.check.question import Question
 from cpn.check.tally import Tally
-from cpn.model.expr import Expr
-from cpn.model.net import Net, Transition
+from cpn.model.expr import FALSE, Expr
+from cpn.model.net import Net, Transition, Variable
 from cpn.model.printer import show
 from cpn.model.verdict import Verdict
 
@@ -25,9 +25,17 @@ def warnings_of(question: Question, goals: list[Goal], tally: Tally) -> list[str
         return [goal for goal in found if goal.kind == kind]
 
     dead = [net.transitions[goal.moves[0]] for goal in decided("fires", reached=False)]
-    warnings += [f"the transition `{transition.name}` ({transition.origin}) can never fire" for transition in dead]
-    if question.advice:
-        warnings += _places_never_marked(question, dead)
+    never_marked = _places_never_marked(question, dead) if question.advice else []
+    warnings += [
+        f"the transition `{transition.name}` ({transition.origin}) can never fire"
+        for transition in dead
+        if not _is_unused_feature(transition, never_marked)
+    ]
+    warnings += [
+        f"the place `{place.name}` ({place.origin}) is never marked"
+        for place in never_marked
+        if not place.origin.in_library
+    ]
     holding = {judged.name for judged in tally.verdicts() if judged.verdict is Verdict.HOLDS}
     unreachable_triggers = [goal for goal in decided("trigger", reached=False) if goal.name in holding]
     warnings += _vacuous_properties(net, unreachable_triggers)
@@ -35,18 +43,23 @@ def warnings_of(question: Question, goals: list[Goal], tally: Tally) -> list[str
     return warnings
 
 
-def _places_never_marked(question: Question, dead: list[Transition]) -> list[str]:
-    """A warning for each place that starts empty, and to which only dead transitions give."""
+def _places_never_marked(question: Question, dead: list[Transition]) -> list[Variable]:
+    """Each place that starts empty, and to which only dead transitions give."""
     dead_names = {transition.name for transition in dead}
     fed: set[Expr] = set()
     for transition in question.net.transitions:
         if transition.name not in dead_names:
             fed.update(transition.gives)
     return [
-        f"the place `{place.name}` ({place.origin}) is never marked"
-        for place in question.net.places
-        if place.expr not in fed and not question.binding.value(place.initial)
+        place for place in question.net.places if place.expr not in fed and not question.binding.value(place.initial)
     ]
+
+
+def _is_unused_feature(dead: Transition, never_marked: list[Variable]) -> bool:
+    """Whether it is a library module's, and is switched off by a constant port or follows one that never fires."""
+    switched_off = dead.guard is FALSE
+    waits_in_vain = any(place.expr in dead.takes for place in never_marked)
+    return dead.origin.in_library and (switched_off or waits_in_vain)
 
 
 def _vacuous_properties(net: Net, unreachable_triggers: list[Goal]) -> list[str]:

@@ -110,6 +110,8 @@ def _advisory_goals(machine: Machine) -> list[Goal]:
     net = machine.net
     goals = [Goal(transition.name, "fires", moves=(index,)) for index, transition in enumerate(net.transitions)]
     for claim in net.properties:
+        if claim.origin.in_library:
+            continue  # it is written for every plant, and may have nothing to say of this one
         for position, trigger in enumerate(triggers_of(claim)):
             goals.append(Goal(claim.name, "trigger", tolerant(trigger), trigger=position))
     if net.clocked:
@@ -135,6 +137,8 @@ def _possible_conflicts(net: Net) -> Iterator[tuple[int, int]]:
 def _order_may_be_an_accident(earlier: Transition, later: Transition) -> bool:
     if _has_arcs(later) and not _has_arcs(earlier):
         return False  # a computation, put first on purpose
+    if later.origin.in_library and not earlier.takes.keys() & later.takes.keys():
+        return False  # a decision, and then the equipment that follows it
     return earlier.changes != later.changes or earlier.assigns != later.assigns
 
 

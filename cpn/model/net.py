@@ -37,6 +37,7 @@ class Origin:
 
     file: str = ""
     line: int = 0
+    in_library: bool = False  # in a shipped module, which its user cannot edit
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}" if self.file else ""

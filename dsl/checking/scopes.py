@@ -49,7 +49,7 @@ class Entry:
     @property
     def origin(self) -> Origin:
         span = self.statement.span
-        return Origin(span.source.name, span.line)
+        return Origin(span.source.name, span.line, self.scope.file.in_library)
 
     @property
     def acts_as(self) -> type[Statement]:

@@ -1,8 +1,11 @@
 """The warnings that the verifier gives besides its verdicts."""
 
+import pytest
+
 import adhec
 from cpn.check import portfolio
 from tests.support.prover_alone import GENEROUS_SECONDS
+from tests.support.tiers import first
 
 NET = """step 1 min
 input load : kW in 0 .. 5 kW
@@ -38,3 +41,30 @@ def test_assumptions_that_exclude_everything_prove_nothing(cli, write):
     assert ended.status == 3
     assert set(ended.verdicts.values()) == {"unknown"}
     assert "exclude every input" in ended.err
+
+
+def warnings_with_a_generator(called, monkeypatch):
+    monkeypatch.setattr(portfolio, "_SECONDS_FOR_ADVICE", GENEROUS_SECONDS)
+    net = f"""step 1 min
+from library use generator, battery
+input load : kW in 0 .. 5 kW
+place quiet = 1
+place busy
+transition rise : quiet -> busy when load > 3 kW
+transition fall : busy -> quiet when load < 1 kW
+bus ac
+use diesel = generator(node = ac, rated = 5 kW, demand = load, called = {called}, min_run = 2 min)
+use bank = battery(node = ac, capacity = 1 kWh, offered = 0, wanted = load)
+flow served : ac -> = diesel.power + bank.delivered
+"""
+    return adhec.parse(net).verify(timeout=GENEROUS_SECONDS).warnings
+
+
+@pytest.mark.parametrize("called", first(1, ["busy", "false"]))
+def test_what_a_plant_does_not_use_of_the_library_gives_no_warning(called, monkeypatch):
+    assert warnings_with_a_generator(called, monkeypatch) == []
+
+
+def test_equipment_that_waits_for_what_never_comes_gives_one_warning(monkeypatch):
+    (warning,) = warnings_with_a_generator("load > 6 kW", monkeypatch)
+    assert warning.startswith("the transition `diesel.start`")
