@@ -19,7 +19,13 @@ def design(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Find the least-cost plant, check it on the year, and lay out its network."""
+    """Choose the equipment of a new plant off the grid, from a catalogue.
+
+    It is for a village or a farm on wind turbines, small hydro, panels and a battery. It finds the plant that is
+    cheapest to buy, checks it on the year, and lays out its lines. It knows no tariff, fuel cost or heat.
+
+    It reads a design file, not a site. To size a plant that has a net of its own, use `adhec sweep`.
+    """
     from adhec.render.folders.design import SITE_FILE, claim_design_folder, write_design_folder
     from adhec.render.json.design import design_json
     from adhec.render.text.design import describe_design

@@ -20,7 +20,14 @@ def size(
     physics: PhysicsFiles = None,
     as_json: Json = False,
 ) -> None:
-    """Size the PV, wind and battery of a grid-tied site, and check the sizes on its year."""
+    """Size PV, wind and a battery for a building on the grid, to cut its bill.
+
+    It is for a plant like the site `one-tariff`: one battery, no generator, and a load that cannot be shifted, so no
+    heat pump or car. It follows Shavolkin et al. (2022), and checks the sizes on the year. It does not weigh what
+    the equipment costs.
+
+    To size any other plant, or by cost, use `adhec sweep`.
+    """
     from adhec.render.json.size import sizing_json
     from adhec.render.text.size import describe_sizing
     from adhec.studies.size import size_plant

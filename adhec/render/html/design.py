@@ -6,7 +6,7 @@ from adhec.render.colours import BLUE, ORANGE
 from adhec.render.html.bar_chart import GREY, Bar, bar_chart
 from adhec.render.html.page import Html, Page, as_label, axis, note, section, table, tile, tiles
 from adhec.render.json.encoding import JsonObject
-from adhec.render.text.design import describe_placement
+from adhec.render.text.design import describe_placement, scope_lines
 from adhec.render.text.layout import amount, counted, figure
 from adhec.studies.design.results import Design, DesignedPlant, LocalNetwork, Statistics
 
@@ -18,6 +18,7 @@ def design_report(name: str, design: Design) -> bytes:
     page = Page(name, "Plant design")
     page.parts += [
         tiles(*(_plant_tile(title, plant) for title, plant in plants.items())),
+        note(" ".join(scope_lines(design))),
         section("Equipment", _equipment_table(plants)),
         section("Mean power", _power_chart(page, design)),
         section("Resources", _statistics_table(design.statistics)),

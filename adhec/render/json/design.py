@@ -15,6 +15,7 @@ def design_json(design: Design) -> JsonObject:
     summary: JsonObject = {
         "version": FORMAT_VERSION,
         **_plant_json(design.by_means),
+        "currency": design.currency or None,
         "demand_kW": design.demand_kw,
         "generation_kW": design.generation_kw,
         "statistics": statistics,

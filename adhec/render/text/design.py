@@ -7,12 +7,21 @@ from adhec.studies.design.results import Design, DesignedPlant, LocalNetwork, St
 
 
 def describe_design(design: Design) -> str:
-    blocks = [_varying_series(design.statistics), _plant_by_means(design)]
+    blocks = [scope_lines(design), _varying_series(design.statistics), _plant_by_means(design)]
     if design.reliable:
         blocks.append(_reliable_plant(design.reliable))
     if design.network:
         blocks.append(_network(design.network))
     return paragraphs(blocks)
+
+
+def scope_lines(design: Design) -> list[str]:
+    """Which plant the result is for, and what its costs count."""
+    currency = f", in {design.currency}" if design.currency else ""
+    return [
+        "A new plant off the grid, on wind, water and sun.",
+        f"Costs are those of buying it{currency}. Upkeep, replacements and fuel are not counted.",
+    ]
 
 
 def describe_placement(names: list[str | None], place: str) -> str:

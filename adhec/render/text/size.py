@@ -8,10 +8,14 @@ from adhec.render.text.layout import amount, columns, figure, paragraphs
 from adhec.studies.size import REFERENCE_WIND_KW, Sizing, TableRow
 
 _LARGEST_SHOWN = 999  # a larger k_E means that next to nothing is paid, and would widen its column
+_SCOPE = [
+    "PV, wind and a battery for a load on the grid, by the method of Shavolkin et al. (2022).",
+    "k_E is how many times smaller the bill becomes. What the equipment costs is not weighed: `adhec sweep` does that.",
+]
 
 
 def describe_sizing(sizing: Sizing) -> str:
-    return paragraphs([_monthly_table(sizing), _sizes(sizing), [_simulated_result(sizing)]])
+    return paragraphs([_SCOPE, _monthly_table(sizing), _sizes(sizing), [_simulated_result(sizing)]])
 
 
 def _monthly_table(sizing: Sizing) -> list[str]:

@@ -92,4 +92,5 @@ class Design:
     network: LocalNetwork | None  # if the file has `[network]`
     reliable: DesignedPlant | None  # if the file has `[reliability]`
     site: PlantSite | None  # if it was asked for: that of the reliable plant, or else of the other
+    currency: str  # of all costs; empty if the file names none
     warnings: list[str]

@@ -6,9 +6,11 @@ Each series is described just as a site file would bind an input, and is made by
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+import nets
 from adhec.model.site.data_files import DataFile, WeatherFile, locate
 from adhec.model.site.money import currency_uses, only_currency
 from adhec.model.site.period import Period
@@ -28,6 +30,7 @@ from adhec.studies.design.schema import (
     Turbine,
     Wind,
 )
+from energy.errors import DataError
 from energy.time.series import Series
 from energy.units import KW, Unit, parse_unit
 
@@ -50,7 +53,7 @@ class Spec:
     """A checked design file. `load` and each of `rivers` describe a series, also where the file gives only a mean."""
 
     def __init__(self, path: Path) -> None:
-        file = TomlFile(path)
+        file = _open_design_file(path)
         top = file.section(DesignFile, file.data)
         self.file = file
         self.top = top
@@ -127,6 +130,22 @@ class Spec:
     def _files_of(self, description: RawToml, key: Key, unit: Unit) -> list[tuple[DataFile, Series | None]]:
         with self.file.at(key):
             return list(self._source(description, key).files(self.surroundings, unit))
+
+
+def _open_design_file(path: Path) -> TomlFile:
+    """Refuses a site or a net, which is what every other command takes."""
+    is_shipped = str(path) in nets.SITES | nets.NETS and not path.is_file()
+    is_net = path.suffix.lower() in (".cpn", ".pnml")
+    if not (is_shipped or is_net or os.path.isfile(path / "site.toml")):
+        file = TomlFile(path)
+        if "net" not in file.data:
+            return file
+    cause = (
+        f"this is a {'net' if is_net else 'site'}, and `design` takes a design file: it chooses the wind turbines, "
+        "water turbines, panels and battery of a new plant off the grid from a catalogue"
+    )
+    fix = f"write one as in docs/design.md; to size a plant that has a net, use `adhec sweep SITE --vary NAME=VALUES -o DIR`"
+    raise DataError(cause, fix, file=path)
 
 
 def named_sections(file: TomlFile, schema: type[SectionT], tables: dict[str, RawToml], key: Key) -> dict[str, SectionT]:

@@ -50,6 +50,7 @@ def design_plant(path: Path, *, with_site: bool) -> Design:
         network=network,
         reliable=reliable,
         site=site,
+        currency=spec.currency,
         warnings=spec.surroundings.notes,
     )
 

@@ -84,3 +84,23 @@ def test_the_site_gets_one_line_that_loses_the_networks_share(cli, write, tmp_pa
     assert design["network"]["cost"] == pytest.approx(280)
     assert design["network"]["loss_share"] == pytest.approx(0.01)
     assert 'network_resistance = "1 ohm"' in (tmp_path / "out/site.toml").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("target", ["island", "site.toml", ".", "plant.cpn"])
+def test_a_site_or_a_net_is_told_what_design_is_for(cli, write, target):
+    write("site.toml", 'net = "island"')
+    ended = cli("design", target)
+    assert ended.status == 2
+    assert "a new plant off the grid" in ended.err
+    assert "adhec sweep" in ended.err
+
+
+def test_costs_take_one_currency(cli, write):
+    priced = TWO_CONSUMERS_IN_A_ROW.replace("cost = 1 }", 'cost = "250 p" }').replace("= 180", '= "18 p/m"')
+    bare = cli("design", write("bare.toml", TWO_CONSUMERS_IN_A_ROW), "--json").json
+    design = cli("design", write("priced.toml", priced), "--json").json
+    assert (design["currency"], design["cost"]) == ("GBP", 25)
+    assert design["network"]["cost"] == pytest.approx(bare["network"]["cost"])
+
+    mixed = cli("design", write("mixed.toml", priced.replace("= 100 }", '= "100 EUR/km" }')))
+    assert "this is in EUR, but the price at mixed.toml:3 is in GBP" in mixed.err
