@@ -19,10 +19,11 @@ def design(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Choose the equipment of a new plant off the grid, from a catalogue.
+    """Choose the equipment of a new plant off the grid.
 
-    It is for a village or a farm on wind turbines, small hydro, panels and a battery. It finds the plant that is
-    cheapest to buy, checks it on the year, and lays out its lines. It knows no tariff, fuel cost or heat.
+    It is for a village or a farm on wind turbines, small hydro, panels and a battery. It finds the plant
+    in a catalogue that is cheapest to buy, checks it on the year, and lays out its lines.
+    It knows no tariff, fuel cost or heat.
 
     It reads a design file, not a site. To size a plant that has a net of its own, use `adhec sweep`.
     """

@@ -20,7 +20,7 @@ def size(
     physics: PhysicsFiles = None,
     as_json: Json = False,
 ) -> None:
-    """Size PV, wind and a battery for a building on the grid, to cut its bill.
+    """Size PV, wind and a battery for a load on the grid.
 
     It is for a plant like the site `one-tariff`: one battery, no generator, and a load that cannot be shifted, so no
     heat pump or car. It follows Shavolkin et al. (2022), and checks the sizes on the year. It does not weigh what

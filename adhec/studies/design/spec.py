@@ -144,7 +144,7 @@ def _open_design_file(path: Path) -> TomlFile:
         f"this is a {'net' if is_net else 'site'}, and `design` takes a design file: it chooses the wind turbines, "
         "water turbines, panels and battery of a new plant off the grid from a catalogue"
     )
-    fix = f"write one as in docs/design.md; to size a plant that has a net, use `adhec sweep SITE --vary NAME=VALUES -o DIR`"
+    fix = "write one as in docs/design.md; to size a plant that has a net, use `adhec sweep SITE --vary NAME=VALUES`"
     raise DataError(cause, fix, file=path)
 
 
