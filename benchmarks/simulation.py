@@ -17,7 +17,7 @@ ENERGY_TOLERANCE = 1e-9  # relative
 
 def seconds_to_compile(case: Case) -> float:
     """The arguments are those that `simulate_case` passes, so that it finds the compiled net in the cache."""
-    return best_of(1, lambda: prepare(case.net, "compiled", False))
+    return best_of(1, lambda: prepare(case.net, "compiled", False, False))
 
 
 def seconds_to_simulate(case: Case, inputs: Inputs, *, tries: int) -> float:

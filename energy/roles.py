@@ -21,6 +21,11 @@ class Role(StrEnum):
     LOSS = "loss"
     FUEL = "fuel"
     UNSERVED = "unserved"
+    BATTERY = "battery"
+
+
+CONSUMING = (Role.LOAD, Role.FLEXIBLE, Role.DUMP)
+"""What a flow with one of these roles draws has left the plant, even if it goes into a store."""
 
 
 @dataclass(frozen=True)
@@ -43,4 +48,5 @@ RULES = {
     Role.LOSS: RoleRule(),
     Role.FUEL: RoleRule(measure="rate"),
     Role.UNSERVED: RoleRule(),
+    Role.BATTERY: RoleRule(measure="energy", statements=("store",)),
 }

@@ -1,10 +1,8 @@
 """Finds the statements in which a net differs from a stored one, and forgives what a library module has gained.
 
 Stored state must outlast new releases, in which the shipped library grows. So it is no change when a library module
-gains something that can alter neither a decision nor the meaning of a stored number:
-
-- a property, an output, a let, a param or a port; or a `safe` value for an output that is new too;
-- a role, `as ROLE`, at the end of a flow, a let or an output.
+gains something that can alter neither a decision nor the meaning of a stored number: a property, an output, a let, a
+param or a port; or a `safe` value for an output that is new too. Nor is a role, `as ROLE`, ever a change, in any file.
 
 Everything else is a change: a statement that is lost or reworded, any other new one, and all in the user's own files.
 
@@ -21,18 +19,19 @@ from collections.abc import Iterable, Sequence
 
 from adhec.journal.facts import StoredStatement
 from dsl.build import WrittenStatement
+from energy.roles import Role
 from energy.units import is_unit_word
 
 _PROPERTY_KINDS = ("always", "never", "reachable", "whenever", "ctl")
 # A `use` does nothing itself: each statement of the module that it brings in is judged in its own right.
 _PASSIVE_KINDS = ("output", "let", "param", "port", "use")
-_KINDS_WITH_A_ROLE = ("flow", "let", "output")
-_TRAILING_ROLE = re.compile(r" as [a-z_]+$")
+_KINDS_WITH_A_ROLE = ("flow", "let", "output", "store")
+_TRAILING_ROLE = re.compile(rf" as ({'|'.join(Role)})( , \w+)?$")
 
 
 def stored_form(statements: Iterable[WrittenStatement]) -> list[StoredStatement]:
     """The statements as they are stored, for `changed_statements` to compare with later."""
-    return [StoredStatement(_label(statement), statement.words) for statement in statements]
+    return [StoredStatement(_label(statement), _words_without_role(statement)) for statement in statements]
 
 
 def changed_statements(stored: Iterable[StoredStatement], today: Sequence[WrittenStatement]) -> set[str]:
@@ -43,12 +42,13 @@ def changed_statements(stored: Iterable[StoredStatement], today: Sequence[Writte
     before = set(stored)
     labels_before = {statement.label for statement in before}
     divisors = _divisors(before)
-    after = {
-        _without_gained_role(statement, before)
-        for statement in today
-        if not _is_harmless_addition(statement, labels_before, divisors)
-    }
+    after = set(stored_form(new for new in today if not _is_harmless_addition(new, labels_before, divisors)))
     return {statement.label for statement in before ^ after}
+
+
+def _words_without_role(statement: WrittenStatement) -> str:
+    """The words that bear on what a net does."""
+    return _TRAILING_ROLE.sub("", statement.words) if statement.kind in _KINDS_WITH_A_ROLE else statement.words
 
 
 def _label(statement: WrittenStatement) -> str:
@@ -78,13 +78,3 @@ def _divisors(statements: Iterable[StoredStatement]) -> set[str]:
         _, _, after_division = statement.words.partition("/")
         names |= {module + dot + word for word in after_division.split() if is_unit_word(word)}
     return names
-
-
-def _without_gained_role(statement: WrittenStatement, before: set[StoredStatement]) -> StoredStatement:
-    """The statement as it was stored, if a role is all that the library has added to it; else as it is."""
-    label = _label(statement)
-    if statement.in_library and statement.kind in _KINDS_WITH_A_ROLE:
-        without_role = StoredStatement(label, _TRAILING_ROLE.sub("", statement.words))
-        if without_role in before:
-            return without_role
-    return StoredStatement(label, statement.words)

@@ -4,7 +4,8 @@ Start at `opening.open_target`, which reads a net or a site, and at `case.Case`,
 Every simulation, proof and drawing takes a `Case`.
 
 - `inputs`, `timing`: the inputs of a run through time, and when each of its steps begins.
-- `roles`: the names, such as `load` and `grid_import`, by which the parts of a plant are recognised in a net.
+- `roles`: what a net's parts are to a plant, such as loads and imports, which `plant` works out.
+- `omissions`: what the money figures of a site would leave out for want of a role.
 - `site`: site files, which bind a net's inputs to data files and equipment.
 - `pnml_files`, `contest_formulas`, `physics_files`: the other files that can be opened with a net, or as one.
 """

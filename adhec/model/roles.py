@@ -1,23 +1,31 @@
-"""The names by which the parts of a plant are recognised in a net: its load, generation, grid and battery.
+"""What the parts of a net are to an energy plant: its loads, renewables, grid, generators, batteries and fuel.
 
-A net does not declare what its quantities are. Bills, plots and studies go by these conventional names.
+Bills, shares, costs, plans and colours ask `roles_of`, and never look at a name.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
+from adhec.model.plant.assignment import Assignment, is_from_first_library, potential
+from adhec.model.plant.equipment import Battery, Generator, find_batteries, find_generators
+from adhec.model.plant.formulas import upper_limit
+from adhec.model.plant.layout import unassigned_flows
+from adhec.model.plant.powers import Powers, Terms, factor_to
 from cpn.model.arithmetic import to_float
-from cpn.model.net import Binding, Net
+from cpn.model.expr import ONE, Expr, apply, const, total, walk
+from cpn.model.net import DT, Binding, Flow, Net, Quantity
 from energy.errors import DataError
 from energy.planning.dispatch import Storage
+from energy.roles import Role
 from energy.units import KW, KWH, parse_unit
 
-# Inputs
 LOAD = "load"
 GENERATION = ("solar", "wind", "hydro")
-
-# Flows
 IMPORT = "grid_import"
 EXPORT = "grid_export"
 SERVED = ("served", "consumers")
@@ -25,6 +33,94 @@ SPILLED = ("curtailed", "ballast", "spilled")
 
 # A module with all these params is taken for the library's `battery`. They are also the fields of `Storage`.
 _BATTERY_PARAMS = ("capacity", "reserve", "initial", "max_charge", "max_discharge", "eta_charge", "eta_discharge")
+
+
+@dataclass(frozen=True)
+class PlantRoles:
+    """The roles in one net. Each power is the sum of its terms, in kW at the plant's border."""
+
+    role_of: Mapping[str, Role]  # of each flow, let, output and store that has one, declared or by default
+    declared: frozenset[Role]  # those for which the old names no longer stand
+    behind_load: frozenset[str]  # the buses, stores and flows whose energy a load has drawn already
+    unassigned: tuple[Flow, ...]  # cross the border with no role, and so are in no figure
+
+    demand: Terms  # what the loads wanted, the flexible ones included
+    served: Terms  # what they got, by load
+    flexible: Terms  # the part of both that can wait
+    unserved: Terms  # by load, where that shows
+    renewable_available: Terms
+    renewable_at_bus: Terms  # what all that is available would bring to the bus
+    renewable: Terms  # what the plant took of it
+    curtailed: Terms
+    imported: Terms
+    exported: Terms
+    generated: Terms
+    dumped: Terms
+    lost: Terms
+    fuel: Terms  # each in its own unit
+
+    demand_inputs: tuple[str, ...]  # the powers among the inputs that feed the loads that cannot wait
+    renewable_inputs: tuple[str, ...]
+    batteries: tuple[Battery, ...]
+    generators: tuple[Generator, ...]
+    # The first release spread a plant's costs over its `served` alone, and nets on its modules keep that figure.
+    uncosted_loads: tuple[str, ...]
+
+    import_limit: Expr | None  # in params; None if the net does not declare its grid, or shows no limit
+    export_limit: Expr | None
+
+
+@lru_cache(maxsize=32)
+def roles_of(net: Net) -> PlantRoles:
+    assignment = Assignment(net)
+    powers = Powers(assignment)
+    loads = powers.loads()
+    renewables = powers.renewables()
+    batteries = find_batteries(assignment)
+    return PlantRoles(
+        role_of=assignment.role_of | {battery.store.name: Role.BATTERY for battery in batteries},
+        declared=frozenset(assignment.declared),
+        behind_load=assignment.layout.behind_load,
+        unassigned=unassigned_flows(net, assignment.layout, assignment.role_of),
+        demand=loads.demand,
+        served=loads.served,
+        flexible=loads.flexible,
+        unserved=loads.unserved,
+        renewable_available=renewables.available,
+        renewable_at_bus=renewables.at_bus,
+        renewable=renewables.used,
+        curtailed=renewables.curtailed,
+        imported=powers.of(Role.IMPORT),
+        exported=powers.of(Role.EXPORT),
+        generated=powers.of(Role.GENERATOR),
+        dumped=powers.dumped(),
+        lost=powers.of(Role.LOSS),
+        fuel=powers.fuel(),
+        demand_inputs=loads.inputs,
+        renewable_inputs=renewables.inputs,
+        batteries=batteries,
+        generators=find_generators(assignment, powers.counted(Role.GENERATOR)),
+        uncosted_loads=tuple(flow.name for flow in powers.counted(Role.FLEXIBLE) if is_from_first_library(flow)),
+        import_limit=_limit_of(Role.IMPORT, assignment, powers),
+        export_limit=_limit_of(Role.EXPORT, assignment, powers),
+    )
+
+
+def _limit_of(role: Role, assignment: Assignment, powers: Powers) -> Expr | None:
+    if role not in assignment.declared:
+        return None
+    quantities = powers.counted(role)
+    return total(_most(quantity, assignment.net) * upper_limit(powers.to_kw(quantity)) for quantity in quantities)
+
+
+def _most(quantity: Quantity, net: Net) -> Expr:
+    """The most that its formula can be, or that a property such as `always fused : bought <= fuse` allows."""
+    most = upper_limit(potential(quantity) if isinstance(quantity, Flow) else quantity.expr)
+    claims = [claim.condition for claim in net.properties if claim.kind == "always"]
+    for part in walk(claims, lambda node: node.op != "and"):
+        if part.op in ("le", "lt") and part.args[0] is quantity.expr and part.args[1].static:
+            most = apply("min", most, part.args[1])
+    return most
 
 
 def param_of(binding: Binding, name: str, usual: float) -> float:
@@ -40,21 +136,89 @@ def param_of(binding: Binding, name: str, usual: float) -> float:
     return to_float(in_base_units)
 
 
+class GridLimits(NamedTuple):
+    """The most kW that can be imported and exported; infinite where the net shows no limit."""
+
+    imported: float
+    exported: float
+
+
+def grid_limits(binding: Binding) -> GridLimits:
+    """Where the flows show no limit, a param named `grid_limit` is that of both ways."""
+    roles = roles_of(binding.net)
+    by_name = param_of(binding, "grid_limit", math.inf)
+
+    def value_of(limit: Expr | None) -> float:
+        kw = math.inf if limit is None else to_float(binding.value(limit))
+        return kw if math.isfinite(kw) else by_name
+
+    return GridLimits(value_of(roles.import_limit), value_of(roles.export_limit))
+
+
+def storages_of(binding: Binding) -> dict[str, Storage]:
+    """The sizes of each battery, by the name of its store. `grid_limit` is that of the import."""
+    grid_limit = grid_limits(binding).imported
+    batteries = roles_of(binding.net).batteries
+    return {battery.store.name: _sizes_of(battery, binding, grid_limit) for battery in batteries}
+
+
 def storage_of(binding: Binding) -> Storage:
-    """The sizes of the net's battery, and the limit of its grid connection."""
-    battery = _only_battery(binding.net)
-    sizes = {name: param_of(binding, f"{battery}.{name}", math.nan) for name in _BATTERY_PARAMS}
-    return Storage(**sizes, grid_limit=param_of(binding, "grid_limit", math.inf))
+    """The sizes of the net's one battery, and the limit of its import."""
+    net = binding.net
+    roles = roles_of(net)
+    batteries = roles.batteries
+    if Role.BATTERY not in roles.declared:
+        batteries = tuple(battery for battery in batteries if _has_library_params(battery, net)) or batteries
+    if not batteries:
+        fix = "give it a store of energy that a bus charges and draws on, or end a `store` line with `as battery`"
+        raise DataError(f"`{net.name}` has no battery, and this needs one", fix)
+    if len(batteries) > 1:
+        names = ", ".join(f"`{battery.store.name}`" for battery in batteries)
+        fix = "keep one; if only one of your own stores is a battery, end its line with `as battery`"
+        raise DataError(f"`{net.name}` has the batteries {names}, and this needs just one", fix)
+    return _sizes_of(batteries[0], binding, grid_limits(binding).imported)
 
 
-def _only_battery(net: Net) -> str:
-    """The name of the net's one use of the library's `battery`."""
-    batteries = [module.name for module in net.modules if _is_battery(net, module.name)]
-    if len(batteries) != 1:
-        cause = f"`{net.name}` uses the library's `battery` {len(batteries)} times, and this needs one"
-        raise DataError(cause, "use it once")
-    return batteries[0]
-
-
-def _is_battery(net: Net, module: str) -> bool:
+def _has_library_params(battery: Battery, net: Net) -> bool:
+    module = battery.store.name.rpartition(".")[0]
     return all(f"{module}.{param}" in net.quantities for param in _BATTERY_PARAMS)
+
+
+def _sizes_of(battery: Battery, binding: Binding, grid_limit: float) -> Storage:
+    """Of a battery with several flows one way, the limits add up, and the best efficiency counts."""
+    store = battery.store
+    if _has_library_params(battery, binding.net):
+        module = store.name.rpartition(".")[0]
+        sizes = {name: param_of(binding, f"{module}.{name}", math.nan) for name in _BATTERY_PARAMS}
+        return Storage(**sizes, grid_limit=grid_limit)
+    if store.high is None:
+        fix = "give it bounds, such as `in 1 kWh .. 10 kWh`"
+        raise DataError(
+            f"the battery `{store.name}` has no capacity", fix, file=store.origin.file, line=store.origin.line
+        )
+
+    def number(expr: Expr) -> float:
+        return to_float(binding.value(upper_limit(expr)))
+
+    def best_efficiency(flows: tuple[Flow, ...]) -> float:
+        return max((min(number(flow.efficiency), 1.0) for flow in flows), default=1.0)
+
+    def most_kw(flow: Flow) -> float:
+        return number(_most(flow, binding.net) * factor_to("kW", flow))
+
+    kwh = factor_to("kWh", store)
+    capacity = number(store.high * kwh)
+    reserve = number((store.low or const(0)) * kwh)
+    eta_charge = best_efficiency(battery.charging)
+    eta_discharge = best_efficiency(battery.discharging)
+    all_in_a_step = (capacity - reserve) * number(ONE / DT)
+    return Storage(
+        capacity=capacity,
+        reserve=reserve,
+        initial=number(store.initial * kwh),
+        max_charge=min(sum(map(most_kw, battery.charging)), all_in_a_step / eta_charge),
+        max_discharge=min(sum(map(most_kw, battery.discharging)), all_in_a_step) * eta_discharge,
+        eta_charge=eta_charge,
+        eta_discharge=eta_discharge,
+        grid_limit=grid_limit,
+    )

@@ -125,7 +125,7 @@ class ClockedGame:
             return GameState(steps=0, values=first_values)
 
         last = _LastStepRecorder(first_values)
-        compiled = prepare(self._case.net, "compiled", True)
+        compiled = prepare(self._case.net, "compiled", recorded=True, with_powers=False)
         outcome = compiled.simulator.run(self._case.binding, _schedule_of(moves), last.record)
         checks = filter(_can_be_broken, compiled.machine.checks)
         broken = [check.name for check in checks if outcome.first_step(check) is not None]

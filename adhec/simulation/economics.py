@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 
-from adhec.model import roles
 from adhec.model.case import Case
+from adhec.model.roles import roles_of
 from adhec.model.site.costs import Costs
-from adhec.simulation.channels import local_name
 from adhec.simulation.priced_parts import PricedPart, priced_parts
 from adhec.simulation.results import ClockedRun, Economics, GeneratorLife, Life, PartCosts
 from energy.economics.cash_flow import Ledger, Purchase, RunningCosts
@@ -35,7 +34,7 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
         parts[part.name] = PartCosts(**vars(present_costs), life_years=life_years)
         yearly_upkeep += upkeep
 
-    yearly_kwh = _served_kwh(run) / run.years
+    yearly_kwh = _served_kwh(case, run) / run.years
     first_year = RunningCosts(
         upkeep=yearly_upkeep,
         fuel=costs.fuel_cost(run.fuel) / run.years,
@@ -92,8 +91,9 @@ def _life_years(part: PricedPart, wear: Life | None, project_years: int) -> floa
     return min(part.life_years or math.inf, wear.years)
 
 
-def _served_kwh(run: ClockedRun) -> float:
-    return sum(kwh for name, kwh in run.balance.uses.items() if local_name(name) in roles.SERVED)
+def _served_kwh(case: Case, run: ClockedRun) -> float:
+    uncosted = roles_of(case.net).uncosted_loads
+    return sum(load.served for name, load in run.energy.loads.items() if name not in uncosted)
 
 
 def _yearly_cost_without_plant(costs: Costs, run: ClockedRun, yearly_kwh: float) -> float:

@@ -1,7 +1,7 @@
 """Estimates how many years a plant's batteries and generators last, if every year is like the simulated run.
 
-A battery is a store of energy named `battery` or `level`. It wears by its cycles, which are counted by the rainflow
-method or taken from its throughput, as the site says. A generator is a place named `running`, and wears by its hours.
+A battery wears by its cycles, which are counted by the rainflow method or taken from its throughput, as the site says.
+A generator wears by its running hours.
 """
 
 from __future__ import annotations
@@ -12,13 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from adhec.model.case import Case
-from adhec.simulation.channels import channels, local_name
+from adhec.model.roles import roles_of
+from adhec.simulation.channels import channels
 from adhec.simulation.results import BatteryLife, ClockedRun, GeneratorLife, Life
 from energy.ageing.rainflow_counting import CycleCounter, Endurance
 from energy.units import KWH, parse_unit
-
-_BATTERY_NAMES = ("battery", "level")
-_GENERATOR_NAME = "running"
 
 
 class _Battery(NamedTuple):
@@ -39,20 +37,20 @@ class WearRecorder:
     @property
     def needs_series(self) -> bool:
         """Whether it must be given the steps. If not, the run's totals are enough, and the run is much faster."""
-        return self._endurance.counting == "rainflow"
+        return bool(self._batteries) and self._endurance.counting == "rainflow"
 
     def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:
         for battery in self._batteries:
             battery.counter.add(rows[:, battery.column])
 
     def lives(self, run: ClockedRun) -> dict[str, Life]:
-        """The life of each battery and then of each generator, by the name of its store or place."""
+        """The life of each battery and then of each generator, by the name of its store, place or flow."""
         lives: dict[str, Life] = {battery.name: self._battery_life(battery, run) for battery in self._batteries}
-        for name, mode in run.modes.items():
-            if local_name(name) == _GENERATOR_NAME:
-                hours_a_year = mode.hours / run.years
-                years = self._endurance.running / hours_a_year if hours_a_year else math.inf
-                lives[name] = GeneratorLife(years, hours_a_year)
+        for generator in roles_of(self._net).generators:
+            use = run.modes.get(generator.name) or run.energy.generators[generator.name]
+            hours_a_year = use.hours / run.years
+            years = self._endurance.running / hours_a_year if hours_a_year else math.inf
+            lives[generator.name] = GeneratorLife(years, hours_a_year)
         return lives
 
     def _battery_life(self, battery: _Battery, run: ClockedRun) -> BatteryLife:
@@ -83,9 +81,9 @@ def _find_batteries(case: Case) -> list[_Battery]:
     """The batteries of a case that have a capacity."""
     columns = {channel.name: column for column, channel in enumerate(channels(case.net))}
     batteries = []
-    for store in case.net.stores:
-        is_battery = local_name(store.name) in _BATTERY_NAMES and parse_unit(store.unit).fits(KWH)
-        if is_battery and store.high:
+    for battery in roles_of(case.net).batteries:
+        store = battery.store
+        if store.high:
             capacity = case.number(store.high)
             if capacity > 0:
                 batteries.append(_Battery(store.name, columns[store.name], capacity, CycleCounter()))

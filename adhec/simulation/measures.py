@@ -6,14 +6,13 @@ import math
 from collections.abc import Callable
 from functools import lru_cache
 
-from adhec.simulation.channels import fuel_rates, hourly_amount, unserved_powers
-from adhec.simulation.results import EnergyBalance, FlowTotal, ModeUse, OutputTotal, StoreLevels, Unserved
+from adhec.simulation.results import EnergyBalance, FlowTotal, ModeUse, OutputTotal, StoreLevels
 from cpn.engines.simulator import Outcome
 from cpn.model.expr import ZERO, Expr, lt
 from cpn.model.net import Flow, Quantity, Store
 from cpn.model.semantics import Machine
 from cpn.model.sort import Sort
-from cpn.model.tolerance import tolerant
+from energy.amounts import hourly_amount
 from energy.units import HOUR, KW, KWH, parse_unit
 
 
@@ -26,10 +25,7 @@ class Measures:
     def __init__(self, machine: Machine) -> None:
         net = machine.net
         self._net = net
-        self._unserved = unserved_powers(net)
-        self._fuels = fuel_rates(net)
         self._is_marked = {place.name: lt(ZERO, place.expr) for place in net.places}
-        self._is_short = [_is_above_zero(power) for power in self._unserved]
         self._level_after_step = {store.name: machine.advance[store.expr] for store in net.stores}
         self._filling_transitions = {
             place.name: [index for index, move in enumerate(net.transitions) if move.changes.get(place.expr, 0) > 0]
@@ -37,10 +33,9 @@ class Measures:
         }
 
         self.sums = [
-            *(quantity.expr for quantity in (*net.flows, *net.outputs, *self._unserved, *self._fuels)),
+            *(quantity.expr for quantity in (*net.flows, *net.outputs)),
             *(flow.expr * flow.efficiency for flow in net.flows if not flow.efficiency.static),
             *self._is_marked.values(),
-            *self._is_short,
         ]
         levels = self._level_after_step.values()
         # An engine keeps only highest values, so a store's lowest level is the peak of its negative.
@@ -74,21 +69,6 @@ class Measures:
     def outputs(self, outcome: Outcome, step_hours: float) -> dict[str, OutputTotal]:
         return {output.name: _output_total(output, outcome, step_hours) for output in self._net.outputs}
 
-    def unserved(self, outcome: Outcome, step_hours: float) -> Unserved | None:
-        if not self._unserved:
-            return None
-        kwh = sum(_integral(power, outcome, step_hours)[0] for power in self._unserved)
-        steps_short = max(outcome.sum(is_short) for is_short in self._is_short)
-        return Unserved(kwh, steps_short * step_hours)
-
-    def fuel(self, outcome: Outcome, step_hours: float) -> dict[str, float]:
-        """The fuel that was burnt, in each unit that occurs."""
-        totals: dict[str, float] = {}
-        for rate in self._fuels:
-            total, unit = _integral(rate, outcome, step_hours)
-            totals[unit] = totals.get(unit, 0) + total
-        return totals
-
     def balance(
         self,
         outcome: Outcome,
@@ -121,12 +101,6 @@ class Measures:
         stored = {name: levels.final - levels.initial for name, levels in stores.items() if levels.in_kwh}
         spent = sum([*uses.values(), *losses.values(), *stored.values()])
         return EnergyBalance(sources, uses, losses, stored, residual=sum(sources.values()) - spent)
-
-
-def _is_above_zero(power: Quantity) -> Expr:
-    """The condition that a power is positive by more than rounding."""
-    in_kw = power.expr * (parse_unit(power.unit).scale / KW.scale)
-    return tolerant(lt(ZERO, in_kw))
 
 
 @lru_cache(maxsize=256)

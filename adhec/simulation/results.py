@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
+from adhec.model.omissions import Omission
 from cpn.model.verdict import Verdict
 from energy.economics.cash_flow import CashFlowYear, Ledger
 from energy.economics.present_cost import PresentCosts
@@ -94,6 +95,82 @@ class Unserved:
 
     kwh: float
     hours: float
+
+
+@dataclass(slots=True)
+class LoadUse:
+    """What one load got and what it lacked, in kWh, and for how long it lacked any."""
+
+    served: float = 0.0
+    unserved: float = 0.0
+    unserved_hours: float = 0.0
+
+
+@dataclass(slots=True)
+class GeneratorUse:
+    """What one generator made, how long it ran, and how often it started."""
+
+    kwh: float
+    hours: float
+    starts: int
+
+
+@dataclass(slots=True)
+class FuelUse:
+    """How much one consumer of fuel burnt."""
+
+    total: float
+    unit: str
+
+
+@dataclass(slots=True, kw_only=True)
+class PlantEnergy:
+    """A run's energy by role, in kWh. `PlantRoles` says what each figure is."""
+
+    demand: float
+    served: float
+    flexible: float
+    renewable_available: float
+    renewable: float
+    curtailed: float
+    imported: float
+    exported: float
+    generated: float
+    dumped: float
+    lost: float
+    loads: dict[str, LoadUse]
+    generators: dict[str, GeneratorUse]  # by the place in which each runs, or else by its flow
+    fuels: dict[str, FuelUse]
+    is_complete: bool  # false if power crossed the plant's border with no role
+
+    @property
+    def renewable_share(self) -> float:
+        """The share of the served load that neither the grid nor a generator supplied; NaN if it is not known.
+
+        All losses are charged to the grid and the generators, as in HOMER and Microgrids.py.
+        """
+        if not self.is_complete or self.served <= 0:
+            return math.nan
+        return max(0.0, 1 - (self.imported + self.generated) / self.served) if self.renewable > 0 else 0.0
+
+    @property
+    def self_consumption(self) -> float:
+        """The share of the available renewable energy that was used on site; NaN if there was none."""
+        if not self.renewable_available:
+            return math.nan
+        return max(0.0, 1 - (self.exported + self.curtailed + self.dumped) / self.renewable_available)
+
+    @property
+    def self_sufficiency(self) -> float:
+        """The share of the demand that was not imported; NaN if there was none."""
+        return max(0.0, 1 - self.imported / self.demand) if self.demand else math.nan
+
+    @property
+    def fuel_by_unit(self) -> dict[str, float]:
+        totals: dict[str, float] = {}
+        for fuel in self.fuels.values():
+            totals[fuel.unit] = totals.get(fuel.unit, 0) + fuel.total
+        return totals
 
 
 @dataclass(frozen=True)
@@ -219,8 +296,10 @@ class ClockedRun(BaseRun):
     modes: dict[str, ModeUse]  # for each place
     outputs: dict[str, OutputTotal]
     balance: EnergyBalance
-    unserved: Unserved | None  # if the net has a power named `unserved` or `shed`
-    fuel: dict[str, float]  # the total in each unit; empty unless the net has a rate named `fuel`
+    energy: PlantEnergy
+    unserved: Unserved | None  # if the net has a ranged load, or a power with that role
+    fuel: dict[str, float]  # the total in each unit
+    omissions: tuple[Omission, ...] = ()  # they are among the warnings too
     bill: RunBill | None = None  # if the site has a tariff
     journal: JournalAgreement | None = None  # if the inputs were a controller's journal
     economics: Economics | None = None  # if the site has `[costs]`

@@ -15,6 +15,8 @@ import numpy as np
 
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
+from adhec.model.omissions import omissions_of
+from adhec.model.roles import roles_of
 from adhec.model.timing import Timing
 from adhec.simulation.billing import BillRecorder
 from adhec.simulation.channels import channels, plain_value
@@ -24,11 +26,14 @@ from adhec.simulation.lifetimes import WearRecorder
 from adhec.simulation.measures import Measures
 from adhec.simulation.proof_coverage import coverage_warnings
 from adhec.simulation.results import ClockedRun, JournalAgreement, Life
+from adhec.simulation.role_measures import RoleMeasures
+from adhec.simulation.step_powers import PowerSink, StepPowers, power_series
 from adhec.simulation.verdicts import judge_properties
 from cpn.engines.program import Schedule
 from cpn.engines.simulator import Outcome, Simulator, Sink
 from cpn.model.net import MS_PER_HOUR, Net
 from cpn.model.semantics import Machine
+from energy.errors import DataError
 from energy.time import clock
 
 Progress = Callable[[int, int], bool]
@@ -41,44 +46,59 @@ class CompiledNet:
 
     machine: Machine
     measures: Measures
+    role_measures: RoleMeasures
     simulator: Simulator
 
 
 @lru_cache(maxsize=16)
-def prepare(net: Net, engine: str, recorded: bool) -> CompiledNet:
-    """Compile a net, once for all its runs. With `recorded`, the engine also hands out every step, for sinks."""
+def prepare(net: Net, engine: str, recorded: bool, with_powers: bool) -> CompiledNet:
+    """Compile a net, once for all its runs.
+
+    With `recorded`, the engine hands out the channels of every step; `with_powers`, then the `StepPowers`.
+    """
     machine = Machine(net)
     measures = Measures(machine)
+    role_measures = RoleMeasures(machine)
     series = [channel.expr for channel in channels(net)] if recorded else []
-    return CompiledNet(machine, measures, Simulator(machine, engine, measures.sums, measures.peaks, series))
+    if with_powers:
+        series += power_series(net)
+    simulator = Simulator(machine, engine, [*measures.sums, *role_measures.sums], measures.peaks, series)
+    return CompiledNet(machine, measures, role_measures, simulator)
 
 
 def simulate_case(
-    case: Case, inputs: Inputs, engine: str = "compiled", sinks: Sequence[Sink] = (), progress: Progress | None = None
+    case: Case,
+    inputs: Inputs,
+    engine: str = "compiled",
+    sinks: Sequence[Sink] = (),
+    progress: Progress | None = None,
+    power_sinks: Sequence[PowerSink] = (),
 ) -> ClockedRun:
     """Simulate a case. The result has a bill if the inputs have a tariff, and economics if the site has costs."""
     schedule = inputs.schedule(case.net, case.binding.step_ms)
     timing = inputs.timing(case.binding.step_ms)
     costs = case.site.costs if case.site and not inputs.recorded else None
 
-    billing = BillRecorder(inputs.tariff, channels(case.net), timing) if inputs.tariff else None
+    billing = None
+    if inputs.tariff:
+        _refuse_a_bill_without_import(case)
+        billing = BillRecorder(inputs.tariff, timing)
+        power_sinks = [*power_sinks, billing]
     wear = WearRecorder(case) if costs else None
     comparer = FiringComparer(case.net, inputs.recorded.fired) if inputs.recorded else None
     all_sinks = list(sinks)
-    if billing:
-        all_sinks.append(billing)
     if wear and wear.needs_series:
         all_sinks.append(wear)
     if comparer:
         all_sinks.append(comparer)
 
-    compiled = prepare(case.net, engine, bool(all_sinks))
+    compiled = prepare(case.net, engine, bool(all_sinks), bool(power_sinks))
     proceed = (lambda done: progress(done, schedule.steps)) if progress else None
-    outcome = compiled.simulator.run(case.binding, schedule, _as_one_sink(all_sinks), proceed)
+    outcome = compiled.simulator.run(case.binding, schedule, _as_one_sink(all_sinks, power_sinks), proceed)
 
     run = _sum_up(case, inputs, compiled, outcome, schedule, timing)
     if billing:
-        run.bill = billing.bill()
+        run.bill = billing.bill(run.energy)
     if comparer:
         step = comparer.first_difference(outcome.steps)
         measured = [store.name for store in schedule.levels]
@@ -88,19 +108,35 @@ def simulate_case(
     return run
 
 
-def simulate_with_lives(case: Case, inputs: Inputs) -> tuple[ClockedRun, dict[str, Life]]:
+def simulate_with_lives(
+    case: Case, inputs: Inputs, power_sinks: Sequence[PowerSink] = ()
+) -> tuple[ClockedRun, dict[str, Life]]:
     """Simulate a case, and estimate how long its batteries and generators last, whether or not it has costs."""
     wear = WearRecorder(case)
-    run = simulate_case(case, inputs, sinks=[wear])
+    run = simulate_case(case, inputs, sinks=[wear], power_sinks=power_sinks)
     return run, wear.lives(run)
 
 
-def _as_one_sink(sinks: list[Sink]) -> Sink | None:
-    def feed_all(first: int, rows: np.ndarray, firings: np.ndarray) -> None:
-        for sink in sinks:
-            sink(first, rows, firings)
+def _refuse_a_bill_without_import(case: Case) -> None:
+    """A plant may only sell. But if power comes in with no role, a bill of nothing would be quite wrong."""
+    roles = roles_of(case.net)
+    if roles.imported or (roles.exported and not any(flow.source is None for flow in roles.unassigned)):
+        return
+    unmet = omissions_of(case)[0]  # the price of the import comes first
+    raise DataError(unmet.cause, unmet.fix, file=unmet.origin.file, line=unmet.origin.line)
 
-    return feed_all if sinks else None
+
+def _as_one_sink(sinks: list[Sink], power_sinks: Sequence[PowerSink]) -> Sink | None:
+    power_columns = len(StepPowers._fields) if power_sinks else 0
+
+    def feed_all(first: int, rows: np.ndarray, firings: np.ndarray) -> None:
+        width = rows.shape[1] - power_columns
+        for sink in sinks:
+            sink(first, rows[:, :width], firings)
+        for power_sink in power_sinks:
+            power_sink(first, StepPowers(*rows[:, width:].T))
+
+    return feed_all if sinks or power_sinks else None
 
 
 def _sum_up(
@@ -112,6 +148,9 @@ def _sum_up(
     step_hours = timing.step_ms / MS_PER_HOUR
     flows = measures.flows(outcome, step_hours)
     stores = measures.stores(outcome)
+    modes = measures.modes(outcome, step_hours)
+    energy = compiled.role_measures.energy(outcome, step_hours, modes)
+    omissions = omissions_of(case)
     return ClockedRun(
         net=net.name,
         step_s=timing.step_ms / 1000,
@@ -124,14 +163,17 @@ def _sum_up(
         firings={transition.name: count for transition, count in zip(net.transitions, outcome.firings, strict=True)},
         marking={place.name: int(outcome.final(place.expr)) for place in net.places},
         values={value.name: plain_value(value.expr, outcome.final(value.expr)) for value in net.values},
-        modes=measures.modes(outcome, step_hours),
+        modes=modes,
         outputs=measures.outputs(outcome, step_hours),
         balance=measures.balance(outcome, step_hours, flows, stores, case.number),
-        unserved=measures.unserved(outcome, step_hours),
-        fuel=measures.fuel(outcome, step_hours),
+        energy=energy,
+        unserved=compiled.role_measures.unserved(outcome, step_hours),
+        fuel=energy.fuel_by_unit,
+        omissions=omissions,
         properties=judge_properties(compiled.machine, outcome, partial(_time_of, timing)),
         warnings=[
             *case.warnings,
+            *map(str, omissions),
             *inputs.doubts(net, timing.step_ms),
             *coverage_warnings(case, schedule, outcome, timing),
         ],

@@ -124,6 +124,12 @@ class Machine:
         ready = transition.guard & all_of(waits.values())
         return Move(transition, ready, arcs_satisfied(transition) & ready, updates)
 
+    def held_before(self, name: str, condition: Expr) -> Expr:
+        """Adds a clock, and gives the truth of a condition in the step before. It is for measuring a run."""
+        clock = Clock(var("monitor", f"before:{name}", Sort.INT), ONE, condition)
+        self._add_clock(clock)
+        return lt(ZERO, clock.var)
+
     def _add_clock(self, clock: Clock) -> None:
         self.clocks.append(clock)
         self.initial[clock.var] = ZERO

@@ -97,6 +97,10 @@ class TariffEntry:
             key: read_source(file, price, key, nested=True) for key, price in prices.items() if price is not None
         }
 
+    @property
+    def pays_for_export(self) -> bool:
+        return self._table.selling not in (None, 0)
+
     def money(self, surroundings: Surroundings) -> Unit:
         """The currency that the table names, or else the one that its prices are in."""
         name = self._table.currency or self._currency_of_import_file(surroundings)

@@ -17,6 +17,7 @@ from adhec.simulation.results import (
     Life,
     OutputTotal,
     PartCosts,
+    PlantEnergy,
     PropertyResult,
     RunBill,
     StoreLevels,
@@ -63,6 +64,8 @@ def _clocked_json(run: ClockedRun) -> JsonObject:
         "modes": {name: {"hours": mode.hours, "starts": mode.starts} for name, mode in run.modes.items()},
         "outputs": {name: _output_json(output) for name, output in run.outputs.items()},
         "balance": _balance_json(run.balance),
+        "by_role": _by_role_json(run.energy),
+        "renewable_share": run.energy.renewable_share,
     }
     if run.unserved:
         summary["unserved_kWh"] = run.unserved.kwh
@@ -113,6 +116,31 @@ def _balance_json(balance: EnergyBalance) -> JsonObject:
         "losses": balance.losses,
         "stored": balance.stored,
         "residual": balance.residual,
+    }
+
+
+def _by_role_json(energy: PlantEnergy) -> JsonObject:
+    return {
+        "demand_kWh": energy.demand,
+        "served_kWh": energy.served,
+        "flexible_kWh": energy.flexible,
+        "renewable_available_kWh": energy.renewable_available,
+        "renewable_kWh": energy.renewable,
+        "curtailed_kWh": energy.curtailed,
+        "import_kWh": energy.imported,
+        "export_kWh": energy.exported,
+        "generator_kWh": energy.generated,
+        "dump_kWh": energy.dumped,
+        "loss_kWh": energy.lost,
+        "loads": {
+            name: {"served_kWh": load.served, "unserved_kWh": load.unserved, "unserved_hours": load.unserved_hours}
+            for name, load in energy.loads.items()
+        },
+        "generators": {
+            name: {"energy_kWh": use.kwh, "hours": use.hours, "starts": use.starts}
+            for name, use in energy.generators.items()
+        },
+        "fuel": {name: {"total": fuel.total, "unit": fuel.unit} for name, fuel in energy.fuels.items()},
     }
 
 

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 
 from adhec.model import roles
 from adhec.model.case import Case
+from adhec.model.plant.assignment import local_name
 from adhec.model.timing import Timing
 from adhec.render.colours import COLOURS, DARK_GREY
 from adhec.render.plots.stairs import at_edges, wall_edges
 from adhec.render.plots.style import STYLE, as_png, legend_beside
 from adhec.simulation.binning import Bins
-from adhec.simulation.channels import Channel, channels, local_name
+from adhec.simulation.channels import Channel, channels
 from energy.time import clock
 
 _MAIN_POWERS = (roles.LOAD, *roles.GENERATION, "pv", roles.IMPORT, roles.EXPORT)

@@ -23,5 +23,6 @@ class EquipmentLives:
 def simulate_lives(case: Case, inputs: Inputs) -> EquipmentLives:
     run, lives = simulate_with_lives(case, inputs)
     if not lives:
-        raise DataError("the net has no battery and no generator", "name a store `battery`, or a place `running`")
+        fix = "end the line of a store with `as battery`, or that of a flow with `as generator`"
+        raise DataError("the net has no battery and no generator", fix)
     return EquipmentLives(case.net.name, lives, run.warnings)

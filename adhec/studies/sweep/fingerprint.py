@@ -20,14 +20,14 @@ from adhec.journal.statement_changes import changed_statements, stored_form
 from adhec.model.case import Case
 from adhec.model.opening import resolve
 from adhec.model.physics_files import load_physics
-from adhec.simulation.channels import fuel_rates, unserved_powers
+from adhec.model.roles import roles_of
 from adhec.simulation.input_choice import choose_inputs
 from adhec.studies.sweep.cases import SweepBase
 from cpn.model.net import Net
 from dsl.build import Checked, read_net
 from dsl.diagnostics import SourceError
 
-RELEASED_LIBRARIES = (nets.FOLDER / "released/0.1.0/library",)
+RELEASED_LIBRARIES = (nets.FIRST_LIBRARY,)
 """The oldest first."""
 
 _FIGURES_SINCE = "0.1.0"
@@ -105,6 +105,6 @@ class _Outline(NamedTuple):
         return _Outline(
             transitions=[transition.name for transition in net.transitions],
             properties=sorted(declared.name for declared in net.properties),
-            unserved=sorted(power.name for power in unserved_powers(net)),
-            fuel=sorted(rate.name for rate in fuel_rates(net)),
+            unserved=sorted(power.name for power in roles_of(net).unserved),
+            fuel=sorted(rate.name for rate in roles_of(net).fuel),
         )

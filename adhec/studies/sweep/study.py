@@ -13,6 +13,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from adhec.model.omissions import omissions_of
 from adhec.simulation.runner import Progress
 from adhec.studies.sweep.cases import SweepBase, run_batch
 from adhec.studies.sweep.errors import ErrorTally
@@ -40,7 +41,7 @@ class Sweep:
         self._grid = Grid(case, values)
         self._base = replace(base, fingerprint=fingerprint(base, case, values.get("weather", ())))
         self._folder = folder
-        self._warnings = case.warnings
+        self._warnings = [*case.warnings, *map(str, omissions_of(case))]
 
     def run(self, progress: Progress, *, scheduler: str | None = None, jobs: int | None = None) -> SweepResult:
         """Run on `jobs` processes of this machine, or on the Dask cluster at `scheduler`. The folder must exist."""

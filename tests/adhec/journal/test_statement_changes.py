@@ -1,7 +1,5 @@
 """What a library module may gain without being a change of the net, and what it may not."""
 
-from dataclasses import replace
-
 import pytest
 
 from adhec.journal.statement_changes import changed_statements, stored_form
@@ -38,15 +36,6 @@ def statements(tmp_path):
         return parse_net(net, folder=tmp_path, library=library).written_statements()
 
     return read
-
-
-def with_ending(statements, name, ending):
-    """Works on the words, so that it needs no grammar for roles."""
-    assert name in {statement.name for statement in statements}
-    return [
-        replace(statement, words=statement.words + ending) if statement.name == name else statement
-        for statement in statements
-    ]
 
 
 @pytest.mark.parametrize(
@@ -121,24 +110,22 @@ def test_a_gain_in_the_users_own_module_is_a_change(statements):
     assert changed_statements(stored_form(statements(net=net)), today) == {"let p.twice"}
 
 
-@pytest.mark.parametrize("name", ["p.used", "p.half", "p.on"])
-def test_a_role_that_the_library_gains_is_no_change(statements, name):
-    with_role = with_ending(statements(), name, " as load")
-    assert changed_statements(stored_form(statements()), with_role) == set()
-    assert changed_statements(stored_form(with_role), with_role) == set()
-
-
 @pytest.mark.parametrize(
-    "label, stored_ending, ending",
+    "statement, role",
     [
-        ("output total", "", " as load"),
-        ("flow p.used", " as load", ""),
-        ("flow p.used", " as load", " as loss"),
-        ("flow p.used", "", " * 2 as load"),
+        ("meter = half", "renewable"),
+        ("load / 2", "load"),
+        ("kWh = 0 kWh", "battery"),
+        ("total : kW = load", "unserved"),
     ],
-    ids=["the user's own", "lost", "another role", "with another rate"],
 )
-def test_any_other_difference_in_roles_is_a_change(statements, label, stored_ending, ending):
-    _, name = label.split()
-    stored = stored_form(with_ending(statements(), name, stored_ending))
-    assert changed_statements(stored, with_ending(statements(), name, ending)) == {label}
+def test_a_role_that_is_gained_or_lost_is_no_change(statements, statement, role):
+    assert statement in MODULE + NET
+    with_role = statements(*(text.replace(statement, f"{statement} as {role}") for text in (MODULE, NET)))
+    assert changed_statements(stored_form(statements()), with_role) == set()
+    assert changed_statements(stored_form(with_role), statements()) == set()
+
+
+def test_another_rate_beside_a_new_role_is_a_change(statements):
+    today = statements(MODULE.replace("meter = half", "meter = half * 2 as renewable"))
+    assert changed_statements(stored_form(statements()), today) == {"flow p.used"}

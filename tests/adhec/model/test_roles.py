@@ -26,5 +26,5 @@ def test_params_come_in_kw_kwh_and_plain_shares(net_case):
 
 
 def test_a_net_without_a_battery_has_no_storage(net_case):
-    with pytest.raises(DataError, match="`battery` 0 times"):
+    with pytest.raises(DataError, match="has no battery"):
         storage_of(net_case("step 1 h").binding)

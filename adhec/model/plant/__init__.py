@@ -1,0 +1,8 @@
+"""Reads a net as an energy plant. `adhec.model.roles` puts these parts together, and is the way in.
+
+- `assignment`: the role of each flow, let and output, as it is declared or as its name has always said.
+- `layout`: which buses and stores are the plant, and which lie behind a load.
+- `powers`: the powers of each role, with no energy counted twice.
+- `equipment`: the batteries and the generators.
+- `formulas`: what the shape of an expression tells.
+"""

@@ -1,0 +1,33 @@
+"""The powers by role in each step of a run, for bills and for the baselines that a plant is compared with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from adhec.model.plant.powers import sum_of
+from adhec.model.roles import roles_of
+from cpn.model.expr import Expr
+from cpn.model.net import Net
+
+
+class StepPowers(NamedTuple):
+    """The kW in each of some steps."""
+
+    imported: np.ndarray
+    exported: np.ndarray
+    demand: np.ndarray  # the flexible loads included, as they ran
+    flexible: np.ndarray
+    renewable: np.ndarray  # all that was available, as it would have reached the bus
+
+
+PowerSink = Callable[[int, StepPowers], None]
+"""Is told the first step of a stretch, and its powers. The arrays are used again, so it must copy what it keeps."""
+
+
+def power_series(net: Net) -> list[Expr]:
+    """What an engine must record for the fields of `StepPowers`."""
+    roles = roles_of(net)
+    return list(map(sum_of, (roles.imported, roles.exported, roles.demand, roles.flexible, roles.renewable_at_bus)))
