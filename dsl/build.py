@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
 from cpn.model.expr import Expr
+from dsl.checking.expansion import Setting
 from dsl.checking.loader import File, Loader
 from dsl.checking.net_checker import check_net
-from dsl.checking.settings import check_settings, parse_settings
+from dsl.checking.settings import check_settings, parse_settings, reshaping
 from dsl.diagnostics import Diagnostic, Report, Source
 from dsl.limits import MAX_FILE_BYTES
-from dsl.syntax.nodes import Node
 from dsl.syntax.scanner import scan
 from dsl.syntax.statements import FromStatement, ModuleStatement
 from energy.data.text_file import normalise, read_text
 from energy.errors import DataError
 
 _MOST_CACHED_SETTINGS = 20_000
+_MOST_CACHED_SHAPES = 64
+
+_Shape = frozenset[tuple[str, str]]
+"""The names and the texts of the settings for which a net has been checked anew."""
 
 
 def read_net(path: Path, library: Path | None = None, physics: Mapping[str, ModuleType] | None = None) -> Checked:
@@ -72,11 +76,15 @@ class CheckedSettings(NamedTuple):
 class Checked:
     """A net that has passed every check, with its warnings and the means to read settings in its names and units."""
 
-    def __init__(self, file: File, included: list[Path], report: Report, replaced_defaults: Mapping[str, Node]) -> None:
+    def __init__(
+        self, file: File, included: list[Path], report: Report, replaced_defaults: Mapping[str, Setting]
+    ) -> None:
         self._file = file
+        self._replaced_defaults = replaced_defaults
         self._analysis = check_net(file, report, replaced_defaults)
-        # A sweep gives the same settings again and again. Each (name, text) leads to its param's name and value.
-        self._cached_settings: dict[tuple[str, str], tuple[str, Expr]] = {}
+        # A sweep gives the same settings again and again. Each (name, text) leads to its params' values.
+        self._cached_settings: dict[tuple[str, str], dict[str, Expr]] = {}
+        self._other_shapes: dict[_Shape, Checked] = {}
 
         self.net = self._analysis.net
         self.warnings = report.warnings
@@ -96,7 +104,7 @@ class Checked:
                 words=" ".join(word.text for word in scan(entry.statement.span)),
                 in_library=entry.scope.file.in_library,
             )
-            for entry in self._analysis.entries
+            for entry in self._analysis.expansion.entries
             if not isinstance(entry.statement, ModuleStatement | FromStatement)
         ]
 
@@ -107,23 +115,42 @@ class Checked:
     def settings(self, texts: Mapping[str, str]) -> CheckedSettings:
         """Read new values for params, such as {"capacity": "60 kWh"}. Raises `SourceError`.
 
-        They belong to this net, unless a param whose default is a bare 0 is set. That param only now gets its unit,
-        so the net is checked anew.
+        They belong to this net, unless one sizes an array, or sets a param whose default is a bare 0 and so gives it
+        its unit. For those, the net is checked anew.
         """
         cache = self._cached_settings
         if texts.items() <= cache.keys():
-            return CheckedSettings(self, dict(map(cache.__getitem__, texts.items())), [])
+            return CheckedSettings(self, _merged(map(cache.__getitem__, texts.items())), [])
 
         report = Report()
-        parsed = parse_settings(texts, self._analysis, report)
-        gain_a_unit = {name: node for name, node in parsed.items() if self._defaults_to_bare_zero(name)}
-        checked = Checked(self._file, self.included, Report(), gain_a_unit) if gain_a_unit else self
+        parsed = parse_settings(texts, report)
+        checked = self._reshaped_for(parsed, report)
         values = check_settings(parsed, checked._analysis, report)
 
-        one_text_for_each_param = len(values) == len(texts)  # two spellings of a name may mean one param
-        if checked is self and not report.warnings and one_text_for_each_param and len(cache) < _MOST_CACHED_SETTINGS:
-            cache.update(zip(texts.items(), values.items(), strict=True))
-        return CheckedSettings(checked, values, report.warnings)
+        one_text_for_each_name = len(values) == len(texts)  # two spellings of a name may mean one param
+        if checked is self and not report.warnings and one_text_for_each_name and len(cache) < _MOST_CACHED_SETTINGS:
+            cache.update(zip(texts.items(), values.values(), strict=True))
+        return CheckedSettings(checked, _merged(values.values()), report.warnings)
 
-    def _defaults_to_bare_zero(self, param: str) -> bool:
-        return self._analysis.known[self._analysis.params[param]].fits_any_unit
+    def _reshaped_for(self, parsed: Mapping[str, Setting], report: Report) -> Checked:
+        """The net that these settings belong to. One new shape may bring params that give it another."""
+        checked = self
+        while True:
+            replaced = {**checked._replaced_defaults, **reshaping(parsed, checked._analysis, report)}
+            shape = _shape_of(replaced)
+            if shape == _shape_of(checked._replaced_defaults):
+                return checked
+            if shape not in self._other_shapes:
+                if len(self._other_shapes) >= _MOST_CACHED_SHAPES:
+                    self._other_shapes.clear()
+                self._other_shapes[shape] = Checked(self._file, self.included, Report(), replaced)
+            checked = self._other_shapes[shape]
+
+
+def _shape_of(replaced_defaults: Mapping[str, Setting]) -> _Shape:
+    return frozenset((name, setting.node.span.text) for name, setting in replaced_defaults.items())
+
+
+def _merged(values: Iterable[dict[str, Expr]]) -> dict[str, Expr]:
+    """The values of all settings. Where two are for one param, the later wins."""
+    return {param: value for of_one in values for param, value in of_one.items()}

@@ -12,4 +12,6 @@ MAX_NESTING = 150  # of brackets and operators; the checker recurses this deep, 
 MAX_MODULE_DEPTH = 20
 MAX_STATEMENTS = 50_000  # with every use of a module written out
 MAX_TOKENS = 1_000_000  # words and signs, counted in the same way
+MAX_ARRAY_SIZE = 1_000
+MAX_WRITTEN_OUT = 500_000  # terms that arrays and sums over them become
 MAX_ERRORS = 20  # after which checking stops

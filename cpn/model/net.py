@@ -107,16 +107,29 @@ class Flow(Quantity):
     range: FlowRange | None = None  # if it has one, `expr` is what the merit orders make of it
 
 
+@dataclass(frozen=True)
+class MeritMember:
+    """A flow at one position of a merit order."""
+
+    flow: str
+    bus: str  # that of the order, or one behind its converters
+    arrives: bool  # at that bus, so that the order raises it; else it leaves, and the order cuts it
+    limit: Expr | None = None  # `up to` or `down to`: how far it goes at this position
+    caption: str = ""  # that limit as it was written
+
+
 @dataclass(frozen=True, kw_only=True)
 class Merit(Element):
     """A merit order. Of those of one bus, the first whose condition holds is in force.
 
     The rates of its flows say all that it does. It is kept for drawings and explanations.
+    Its caption is its condition as it was written.
     """
 
     bus: str
     condition: Expr
-    positions: tuple[tuple[str, ...], ...]  # the flows from left to right; those of one position share it
+    positions: tuple[tuple[MeritMember, ...], ...]  # from left to right; the members of one position share it
+    converters: tuple[str, ...] = ()  # the flows that it does not list, which join its bus to those of other members
 
 
 @dataclass(frozen=True, kw_only=True)

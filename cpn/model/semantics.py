@@ -197,7 +197,11 @@ class Machine:
             checks.append(_built_in("balance", bus, self._balanced(bus), f"what arrives at {bus.name} leaves it"))
         for flow in self.net.flows:
             forward = le(ZERO, flow.expr) & apply("finite", flow.expr)
-            checks.append(_built_in("forward", flow, forward, f"{flow.name} is finite and not negative"))
+            caption = f"{flow.name} is finite and not negative"
+            if flow.range is not None:
+                forward &= flow.range.is_sound
+                caption += ", and its range is not empty"
+            checks.append(_built_in("forward", flow, forward, caption))
         return checks
 
     def _in_bounds(self, store: Store) -> Expr:

@@ -2,76 +2,84 @@
 
 A variable, such as an input or a store, has them from its declaration. A param, a let, an output or a flow has
 them from its formula. Since a name may be used before it is declared, the formulas are checked in topological
-order, which also finds those that depend on each other in a circle.
+order, which also finds those that depend on each other in a circle. The flows that the merit orders of a bus
+decide get their formulas together, after their ranges and the bus's other flows.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import assert_never
 
-from cpn.model.expr import TRUE, ZERO, Expr, ite, var
+from cpn.model.expr import ZERO, Expr, var
+from cpn.model.net import Merit
 from cpn.model.sort import Sort
+from dsl.checking import balances
 from dsl.checking.context import CheckContext
 from dsl.checking.expressions import ExpressionChecker
-from dsl.checking.scopes import Entry, Formula, Scope
-from dsl.checking.typed import CONDITION, Type, Typed, as_condition, as_fixed, as_number, read_type
-from dsl.checking.unit_rules import convert
+from dsl.checking.flows import FlowChecker, WrittenRate
+from dsl.checking.orders import Balance
+from dsl.checking.scopes import Entry, Formula
+from dsl.checking.typed import CONDITION, Type, Typed, as_fixed, as_number, read_type
 from dsl.diagnostics import AlreadyReported, Mistake
 from dsl.syntax import statements
 from dsl.syntax.nodes import Node, names_in
 from dsl.syntax.scanner import Word
 from dsl.syntax.statements import (
-    BusStatement,
     FlowStatement,
     LetStatement,
     OutputStatement,
     ParamStatement,
     PlaceStatement,
     PortStatement,
+    Range,
     StoreStatement,
+    ValueStatement,
 )
-from energy.errors import DataError
-from energy.units import HOUR, KW, KWH, Unit, parse_unit
+from energy.units import Unit
 
 _NamedFormula = ParamStatement | PortStatement | LetStatement | OutputStatement
-_Computed = _NamedFormula | FlowStatement
-"""The statements whose names get their values from a formula."""
+_Computed = _NamedFormula | FlowStatement | ValueStatement
+"""The statements whose names get their values from a formula. A value with no type gets only its type so."""
 
-# What a flow between buses can move, besides what the net's stores hold: pieces, energy, matter, charge and money.
-_USUAL_AMOUNTS = [parse_unit(text) for text in ("", "kWh", "L", "kg", "Ah", "EUR", "USD", "GBP", "UAH")]
 _LONGEST_CIRCLE_SHOWN = 8  # names
 
 
+@dataclass(frozen=True)
+class _RangeOf:
+    """The range of a flow that an order decides. It is checked before the order, and the flow's name after it."""
+
+    flow: Entry
+
+
+_Task = Entry | _RangeOf | Balance
+
+
 class Definitions:
-    """The meaning of every name in a net. A name whose declaration is faulty is missing from `known`.
+    """The meaning of every name in a net. A name whose declaration is faulty is missing from `known`."""
 
-    `replaced_defaults` holds new formulas for some params, by their names.
-    """
-
-    def __init__(self, entries: list[Entry], context: CheckContext, replaced_defaults: Mapping[str, Formula]) -> None:
+    def __init__(self, entries: list[Entry], context: CheckContext, ordered: list[Balance]) -> None:
         self.known: dict[Entry, Typed] = {}
         self.param_defaults: dict[Entry, Expr] = {}  # each after those that it uses
-        self.flow_conditions: dict[Entry, Expr] = {}  # their `while`
+        self.written_rates: dict[Entry, WrittenRate] = {}
+        self.merits: dict[Entry, Merit] = {}
 
         self._context = context
         self._report = context.report
         self._checker = ExpressionChecker(context, self.known)
-        self._replaced_defaults = replaced_defaults
         self._computed: dict[Entry, _Computed] = {}
         self._store_units: list[Unit] = []
+        self._flows = FlowChecker(self._checker, self._store_units)
+        self._balances = ordered
+        self._decided_by = {flow: balance for balance in ordered for flow in balance.flows if balance.decides(flow)}
 
         for entry in entries:
             with self._report.attempt(entry.scope.context):
                 self._declare(entry)
-        for entry in self._in_order_of_use():
-            formula = self._formula(entry)
-            scope = entry.scope if formula is None else formula.scope
-            with self._report.attempt(scope.context):
-                self.known[entry] = self._compute(entry)
+        for task in self._in_order_of_use():
+            self._carry_out(task)
 
     def _declare(self, entry: Entry) -> None:
         """Define a variable at once, and note a formula for later."""
@@ -85,9 +93,12 @@ class Definitions:
             case statements.InputStatement():
                 declared = read_type(statement.type)
                 self.known[entry] = declared.of(var("input", entry.name, declared.sort))
-            case statements.ValueStatement():
-                declared = read_type(statement.type)
-                self.known[entry] = declared.of(var("value", entry.name, declared.sort))
+            case ValueStatement():
+                if statement.type is None:
+                    self._computed[entry] = statement
+                else:
+                    declared = read_type(statement.type)
+                    self.known[entry] = declared.of(var("value", entry.name, declared.sort))
             case StoreStatement():
                 declared = _read_store_type(statement.type)
                 self.known[entry] = declared.of(var("store", entry.name, declared.sort))
@@ -95,6 +106,9 @@ class Definitions:
             case (
                 statements.TransitionStatement()
                 | statements.BusStatement()
+                | statements.MeritStatement()
+                | statements.TwoWayStatement()
+                | statements.FlowPortStatement()
                 | statements.UseStatement()
                 | statements.AssumeStatement()
                 | statements.ClaimStatement()
@@ -114,53 +128,67 @@ class Definitions:
     # The order of the formulas
 
     def _formula(self, entry: Entry) -> Formula | None:
-        """What gives the entry its value: a replaced default, else an argument, else its own formula if it has one."""
-        statement = self._computed[entry]
-        if isinstance(statement, ParamStatement) and entry.name in self._replaced_defaults:
-            return self._replaced_defaults[entry.name]
+        """What gives the entry its value: an argument or a setting, else its own formula if it has one."""
         if entry.argument is not None:
             return entry.argument
-        own = _own_formula(statement)
-        return None if own is None else Formula(own, entry.scope)
+        own = _own_formulas(self._computed[entry])
+        return Formula(own[0], entry.scope) if own else None
 
     def _formulas_read(self, entry: Entry) -> list[Formula]:
-        """Every expression that is checked to define the entry."""
-        statement = self._computed[entry]
-        formula = self._formula(entry)
-        if formula is None:
-            return []
-        formulas = [formula]
-        own = _own_formula(statement)
-        if own is not None and own is not formula.node:  # a default gives its type to the argument that replaces it
-            formulas.append(Formula(own, entry.scope))
-        if isinstance(statement, FlowStatement) and statement.condition is not None:
-            formulas.append(Formula(statement.condition, entry.scope))
-        return formulas
+        """Every expression that is checked to define the entry. A default gives its type to an argument."""
+        own = [Formula(node, entry.scope) for node in _own_formulas(self._computed[entry])]
+        return own if entry.argument is None else [entry.argument, *own]
 
-    def _dependencies(self, entry: Entry) -> list[Entry]:
-        """The computed names that must be defined before this one."""
-        dependencies = []
-        for node, scope in self._formulas_read(entry):
+    def _names_used(self, formulas: list[Formula]) -> list[_Task]:
+        """The computed names that must be defined before these formulas are checked."""
+        names: list[_Task] = []
+        for node, scope in formulas:
             for name in names_in(node):
                 with suppress(AlreadyReported):  # a faulty name is told when the formula is checked
                     used = scope.find(name)
                     if used is not None and used in self._computed:
-                        dependencies.append(used)
-        return dependencies
+                        names.append(used)
+        return names
 
-    def _in_order_of_use(self) -> list[Entry]:
-        """The computed names, each after those that it uses. Those in a circle are reported and left out."""
-        graph = {entry: self._dependencies(entry) for entry in self._computed}
+    def _dependencies(self) -> dict[_Task, list[_Task]]:
+        graph: dict[_Task, list[_Task]] = {
+            entry: self._names_used(self._formulas_read(entry)) for entry in self._computed
+        }
+        for flow, balance in self._decided_by.items():
+            graph[_RangeOf(flow)] = graph[flow]
+            graph[flow] = [balance]
+        for balance in self._balances:
+            graph[balance] = self._names_used(list(balances.formulas_read(balance)))
+            graph[balance] += [_RangeOf(flow) for flow in balance.flows if balance.decides(flow)]
+            graph[balance] += [flow for flow in balance.flows if balance.counts_as_fixed(flow)]
+        return graph
+
+    def _in_order_of_use(self) -> list[_Task]:
+        """Each task after those that it needs. Those in a circle are reported and left out."""
+        graph = self._dependencies()
         while True:
             try:
-                return [entry for entry in TopologicalSorter(graph).static_order() if entry in graph]
+                return [task for task in TopologicalSorter(graph).static_order() if task in graph]
             except CycleError as error:
-                circle: list[Entry] = error.args[1][::-1]  # each needs the next, and the last is the first again
+                circle: list[_Task] = error.args[1][::-1]  # each needs the next, and the last is the first again
                 self._report.add(_circle_mistake(circle))
-                for entry in circle[1:]:
-                    del graph[entry]
+                for task in circle[1:]:
+                    del graph[task]
 
     # The formulas themselves
+
+    def _carry_out(self, task: _Task) -> None:
+        if isinstance(task, Balance):
+            with self._report.attempt(task.bus.scope.context):
+                merits, rates = balances.decide(task, self.written_rates, self._checker)
+                self.merits |= {order.entry: merit for order, merit in zip(task.orders, merits, strict=True)}
+                self.known.update(rates)
+        elif isinstance(task, _RangeOf):
+            with self._report.attempt(task.flow.scope.context):
+                self._compute(task.flow)
+        elif task not in self._decided_by:
+            with self._report.attempt((task.argument or task).scope.context):
+                self.known[task] = self._compute(task)
 
     def _compute(self, entry: Entry) -> Typed:
         statement = self._computed[entry]
@@ -170,18 +198,28 @@ class Definitions:
             case PortStatement() | LetStatement() | OutputStatement():
                 return self._named_formula(entry, statement)
             case FlowStatement():
-                return self._flow(entry, statement)
+                self.written_rates[entry] = self._flows.written_rate(entry, statement)
+                return self.written_rates[entry].rate
+            case ValueStatement():
+                return self._value_without_type(entry, statement)
             case _:
                 assert_never(statement)
+
+    def _value_without_type(self, entry: Entry, statement: ValueStatement) -> Typed:
+        """It has the type of its first value, so that one module can keep a temperature, a power or a truth."""
+        assert statement.initial is not None
+        initial = self._checker.check(statement.initial, entry.scope)
+        declared = CONDITION if initial.is_condition else Type(unit=as_number(initial).unit)
+        return declared.of(var("value", entry.name, declared.sort))
 
     def _declared_type(self, entry: Entry, statement: _NamedFormula) -> Type | None:
         """Its written type, or else that of the default which an argument replaces. None if any will do."""
         if statement.type is not None:
             return read_type(statement.type)
-        own = _own_formula(statement)
-        if entry.argument is None or own is None:
+        own = _own_formulas(statement)
+        if entry.argument is None or not own:
             return None
-        default = self._checker.check(own, entry.scope)
+        default = self._checker.check(own[0], entry.scope)
         if default.fits_any_unit or default.table is not None:
             return None
         return CONDITION if default.is_condition else Type(unit=default.unit)
@@ -215,59 +253,25 @@ class Definitions:
             sort = Sort.REAL  # even if its default is whole
         return replace(default, expr=var("param", entry.name, sort))
 
-    def _flow(self, entry: Entry, statement: FlowStatement) -> Typed:
-        """A flow's name stands for its rate, which is 0 while its condition is false."""
-        scope = entry.scope
-        condition = TRUE
-        if statement.condition is not None:
-            with self._report.attempt(scope.context):
-                condition = as_condition(self._checker.check(statement.condition, scope))
-        self.flow_conditions[entry] = condition
-        rate = as_number(self._checker.check(statement.rate, scope))
-        ends = [resolve_flow_end(end, scope) for end in (statement.source, statement.target) if end is not None]
-        try:
-            unit = self._unit_of_rate(rate, ends)
-        except DataError as error:  # from arithmetic on units
-            raise Mistake(rate.where, "unit-mismatch", error.cause, error.fix) from None
-        expr = convert(rate, unit, f"the rate of `{entry.name}`", self._report)
-        return Typed(ite(condition, expr, ZERO), unit, fits_any_unit=rate.fits_any_unit)
 
-    def _unit_of_rate(self, rate: Typed, ends: list[Entry]) -> Unit:
-        """kW for energy; else the unit of the flow's store per hour; without a store, the rate's own."""
-        held = [self._checker.typed_of(end).unit for end in ends if end.acts_as is StoreStatement]
-        if held:
-            if not held[0].fits(held[-1]):
-                cause = f"a flow cannot turn {held[0].describe()} into {held[-1].describe()}"
-                raise Mistake(rate.where, "unit-mismatch", cause, "write two flows, each with one empty side")
-            return KW if held[0].fits(KWH) else held[0] / HOUR
-        moved_in_an_hour = rate.unit * HOUR
-        moves_an_amount = any(moved_in_an_hour.fits(amount) for amount in (*_USUAL_AMOUNTS, *self._store_units))
-        return rate.unit if moves_an_amount and not rate.unit.fits(KW) else KW
-
-
-def resolve_flow_end(name: Word, scope: Scope) -> Entry:
-    """The bus or the store that a flow names as its source or its target."""
-    entry = scope.resolve(name)
-    if entry.acts_as in (BusStatement, StoreStatement):
-        return entry
-    if entry.acts_as is PlaceStatement:
-        fix = "tokens move by a `transition`"
-    else:
-        fix = "name a bus or a store, or leave it empty"
-    raise Mistake(name.span, "type", f"a flow joins buses and stores, but `{name.text}` is {entry.described}", fix)
-
-
-def _own_formula(statement: _Computed) -> Node | None:
-    """The formula that stands in the statement itself."""
+def _own_formulas(statement: _Computed) -> list[Node]:
+    """The expressions in the statement itself that its name rests on."""
+    written: list[Node | None]
     match statement:
         case ParamStatement() | PortStatement():
-            return statement.default
+            written = [statement.default]
         case LetStatement() | OutputStatement():
-            return statement.formula
+            written = [statement.formula]
+        case ValueStatement():
+            written = [statement.initial]
         case FlowStatement():
-            return statement.rate
+            written = [
+                *(statement.rate if isinstance(statement.rate, Range) else [statement.rate]),
+                statement.condition,
+            ]
         case _:
             assert_never(statement)
+    return [node for node in written if node is not None]
 
 
 def _read_store_type(word: Word) -> Type:
@@ -287,10 +291,27 @@ def _stand_in(entry: Entry, declared: Type | None) -> Typed:
     return declared.of(var("input", entry.name, declared.sort))
 
 
-def _circle_mistake(circle: list[Entry]) -> Mistake:
-    names = [f"`{entry.name}`" for entry in circle]
+def _circle_mistake(circle: list[_Task]) -> Mistake:
+    fix = "break the circle; to use an earlier result, keep it in a `value`"
+    if any(isinstance(task, Balance) for task in circle):
+        # Start at what the author can change: a range, or a fixed flow, rather than the order or one of its flows.
+        start = next(place for place, task in enumerate(circle) if isinstance(task, Balance)) + 1
+        circle = circle[start:-1] + circle[: start + 1]
+        fix = "what an order reads cannot rest on what it picks: use what a flow could give, or let the order decide"
+    names = [_task_in_words(task) for task in circle]
     if len(names) > _LONGEST_CIRCLE_SHOWN:
         names = [*names[: _LONGEST_CIRCLE_SHOWN - 2], "…", names[-1]]
     cause = f"{' needs '.join(names)}, in a circle"
-    fix = "break the circle; to use an earlier result, keep it in a `value`"
-    return Mistake(circle[0].statement.name.span, "circle", cause, fix)
+    return Mistake(_entry_of(circle[0]).statement.name.span, "circle", cause, fix)
+
+
+def _task_in_words(task: _Task) -> str:
+    if isinstance(task, Balance):
+        return f"the merit order of `{task.bus.name}`"
+    return f"the range of `{task.flow.name}`" if isinstance(task, _RangeOf) else f"`{task.name}`"
+
+
+def _entry_of(task: _Task) -> Entry:
+    if isinstance(task, Balance):
+        return task.orders[0].entry
+    return task.flow if isinstance(task, _RangeOf) else task

@@ -28,8 +28,9 @@ from cpn.model.net import (
 from cpn.model.sort import Sort
 from dsl.checking.clauses import DURATION, ClauseChecker
 from dsl.checking.context import CheckContext
-from dsl.checking.definitions import Definitions, resolve_flow_end
+from dsl.checking.definitions import Definitions
 from dsl.checking.expressions import ExpressionChecker
+from dsl.checking.flows import ends_of
 from dsl.checking.net_parts import NetParts, SafeValue
 from dsl.checking.roles import checked_role
 from dsl.checking.scopes import Entry, Formula
@@ -37,7 +38,14 @@ from dsl.checking.unit_rules import resolution
 from dsl.diagnostics import Mistake, Span
 from dsl.syntax import statements
 from dsl.syntax.nodes import Name, Node
-from dsl.syntax.statements import BusStatement, OutputStatement, PlaceStatement, StatementWithRole, StoreStatement
+from dsl.syntax.statements import (
+    BusStatement,
+    OutputStatement,
+    PlaceStatement,
+    Range,
+    StatementWithRole,
+    StoreStatement,
+)
 from dsl.syntax.vocabulary import ROLE_KEYWORD
 from energy.units import HOUR, Unit
 
@@ -103,6 +111,9 @@ class _ElementBuilder:
                 self._output(entry, statement)
             case statements.FlowStatement():
                 self._flow(entry, statement)
+            case statements.MeritStatement():
+                if entry in self._definitions.merits:  # else its fault has been told
+                    self.parts.merits.append(self._definitions.merits[entry])
             case statements.InputStatement():
                 self._input(entry, statement)
             case statements.ValueStatement():
@@ -127,6 +138,8 @@ class _ElementBuilder:
                 pass  # `add_param` has added them all, each after those that it uses
             case (
                 statements.PortStatement()
+                | statements.FlowPortStatement()
+                | statements.TwoWayStatement()
                 | statements.NetStatement()
                 | statements.ModuleStatement()
                 | statements.FromStatement()
@@ -250,17 +263,20 @@ class _ElementBuilder:
     def _flow(self, entry: Entry, statement: statements.FlowStatement) -> None:
         efficiency = self._clauses(entry).efficiency(statement.efficiency) or ONE
         rate = self._checker.typed_of(entry)
-        source = resolve_flow_end(statement.source, entry.scope) if statement.source else None
-        target = resolve_flow_end(statement.target, entry.scope) if statement.target else None
+        written = self._definitions.written_rates[entry]
+        source, target = ends_of(statement, entry.scope)
         for end in (source, target):
             if end is not None and end.acts_as is BusStatement and not rate.fits_any_unit:
                 self._check_what_bus_carries(end, entry, rate.unit)
         flow = Flow(
-            **self._quantity_fields(entry, caption_from=statement.rate),
+            **self._quantity_fields(
+                entry, caption_from=statement.rate.low if isinstance(statement.rate, Range) else statement.rate
+            ),
             source=source.name if source else None,
             target=target.name if target else None,
             efficiency=efficiency,
-            condition=self._definitions.flow_conditions[entry],
+            condition=written.condition,
+            range=written.range,
             scale=rate.unit.scale * HOUR.scale,
         )
         self.parts.flows.append(flow)

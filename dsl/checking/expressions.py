@@ -16,7 +16,8 @@ from cpn.model import temporal
 from cpn.model.expr import ZERO, all_of, any_of, const
 from cpn.model.net import DT
 from dsl.checking import operators
-from dsl.checking.context import CheckContext
+from dsl.checking.aggregates import AGGREGATES
+from dsl.checking.context import CheckContext, table_items
 from dsl.checking.function_rules import FunctionCall
 from dsl.checking.functions import FUNCTIONS
 from dsl.checking.physics import call_physics
@@ -86,24 +87,29 @@ class ExpressionChecker:
             case nodes.Product():
                 return self._product(node, scope)
             case nodes.Power():
-                base, exponent = self._check_all(node.children, scope)
+                base, exponent = self.check_all(node.children, scope)
                 return operators.power(base, convert(exponent, ONE, "an exponent", self._report), node.span)
             case nodes.Comparison():
                 return self._comparison(node, scope)
             case nodes.Conjunction():
-                return Typed(all_of(map(as_condition, self._check_all(node.operands, scope))))
+                return Typed(all_of(map(as_condition, self.check_all(node.operands, scope))))
             case nodes.Disjunction():
-                return Typed(any_of(map(as_condition, self._check_all(node.operands, scope))))
+                return Typed(any_of(map(as_condition, self.check_all(node.operands, scope))))
             case nodes.Conditional():
                 return self._conditional(node, scope)
             case nodes.Call():
                 return self._call(node, scope)
             case nodes.Table():
                 return self._table(node, scope)
+            case nodes.Item():
+                table = self.check(node.table, scope)
+                return replace(table, expr=table_items(table, "this")[node.offset], table=None)
+            case nodes.Aggregate():
+                raise NotImplementedError("`unrolling.py` writes out every aggregate")
             case _:
                 assert_never(node)
 
-    def _check_all(self, operands: Iterable[Node], scope: Scope) -> list[Typed]:
+    def check_all(self, operands: Iterable[Node], scope: Scope) -> list[Typed]:
         """Check every operand before giving up, so that the fault of each is told."""
         checked = []
         failed = False
@@ -136,30 +142,32 @@ class ExpressionChecker:
         return self.typed_of(entry)
 
     def _sum(self, node: nodes.Sum, scope: Scope) -> Typed:
-        total, *terms = self._check_all(node.operands, scope)
+        total, *terms = self.check_all(node.operands, scope)
         for sign, term in zip(node.operators, terms, strict=True):
             total = operators.add_or_subtract(total, sign, term, self._report)
         return total
 
     def _product(self, node: nodes.Product, scope: Scope) -> Typed:
-        operands = self._check_all(_with_units_after_slashes(node, scope), scope)
+        operands = self.check_all(_with_units_after_slashes(node, scope), scope)
         product, *factors = map(operators.as_factor, operands)
         for sign, factor in zip(node.operators, factors, strict=True):
             product = operators.multiply_or_divide(product, sign, factor)
         return product
 
     def _comparison(self, node: nodes.Comparison, scope: Scope) -> Typed:
-        operands = self._check_all(node.operands, scope)
+        operands = self.check_all(node.operands, scope)
         neighbours = zip(operands[:-1], node.operators, operands[1:], strict=True)
         return Typed(all_of(operators.compare(left, sign, right, self._report) for left, sign, right in neighbours))
 
     def _conditional(self, node: nodes.Conditional, scope: Scope) -> Typed:
-        operands = self._check_all(node.operands, scope)
+        operands = self.check_all(node.operands, scope)
         first_else = node.operators[1]
         return operators.choose(operands[::2], operands[1::2], first_else.span, self._report)
 
     def _table(self, node: nodes.Table, scope: Scope) -> Typed:
-        items = [as_fixed(as_number(item), "a table") for item in self._check_all(node.items, scope)]
+        if not node.items:
+            raise Mistake(node.span, "type", "a table needs at least one number", "write it like `[3, 5, 12] m/s`")
+        items = [as_fixed(as_number(item), "a table") for item in self.check_all(node.items, scope)]
         if node.unit is None:
             exprs, leader = align(items, Operation.LIST, node.span, self._report)
             return replace(leader, expr=ZERO, table=tuple(exprs))
@@ -174,9 +182,9 @@ class ExpressionChecker:
         if name in temporal.OPERATORS:
             count = 2 if name in _CTL_UNTIL else 1
             self._check_use_in_property(node, allowed=self._property_keyword == "ctl", argument_count=count)
-            formulas = map(as_condition, self._check_all(node.children, scope))
+            formulas = map(as_condition, self.check_all(node.children, scope))
             return Typed(temporal.OPERATORS[name](*formulas))
-        arguments = self._check_all(node.children, scope)
+        arguments = self.check_all(node.children, scope)
         if "." in name:
             return call_physics(node, arguments, scope.file.physics, self.context)
         return self._call_built_in(node, arguments)
@@ -184,7 +192,7 @@ class ExpressionChecker:
     def _call_built_in(self, node: nodes.Call, arguments: list[Typed]) -> Typed:
         name = node.function.text
         if name not in FUNCTIONS:
-            fix = did_you_mean(name, FUNCTIONS) or "physics is called with its module: `wind.power(…)`"
+            fix = did_you_mean(name, [*FUNCTIONS, *AGGREGATES]) or "physics is called with its module: `wind.power(…)`"
             raise Mistake(node.function.span, "unknown-name", f"there is no function `{name}`", fix)
         function = FUNCTIONS[name]
         if node.has_keywords or not function.accepts(len(arguments)):

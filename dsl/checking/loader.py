@@ -14,6 +14,7 @@ from dsl.syntax.parser import parse_statements
 from dsl.syntax.scanner import Word
 from dsl.syntax.statements import (
     BrokenStatement,
+    FlowPortStatement,
     FromStatement,
     ImportStatement,
     ModuleStatement,
@@ -110,7 +111,7 @@ class Loader:
             case BrokenStatement():
                 for perhaps_a_module in (name, *statement.modules):
                     file.modules.setdefault(perhaps_a_module.text, None)
-            case PortStatement() | NodePortStatement():
+            case PortStatement() | NodePortStatement() | FlowPortStatement():
                 raise Mistake(name.span, "misplaced", "only a module has ports", "indent it, or use an `input`")
 
     def _allowed_body(self, module: ModuleStatement) -> list[Statement]:

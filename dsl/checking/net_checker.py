@@ -7,16 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cpn.errors import NetError
+from cpn.model.expr import eq
 from cpn.model.net import Binding, Net
 from dsl.checking.context import CheckContext, Requirement
 from dsl.checking.definitions import Definitions
 from dsl.checking.elements import build_elements
-from dsl.checking.expansion import expand
+from dsl.checking.expansion import Expansion, Setting, expand
 from dsl.checking.loader import File, Module
-from dsl.checking.scopes import Entry, Formula, Scope
+from dsl.checking.orders import read_orders, warn_of_undecided
+from dsl.checking.scopes import Entry
 from dsl.checking.typed import Typed
+from dsl.checking.unit_rules import as_plain_ratio
+from dsl.checking.whole_numbers import Value
 from dsl.diagnostics import Diagnostic, Mistake, Report, SourceError
-from dsl.syntax.nodes import Node
 from dsl.syntax.statements import BrokenStatement, NetStatement, ParamStatement, Statement, StepStatement
 
 
@@ -25,21 +28,21 @@ class Analysis:
     """A net, with the tables of names against which further expressions, such as settings, can be checked."""
 
     net: Net
-    root: Scope
-    entries: list[Entry]  # its statements, with the modules written out
+    expansion: Expansion  # its statements, with the modules and the arrays written out
     known: Mapping[Entry, Typed]  # what each name stands for
     params: Mapping[str, Entry]  # by their names in the net
 
 
-def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Node]) -> Analysis:
+def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Setting]) -> Analysis:
     """Check a file, and build its net. Raises `SourceError` with all that is wrong, here or already in the report.
 
     `replaced_defaults` holds new formulas for some params, written in the names of the net.
     """
     context = CheckContext(report, clocked=any(map(_sets_the_step, file.statements)))
-    expansion = expand(file.statements, file, report)
-    replacements = {name: Formula(node, expansion.root) for name, node in replaced_defaults.items()}
-    definitions = Definitions(expansion.entries, context, replacements)
+    expansion = expand(file.statements, file, report, replaced_defaults)
+    orders = read_orders(expansion.entries, expansion.unroller.lookup, report)
+    warn_of_undecided(orders, report)
+    definitions = Definitions(expansion.entries, context, orders.balances)
     parts = build_elements(expansion.entries, context, definitions)
 
     params = {entry.name: entry for entry in expansion.entries if entry.acts_as is ParamStatement}
@@ -50,10 +53,21 @@ def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Node])
             _check_module_by_itself(module, report)
     report.raise_errors()
 
+    for name, value in expansion.shaping_params.items():
+        _require_shape(params[name], definitions.known[params[name]], value, context)
     net = parts.assemble(_name_of_net(file), (requirement.rule for requirement in context.requirements))
     if not replaced_defaults:  # else they are settings, which are judged with the others when the net is bound
         _check_defaults(net, context.requirements, file, report)
-    return Analysis(net, expansion.root, expansion.entries, definitions.known, params)
+    return Analysis(net, expansion, definitions.known, params)
+
+
+def _require_shape(param: Entry, typed: Typed, value: Value, context: CheckContext) -> None:
+    """The net is written out for one value of this param, so no proof may take another."""
+    if isinstance(value, bool):
+        is_kept = typed.expr if value else ~typed.expr
+    else:
+        is_kept = eq(as_plain_ratio(typed).expr, value)
+    context.require(is_kept, param.statement.span, f"the net's arrays are written out for `{param.name}` = {value}")
 
 
 def _sets_the_step(statement: Statement) -> bool:
@@ -79,8 +93,9 @@ def _check_param_has_value(entry: Entry, report: Report) -> None:
 def _check_module_by_itself(module: Module, report: Report) -> None:
     """Report the faults of a module that the net does not use, as if it stood in a clocked net."""
     context = CheckContext(report, clocked=True)
-    entries = expand(module.body, module.file, report).entries
-    build_elements(entries, context, Definitions(entries, context, replaced_defaults={}))
+    expansion = expand(module.body, module.file, report, replaced_defaults={})
+    orders = read_orders(expansion.entries, expansion.unroller.lookup, report)
+    build_elements(expansion.entries, context, Definitions(expansion.entries, context, orders.balances))
 
 
 def _check_defaults(net: Net, requirements: list[Requirement], file: File, report: Report) -> None:

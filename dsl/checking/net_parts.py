@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import NamedTuple
 
 from cpn.model import temporal
 from cpn.model.expr import Expr, any_of, substitute, variables
-from cpn.model.net import Element, Flow, Input, Net, Property, Quantity, Rule, Store, Transition, Variable
+from cpn.model.net import Element, Flow, Input, Merit, Net, Property, Quantity, Rule, Store, Transition, Variable
 from cpn.model.semantics import is_enabled
+
+_SUBSCRIPT = re.compile(r"\[-?\d+\]")
 
 
 class SafeValue(NamedTuple):
@@ -34,6 +38,7 @@ class NetParts:
     lets: list[Quantity] = field(default_factory=list)
     outputs: list[Quantity] = field(default_factory=list)
     flows: list[Flow] = field(default_factory=list)
+    merits: list[Merit] = field(default_factory=list)
     transitions: list[Transition] = field(default_factory=list)
     properties: list[Property] = field(default_factory=list)
     assumptions: list[Rule] = field(default_factory=list)
@@ -53,13 +58,25 @@ class NetParts:
             lets=tuple(self.lets),
             outputs=tuple(self.outputs),
             flows=tuple(self.flows),
+            merits=tuple(self.merits),
             transitions=tuple(self.transitions),
             properties=tuple(self._properties_with_enabling_spelled_out()),
             assumptions=tuple(self.assumptions),
             requirements=tuple(requirements),
             modules=tuple(self.modules),
             safe=self._safe_values_in_force(),
+            arrays=self._arrays(),
         )
+
+    def _arrays(self) -> dict[str, tuple[str, ...]]:
+        """The elements of each whole name. `rows[1].cells[2]` is one of `rows.cells`, and of `rows[1].cells`."""
+        kinds = (self.params, self.inputs, self.places, self.values, self.stores, self.buses, self.flows)
+        arrays: dict[str, list[str]] = {}
+        for element in chain(*kinds, self.lets, self.outputs, self.modules):
+            for subscript in _SUBSCRIPT.finditer(element.name):
+                whole = element.name[: subscript.start()] + _SUBSCRIPT.sub("", element.name[subscript.start() :])
+                arrays.setdefault(whole, []).append(element.name)
+        return {whole: tuple(names) for whole, names in arrays.items()}
 
     def _properties_with_enabling_spelled_out(self) -> list[Property]:
         """The properties with `enabled(t)` and `deadlock` as conditions, which needs all transitions to be known."""

@@ -1,12 +1,15 @@
 """The symbol table: says which statement a name refers to, in a net or in one use of a module.
 
 A module that is used twice has two scopes, and each of its statements has an `Entry` in both.
+A statement that declares an array has an `Entry` for each element, such as `sets[2]`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from types import MappingProxyType
 from typing import NamedTuple
 
 from cpn.model.net import Origin
@@ -24,6 +27,9 @@ from dsl.syntax.statements import (
 from energy.errors import did_you_mean
 from energy.units import is_unit_word
 
+FULL_NAME = "FULL_NAME"
+"""The kind of a word that counts from the net itself, wherever it stands. A name through a flow port becomes one."""
+
 
 class Formula(NamedTuple):
     """An expression, with the scope in which it was written and in which its names are looked up."""
@@ -32,14 +38,44 @@ class Formula(NamedTuple):
     scope: Scope
 
 
-@dataclass(eq=False)
+class Turn(NamedTuple):
+    """The element for which something is written out. A whole array there stands for its own element."""
+
+    offset: int  # from 0
+    size: int
+    array: str  # the one that sets the size, for messages
+
+
+class View(NamedTuple):
+    """From where an expression is read: its scope, the value of each index, and whose turn it is."""
+
+    scope: Scope
+    indexes: Mapping[str, int] = MappingProxyType({})
+    turn: Turn | None = None
+
+    def at(self, turn: Turn | None) -> View:
+        return self._replace(turn=turn)
+
+
+class Written(NamedTuple):
+    """An expression as its author wrote it, with any arrays and indexes still in it."""
+
+    node: Node
+    view: View
+
+
 class Entry:
     """A statement of the net itself, or of a module in one of its uses."""
 
-    statement: Statement
-    scope: Scope
-    argument: Formula | None = None  # what the use of the module gave this param or port
-    inner: Scope | None = None  # of a `use`, unless that is faulty
+    def __init__(self, statement: Statement, view: View, given: Written | None = None) -> None:
+        self.written = statement
+        self.view = view
+        self.scope = view.scope
+        self.given = given  # what the use of the module, or a setting, gave this param or port
+        self.inner: Scope | None = None  # of a `use`, unless that is faulty, and of a two-way flow
+        # These two are what the later passes read. `unrolled_statements.py` takes the arrays out of them.
+        self.statement = statement
+        self.argument: Formula | None = None
 
     @property
     def name(self) -> str:
@@ -73,9 +109,37 @@ class Entry:
         return f"{article} {noun}"
 
     @property
+    def is_faulty(self) -> bool:
+        """Whether its fault has been told, so that the uses of its name raise no further errors."""
+        is_faulty_use = isinstance(self.statement, UseStatement) and self.inner is None
+        return is_faulty_use or isinstance(self.statement, BrokenStatement)
+
+    @property
     def link(self) -> Formula | None:
         """The name of the node outside its module that it stands for, if it is a port that has been given one."""
         return self.argument if isinstance(self.statement, NodePortStatement) else None
+
+
+@dataclass(eq=False)
+class Array:
+    """A statement that declares many of a kind. Its size may rest on names below it, so it is filled on first use."""
+
+    statement: Statement
+    scope: Scope
+    name: str
+    given: Written | None
+    fill: Callable[[Array], dict[int, Entry] | None]
+
+    @cached_property
+    def _filled(self) -> dict[int, Entry] | None:
+        return self.fill(self)
+
+    @property
+    def elements(self) -> dict[int, Entry]:
+        """Each element by its number."""
+        if self._filled is None:
+            raise AlreadyReported
+        return self._filled
 
 
 @dataclass(eq=False)
@@ -90,21 +154,31 @@ class Scope:
     outer: Scope | None = None  # in which its `use` stands
     context: str = ""  # that use in words, for messages
     names: dict[str, Entry] = field(default_factory=dict)  # what expressions, arcs and flows can name
+    arrays: dict[str, Array] = field(default_factory=dict)  # their elements are in `names`
     # Each of these is a namespace of its own, so a transition may have the name of a place.
     transitions: dict[str, Entry] = field(default_factory=dict)
     properties: dict[str, Entry] = field(default_factory=dict)
     only_once: dict[str, Entry] = field(default_factory=dict)  # under `net`, `step` or `safe NAME`
 
+    @property
+    def root(self) -> Scope:
+        return self if self.outer is None else self.outer.root
+
+    def word_for(self, entry: Entry, written: Word) -> Word:
+        """A name under which this scope finds the entry, in place of one that was written."""
+        if entry.name.startswith(self.prefix):
+            return Word("NAME", entry.name.removeprefix(self.prefix), written.span)
+        return Word(FULL_NAME, entry.name, written.span)
+
     def find(self, name: Word) -> Entry | None:
         """The entry of a name such as `load` or `bank.level`, or None if it is not declared."""
-        scope: Scope | None = self
+        scope: Scope | None = self.root if name.kind == FULL_NAME else self
         entry = None
         for part in name.text.split("."):
             if scope is None or part not in scope.names:
                 return None
             entry = scope.names[part]
-            is_faulty_use = isinstance(entry.statement, UseStatement) and entry.inner is None
-            if is_faulty_use or isinstance(entry.statement, BrokenStatement):
+            if entry.is_faulty:
                 raise AlreadyReported
             scope = entry.inner
         return entry
@@ -113,7 +187,7 @@ class Scope:
         """The entry that a name means, seen through the ports that link to places and buses."""
         entry = self.find(name)
         if entry is None:
-            raise Mistake(name.span, "unknown-name", f"`{name.text}` is not declared", self._suggestion(name))
+            raise self.not_declared(name)
         followed: set[Entry] = set()
         while entry.link is not None:
             if entry in followed:
@@ -124,6 +198,9 @@ class Scope:
             if entry is None:
                 raise AlreadyReported  # by the check of the port itself
         return entry
+
+    def not_declared(self, name: Word) -> Mistake:
+        return Mistake(name.span, "unknown-name", f"`{name.text}` is not declared", self._suggestion(name))
 
     def resolve_transition(self, node: Node) -> Entry:
         """The transition that an expression such as `start` or `pump.start` names."""
@@ -150,7 +227,7 @@ class Scope:
         text = name.text
         if text in self.transitions or text in self.properties:
             return "that is a transition or a property, which has no value: use a place or a `let`"
-        if self.outer is not None and text in self.outer.names:
+        if self.outer is not None and (text in self.outer.names or text in self.outer.arrays):
             return f"a module sees only its own names: give it a `port {text}`"
         if text.partition(".")[0] in self.file.physics:
             return f"call it: `{text}(…)`"
@@ -161,6 +238,7 @@ class Scope:
 
     def _visible_names(self) -> Iterator[str]:
         """Its own names, and those of its modules, one level deep."""
+        yield from self.arrays
         for name, entry in self.names.items():
             yield name
             if entry.inner is not None:

@@ -116,7 +116,8 @@ def as_number(typed: Typed) -> Typed:
     """The expression itself, if it is a number. Refuses a table or a condition."""
     if typed.table is not None:
         span = typed.where
-        raise Mistake(span, "type", f"{span.quoted} is a table, but a number is needed", "read it with `interpolate`")
+        fix = "read it with `interpolate`, or name one of its numbers, as in `points[1]`"
+        raise Mistake(span, "type", f"{span.quoted} is a table, but a number is needed", fix)
     if typed.is_condition:
         span = typed.where
         cause = f"{span.quoted} is a condition, but a number is needed"

@@ -29,6 +29,7 @@ EXAMPLES = {
     "cause": f"cause {_AFTER_TRANSITION_KEYWORD}",
     "confirm": f"confirm {_AFTER_TRANSITION_KEYWORD}",
     "flow": "flow charge : dc -> battery = 2 kW efficiency 95 % while sunny",
+    "merit": "merit ac : roof, sold, charge, discharge, bought, house while sunny",
     "always": "always some_name : battery > 8 kWh",
     "never": "never some_name : battery > 8 kWh",
     "reachable": "reachable some_name : battery > 8 kWh",
@@ -56,6 +57,8 @@ _CLAUSES = {
 _NOT_WORTH_LISTING = {"MINUS", "SLASH", "POWER", "COMPARE", "AND", "OR", "IF", "UNIT", "OPEN"}
 _TERMINALS_IN_WORDS = {terminal: f"`{sign}`" for sign, terminal in SIGNS.items()} | {
     "NAME": "a name",
+    "UP": "`up to`",
+    "DOWN": "`down to`",
     "TYPE": "a unit, `real`, `int` or `bool`",
     "STRING": "a file name in quotation marks",
     "NUMBER": "a number",
@@ -125,8 +128,16 @@ def _advice(word: Word, keyword: str, before: list[Word], expected: set[str]) ->
         return "an indented line continues the statement above: start this one at the margin"
     if word.text in KEYWORDS and word.text not in clauses and _expects_a_value(expected):
         return f"`{word.text}` is a word of the language: put a value before it, or choose another name"
-    if word.text in clauses and not _expects_a_value(expected) and "ARROW" in kinds_before:
+    if word.text in clauses and not _expects_a_value(expected) and {"ARROW", "BOTH_WAYS"} & {*kinds_before}:
         return "each clause comes at most once, in this order: " + ", ".join(f"`{clause}`" for clause in clauses)
+    if word.kind == "SHARES" and _expects_an_operator(expected):
+        return "write `and`"
+    if word.kind == "OPEN_TABLE" and kinds_before[-1:] == ["NAME"]:
+        return f"an index follows its name with no space between them: `{before[-1].text}[1]`"
+    if keyword == "flow" and word.kind == "IN" and "EQUALS" in kinds_before:
+        return "a flow has a rate or a range, not both: `= 2 kW`, or `in 0 .. 2 kW`"
+    if keyword == "flow" and word.kind == "RANGE" and "IN" not in kinds_before:
+        return "a range starts with `in`, in place of `=`: `in 0 .. 2 kW`"
     if word.kind == "EQUALS" and "ASSIGN" in expected:
         return "assign with `:=`"
     if word.kind == "EQUALS" and _expects_an_operator(expected):

@@ -158,6 +158,40 @@ class Table(_BaseNode):
         return self.items
 
 
+class Domain(NamedTuple):
+    """What an index runs over: `first .. last`; or, with no `last`, an array or a count."""
+
+    first: Node
+    last: Node | None
+
+
+@dataclass(eq=False)
+class Aggregate(_BaseNode):
+    """`sum(rated[j] for j in sets if sets[j].on)`. It is written out before the expression is checked."""
+
+    function: Word
+    body: Node
+    index: Word
+    domain: Domain
+    condition: Node | None
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return tuple(part for part in (self.body, *self.domain, self.condition) if part is not None)
+
+
+@dataclass(eq=False)
+class Item(_BaseNode):
+    """One number of a table, which is what `rated[2]` is written out as."""
+
+    table: Node
+    offset: int  # from 0
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.table,)
+
+
 Node = (
     NumberLiteral
     | TimeLiteral
@@ -173,6 +207,8 @@ Node = (
     | Conditional
     | Call
     | Table
+    | Aggregate
+    | Item
 )
 """Any expression."""
 

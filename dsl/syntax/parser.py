@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from lark import Lark, Token, UnexpectedToken
 from lark.lexer import Lexer
@@ -18,13 +18,13 @@ from dsl.diagnostics import Mistake, Report, Source, Span
 from dsl.limits import MAX_STATEMENTS
 from dsl.syntax.blocks import Block, split_into_blocks
 from dsl.syntax.error_messages import END, reserved_word, unexpected_word
-from dsl.syntax.nodes import Node
+from dsl.syntax.nodes import Domain, Node
 from dsl.syntax.scanner import Word, scan
 from dsl.syntax.statements import BrokenStatement, ModuleStatement, Statement
 from dsl.syntax.tree_builder import TreeBuilder
 from dsl.syntax.vocabulary import KEYWORDS, RESERVED, SOFT_KEYWORDS
 
-StartRule = Literal["statement", "expression"]
+StartRule = Literal["statement", "expression", "dimension"]
 
 _POSITION_OF_USE = 2  # in `from library use battery`
 
@@ -44,6 +44,25 @@ def parse_expression(source: Source) -> Node:
     return _run_lark("expression", list(scan(span)), span)
 
 
+def parse_subscript(span: Span) -> Node:
+    """The inside of the square brackets of a name that is used. Raises `Mistake`."""
+    return _parse_in_brackets("expression", span, example="sets[2]` or `sets[i + 1]")
+
+
+def parse_dimension(span: Span) -> tuple[Word | None, Domain]:
+    """The inside of the square brackets of a name that is declared: its index, if that has a name, and its domain."""
+    return _parse_in_brackets("dimension", span, example="sets[3]`, `sets[rated]` or `sets[i in 1 .. n]")
+
+
+def _parse_in_brackets(start: StartRule, span: Span, example: str) -> Any:
+    words = list(scan(span))
+    try:
+        return _run_lark(start, words, span)
+    except Mistake as mistake:
+        fault = mistake.diagnostic
+        raise Mistake(fault.span, fault.code, fault.cause, f"write it like `{example}`") from None
+
+
 def _parse_blocks(blocks: list[Block], report: Report) -> list[Statement]:
     parsed = [_parse_block(block, report) for block in blocks]
     return [statement for statement in parsed if statement is not None]
@@ -58,7 +77,7 @@ def _parse_block(block: Block, report: Report) -> Statement | None:
             words.append(word)
         statement = _run_lark("statement", words, block.span)
         if statement.declares_name:
-            _check_new_name(statement.name)
+            _check_new_name(statement)
     except Mistake as mistake:
         report.add(mistake)
         if len(words) < 2:
@@ -77,16 +96,21 @@ def _broken_statement(words: list[Word]) -> BrokenStatement:
     keyword = words[0]
     if keyword.text == "from":
         return BrokenStatement(keyword, name=keyword, modules=words[_POSITION_OF_USE + 1 :: 2])
-    if keyword.text in ("step", "safe"):
+    if keyword.text in ("step", "safe", "merit"):
         return BrokenStatement(keyword, name=keyword, modules=[])
     return BrokenStatement(keyword, name=words[1], modules=[])
 
 
-def _check_new_name(name: Word) -> None:
-    if name.text in RESERVED:
-        raise reserved_word(name)
-    if "." in name.text:
-        fix = f"call it `{name.text.replace('.', '_')}`"
+def _check_new_name(statement: Statement) -> None:
+    name = statement.name
+    plain, bracket, _ = name.text.partition("[")
+    if plain in RESERVED:
+        raise reserved_word(name._replace(text=plain))
+    if bracket and statement.only_at_margin:
+        cause = f"`{statement.keyword.text}` cannot declare an array"
+        raise Mistake(name.span, "array", cause, f"write `{plain}`; for many of a module, write `use sets[3] = …`")
+    if "." in plain or (bracket and not name.text.endswith("]")):
+        fix = f"call it `{plain.replace('.', '_')}`"
         raise Mistake(name.span, "syntax", "a dot names a part of a module, and cannot be in a new name", fix)
 
 
@@ -103,7 +127,7 @@ class _NoLexer(Lexer):
 @cache
 def _lark() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer=_NoLexer, start=["statement", "expression"], transformer=TreeBuilder())
+    return Lark(grammar, parser="lalr", lexer=_NoLexer, start=list(get_args(StartRule)), transformer=TreeBuilder())
 
 
 def _run_lark(start: StartRule, words: list[Word], span: Span) -> Any:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from dsl.diagnostics import Mistake, Source, Span
 from dsl.limits import MAX_NAME_LENGTH, MAX_NESTING, MAX_NUMBER_LENGTH
-from dsl.syntax.vocabulary import ENDS_A_VALUE, KEYWORDS, ROLE_KEYWORD, SIGNS, STATEMENTS_WITH_ROLES, TYPED_STATEMENTS
+from dsl.syntax.vocabulary import ENDS_A_VALUE, KEYWORDS, KEYWORDS_AFTER_A_VALUE, ROLE_KEYWORD, SIGNS, TYPED_STATEMENTS
 from energy.units import is_unit_word
 
 # This takes in every character beyond ASCII, since `\w` leaves out the vowel signs of many scripts.
@@ -38,6 +38,8 @@ _FURTHER_FACTORS = re.compile(
 )
 _TIMES_BUT_NOT_POWER = re.compile(r"(?<!\*)[*·](?!\*)")
 
+_FURTHER_PARTS = re.compile(rf"(?:\.{_NAME_PART})*")
+
 _TYPE = re.compile(r"\s*(?P<type>[^\s=#]+)")
 _POSITION_OF_TYPE_COLON = 2  # as in `input load : kW`
 
@@ -46,13 +48,13 @@ _ZERO_WIDTH_JOINERS = "\u200c\u200d"  # Persian and Indic scripts need them insi
 # Signs from other languages and from word processors, and what this language has in their place.
 _REPLACEMENTS = {
     "^": "**",
-    "&": "and",
     "|": "or",
     "!": "not",
     "≤": "<=",
     "≥": ">=",
     "≠": "!=",
     "→": "->",
+    "↔": "<->",
     "−": "-",
     "–": "-",
     "×": "*",
@@ -84,9 +86,11 @@ def scan(span: Span) -> Iterator[Word]:
     kind_before = ""
     while match := _WORD.match(source.text, offset, span.end):
         word = _word_of(match, source)
-        if word.text == ROLE_KEYWORD and first_word in STATEMENTS_WITH_ROLES and kind_before in ENDS_A_VALUE:
-            word = word._replace(kind="AS")
-        offset = match.end()
+        if word.kind == "NAME":
+            word = _with_brackets(word, span.end)
+            if position > 1 and _is_keyword_here(word.text, first_word, kind_before):
+                word = word._replace(kind=word.text.upper())
+        offset = word.span.end
         if word.kind in ("OPEN", "OPEN_TABLE"):
             open_brackets += 1
             if open_brackets > MAX_NESTING:
@@ -113,6 +117,46 @@ def scan(span: Span) -> Iterator[Word]:
 def nested_too_deep(span: Span) -> Mistake:
     cause = f"this is nested deeper than the limit of {MAX_NESTING} levels"
     return Mistake(span, "limit", cause, "name some of its parts with `let`")
+
+
+def end_of_brackets(span: Span) -> int:
+    """The offset after the `]` that closes the `[` with which the span starts."""
+    text = span.source.text
+    depth = 0
+    for offset in range(span.start, min(span.end, span.start + MAX_NAME_LENGTH)):
+        if text[offset] in "\n#":
+            break
+        depth += {"[": 1, "]": -1}.get(text[offset], 0)
+        if depth == 0:
+            return offset + 1
+    fix = f"close it with `]` on the same line, within {MAX_NAME_LENGTH} characters"
+    raise Mistake(Span(span.source, span.start, span.start + 1), "syntax", "this `[` is not closed", fix)
+
+
+def _with_brackets(name: Word, limit: int) -> Word:
+    """The name with the square brackets that follow it directly, and its further parts: `sets[i].power`."""
+    source = name.span.source
+    end = name.span.end
+    while end < limit and source.text[end] == "[":
+        closed = end_of_brackets(Span(source, end, limit))
+        further = _FURTHER_PARTS.match(source.text, closed, limit)
+        assert further is not None
+        end = further.end()
+        if end == closed and source.text.startswith("[", end, limit):
+            fix = "for a table of two dimensions, make an array of modules that each hold an array"
+            raise Mistake(Span(source, end, end + 1), "array", "an array has one index", fix)
+    if end == name.span.end:
+        return name
+    span = Span(source, name.span.start, end)
+    _check_length(span.text, span)
+    return Word("NAME", unicodedata.normalize("NFC", span.text), span)
+
+
+def _is_keyword_here(text: str, first_word: str, kind_before: str) -> bool:
+    """Whether a word that is no keyword elsewhere is one in this place: `as load`, `up to 5 kW`."""
+    if text == "to":
+        return kind_before in ("UP", "DOWN")
+    return kind_before in ENDS_A_VALUE and first_word in KEYWORDS_AFTER_A_VALUE.get(text, ())
 
 
 def _word_of(match: re.Match[str], source: Source) -> Word:
@@ -157,8 +201,7 @@ def _type_at(source: Source, offset: int, end: int) -> Word | None:
 
 def _checked_name(text: str, span: Span) -> str:
     """The name in Unicode's composed form, so that two ways of typing a letter give one name."""
-    if len(text) > MAX_NAME_LENGTH:
-        raise Mistake(span, "limit", f"a name is longer than the limit of {MAX_NAME_LENGTH} characters", "shorten it")
+    _check_length(text, span)
     if text.isascii():
         return text
     for index, character in enumerate(text):
@@ -166,6 +209,11 @@ def _checked_name(text: str, span: Span) -> str:
         if not allowed:
             raise _stray_character(Span(span.source, span.start + index, span.start + index + 1))
     return unicodedata.normalize("NFC", text)
+
+
+def _check_length(name: str, span: Span) -> None:
+    if len(name) > MAX_NAME_LENGTH:
+        raise Mistake(span, "limit", f"a name is longer than the limit of {MAX_NAME_LENGTH} characters", "shorten it")
 
 
 def _can_continue_name(character: str) -> bool:

@@ -6,8 +6,8 @@ docs/language.md says what each means. A new class must join the union `Statemen
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, NamedTuple, Self
 
 from dsl.diagnostics import Span
 from dsl.syntax.nodes import Node
@@ -42,6 +42,14 @@ class Assignment(NamedTuple):
     value: Node
 
 
+class Member(NamedTuple):
+    """`bought`, or `bought up to 50 kW`, in a merit order. It may name many flows."""
+
+    flows: Node
+    direction: Word | None  # `up` or `down`
+    limit: Node | None
+
+
 @dataclass(eq=False)
 class BaseStatement:
     """What every statement has. The parser fills in `span` and `word_count`, once it has read the whole."""
@@ -54,6 +62,17 @@ class BaseStatement:
     name: Word  # the word after the keyword; of a statement that has no name, the keyword again
     span: Span = field(init=False, repr=False)
     word_count: int = field(init=False, repr=False)
+
+    def changed(self, **fields: object) -> Self:
+        """A copy with some fields replaced, which stands at the same place in the text."""
+        copy = replace(self, **fields)  # type: ignore[arg-type]
+        return copy.standing_at(self)
+
+    def standing_at(self, written: BaseStatement) -> Self:
+        """This statement, which was made from a written one, with that one's place in the text."""
+        self.span = written.span
+        self.word_count = written.word_count
+        return self
 
 
 # The net as a whole
@@ -99,7 +118,7 @@ class PlaceStatement(BaseStatement):
 class ValueStatement(BaseStatement):
     """`value target : kWh = 0` declares a number or a truth that transitions set."""
 
-    type: Word
+    type: Word | None  # without one, it has that of its first value
     initial: Node | None
 
 
@@ -182,10 +201,35 @@ class FlowStatement(BaseStatement):
 
     source: Word | None
     target: Word | None
-    rate: Node
+    rate: Node | Range
     efficiency: Node | None
     condition: Node | None  # `while`
     role: Word | None
+
+
+@dataclass(eq=False)
+class TwoWayStatement(BaseStatement):
+    """`flow link : dc <-> ac in -5 kW .. 5 kW` runs either way. It is written out as two flows and a let."""
+
+    only_clocked = True
+
+    source: Word | None
+    target: Word | None
+    rate: Node | Range
+    efficiency: Node | None
+    condition: Node | None
+    roles: list[Word]
+
+
+@dataclass(eq=False)
+class MeritStatement(BaseStatement):
+    """`merit ac : pv, a & b, house while day` picks the rates of the ranged flows of the bus `name`."""
+
+    declares_name = False
+    only_clocked = True
+
+    positions: list[list[Member]]
+    condition: Node | None
 
 
 # Assumptions and properties
@@ -248,6 +292,15 @@ class NodePortStatement(BaseStatement):
 
 
 @dataclass(eq=False)
+class FlowPortStatement(BaseStatement):
+    """`port loads : flow` declares a name for the flows, or the modules, that each use hands in for a merit order."""
+
+    only_clocked = True
+
+    default: Node | None
+
+
+@dataclass(eq=False)
 class UseStatement(BaseStatement):
     """`use bank = battery(node = dc)` puts a copy of a module into the net."""
 
@@ -281,6 +334,9 @@ class BrokenStatement(BaseStatement):
 StatementWithRole = FlowStatement | LetStatement | OutputStatement | StoreStatement
 """The statements that may end with `as ROLE`."""
 
+ParamOrPort = ParamStatement | PortStatement | NodePortStatement | FlowPortStatement
+"""The statements that the use of a module can give an argument."""
+
 Statement = (
     NetStatement
     | StepStatement
@@ -295,12 +351,15 @@ Statement = (
     | SafeStatement
     | TransitionStatement
     | FlowStatement
+    | TwoWayStatement
+    | MeritStatement
     | AssumeStatement
     | ClaimStatement
     | WheneverStatement
     | ModuleStatement
     | PortStatement
     | NodePortStatement
+    | FlowPortStatement
     | UseStatement
     | FromStatement
     | ImportStatement

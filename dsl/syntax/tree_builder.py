@@ -15,12 +15,14 @@ from cpn.model.net import MAX_COUNT
 from dsl.diagnostics import Mistake
 from dsl.syntax import nodes, statements
 from dsl.syntax.literals import read_number, read_time_of_day
-from dsl.syntax.nodes import Argument, Node
+from dsl.syntax.nodes import Argument, Domain, Node
 from dsl.syntax.scanner import Word
-from dsl.syntax.statements import Arc, Assignment, Guard, Range, Statement
+from dsl.syntax.statements import Arc, Assignment, Guard, Member, Range, Statement
+from dsl.syntax.vocabulary import RESERVED
 
 Part = TypeVar("Part")
 AnyChain = TypeVar("AnyChain", bound=nodes.Chain)
+_Comprehension = tuple[Node, Word, Domain, Node | None]
 
 
 def _call_with_words(method: Callable[..., Any], _rule: str, parts: list[Any], _meta: object) -> Any:
@@ -33,6 +35,12 @@ def _chain(node_class: type[AnyChain], parts: tuple[Node | Word, ...]) -> AnyCha
     operands = tuple(part for part in parts if not isinstance(part, Word))
     operators = tuple(part for part in parts if isinstance(part, Word))
     return node_class(operands[0].span.to(operands[-1].span), operands, operators)
+
+
+def _checked_index(name: Word) -> Word:
+    if name.text in RESERVED or "." in name.text or "[" in name.text:
+        raise Mistake(name.span, "syntax", f"`{name.text}` cannot be the name of an index", "call it `i`")
+    return name
 
 
 @v_args(wrapper=_call_with_words)
@@ -53,7 +61,9 @@ class TreeBuilder(Transformer[Token, Any]):
     def place_statement(self, keyword: Word, name: Word, initial: Node | None) -> Statement:
         return statements.PlaceStatement(keyword, name, initial)
 
-    def value_statement(self, keyword: Word, name: Word, type: Word, initial: Node | None) -> Statement:
+    def value_statement(self, keyword: Word, name: Word, type: Word | None, initial: Node | None) -> Statement:
+        if type is None and initial is None:
+            raise Mistake(name.span, "syntax", f"`{name.text}` needs a type", f"write `value {name.text} : kWh = 0`")
         return statements.ValueStatement(keyword, name, type, initial)
 
     def store_statement(
@@ -102,12 +112,32 @@ class TreeBuilder(Transformer[Token, Any]):
         source: Word | None,
         _arrow: Word,
         target: Word | None,
-        rate: Node,
+        rate: Node | Range,
         efficiency: Node | None,
         condition: Node | None,
         role: Word | None,
     ) -> Statement:
         return statements.FlowStatement(keyword, name, source, target, rate, efficiency, condition, role)
+
+    def two_way_statement(
+        self,
+        keyword: Word,
+        name: Word,
+        _colon: Word,
+        source: Word | None,
+        _arrows: Word,
+        target: Word | None,
+        rate: Node | Range,
+        efficiency: Node | None,
+        condition: Node | None,
+        roles: list[Word] | None,
+    ) -> Statement:
+        return statements.TwoWayStatement(keyword, name, source, target, rate, efficiency, condition, roles or [])
+
+    def merit_statement(
+        self, keyword: Word, bus: Word, _colon: Word, positions: list[list[Member]], condition: Node | None
+    ) -> Statement:
+        return statements.MeritStatement(keyword, bus, positions, condition)
 
     def assume_statement(self, keyword: Word, condition: Node) -> Statement:
         return statements.AssumeStatement(keyword, name=keyword, condition=condition)
@@ -136,6 +166,8 @@ class TreeBuilder(Transformer[Token, Any]):
             return statements.NodePortStatement(keyword, name, statements.BusStatement, default)
         if type is not None and type.text == "place":
             return statements.NodePortStatement(keyword, name, statements.PlaceStatement, default)
+        if type is not None and type.text == "flow":
+            return statements.FlowPortStatement(keyword, name, default)
         return statements.PortStatement(keyword, name, type, default)
 
     def use_statement(
@@ -192,6 +224,21 @@ class TreeBuilder(Transformer[Token, Any]):
     def assignment(self, name: Word, _sign: Word, value: Node) -> Assignment:
         return Assignment(name, value)
 
+    def roles(self, _as: Word, first: Word, _comma: Word | None, second: Word | None) -> list[Word]:
+        return [first] if second is None else [first, second]
+
+    def member(self, flows: Node, direction: Word | None, _to: Word | None, limit: Node | None) -> Member:
+        return Member(flows, direction, limit)
+
+    def unnamed_dimension(self, domain: Domain) -> tuple[None, Domain]:
+        return None, domain
+
+    def named_dimension(self, index: Word, _in: Word, domain: Domain) -> tuple[Word, Domain]:
+        return _checked_index(index), domain
+
+    def domain(self, first: Node, _dots: Word | None, last: Node | None) -> Domain:
+        return Domain(first, last)
+
     # Expressions
 
     def expression(self, *parts: Node | Word) -> Node:
@@ -234,6 +281,14 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def call(self, function: Word, _open: Word, arguments: list[Argument], close: Word) -> Node:
         return nodes.Call(function.span.to(close.span), function, tuple(arguments))
+
+    def aggregate(self, function: Word, _open: Word, parts: _Comprehension, close: Word) -> Node:
+        return nodes.Aggregate(function.span.to(close.span), function, *parts)
+
+    def comprehension(
+        self, body: Node, _for: Word, index: Word, _in: Word, domain: Domain, _if: Word | None, condition: Node | None
+    ) -> _Comprehension:
+        return body, _checked_index(index), domain, condition
 
     def unnamed_argument(self, value: Node) -> Argument:
         return Argument(None, value)

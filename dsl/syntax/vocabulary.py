@@ -28,7 +28,7 @@ STATEMENT_KEYWORDS = (
 )
 """The words that start a statement and are reserved."""
 
-SOFT_KEYWORDS = ("module", "port", "use", "from", "ctl", "safe")
+SOFT_KEYWORDS = ("module", "port", "use", "from", "ctl", "safe", "merit")
 """The words that start a statement, and are good names anywhere else."""
 
 STATEMENT_STARTS = (*STATEMENT_KEYWORDS, *SOFT_KEYWORDS)
@@ -46,13 +46,14 @@ TYPED_STATEMENTS = ("param", "input", "value", "store", "let", "output", "port")
 """The statements in which a colon after the name is followed by a type, such as `kJ/(kg*K)`."""
 
 ROLE_KEYWORD = "as"
-STATEMENTS_WITH_ROLES = ("flow", "let", "output", "store")
-"""In these, `as` after a value starts the role. Anywhere else it is a good name."""
+KEYWORDS_AFTER_A_VALUE = {ROLE_KEYWORD: ("flow", "let", "output", "store"), "up": ("merit",), "down": ("merit",)}
+"""Each is a keyword where it follows a value in one of these statements. Anywhere else it is a good name."""
 
 ENDS_A_VALUE = frozenset({"NAME", "NUMBER", "UNIT", "TIME", "CLOSE", "CLOSE_TABLE", "TRUE", "FALSE"})
 """The terminals with which an expression can end."""
 
 SIGNS = {
+    "<->": "BOTH_WAYS",
     "->": "ARROW",
     ":=": "ASSIGN",
     "..": "RANGE",
@@ -70,6 +71,7 @@ SIGNS = {
     "=": "EQUALS",
     ":": "COLON",
     ",": "COMMA",
+    "&": "SHARES",
     "(": "OPEN",
     ")": "CLOSE",
     "[": "OPEN_TABLE",
