@@ -110,7 +110,7 @@ class Checked:
 
     def text_of(self, name: str) -> str:
         """The statement that declares a name, on one line and without comments; "" if no statement is just that."""
-        return next((entry.statement.span.text for entry in self._analysis.entries if entry.name == name), "")
+        return next((entry.statement.span.text for entry in self._analysis.expansion.entries if entry.name == name), "")
 
     def settings(self, texts: Mapping[str, str]) -> CheckedSettings:
         """Read new values for params, such as {"capacity": "60 kWh"}. Raises `SourceError`.
