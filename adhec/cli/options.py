@@ -82,7 +82,7 @@ def open_case(
 
         its_step, its_params = how_it_ran(table)
         step = step or its_step
-        params = {name: text for name, text in its_params.items() if name in checked.net.quantities} | params
+        params = {name: text for name, text in its_params.items() if checked.net.has_name(name)} | params
     return Case.of(checked, site, step, params)
 
 

@@ -34,7 +34,7 @@ def wire_sensors(case: Case, connections: Connections, measured: Sequence[str]) 
     _check_measured(case, measured)
     quantities: dict[str, Quantity] = {quantity.name: quantity for quantity in (*case.net.inputs, *case.net.stores)}
     entries: dict[str, object] = {name: {} for name in measured}
-    entries |= entries_by_name(connections, "inputs", quantities, "input or store")
+    entries |= entries_by_name(connections, "inputs", case.net, quantities, "input or store")
 
     tasks = [
         partial(_wire_sensor, case, connections, quantity, entries.get(name), input_ranges)

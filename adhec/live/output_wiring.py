@@ -44,7 +44,7 @@ def wire_actuators(case: Case, connections: Connections) -> list[Actuator]:
     entries: dict[str, object] = {}
     if connections.broker is not None:
         entries = {output.name: {} for output in net.outputs}
-    entries |= entries_by_name(connections, "outputs", quantities, "output, place, value, flow or formula")
+    entries |= entries_by_name(connections, "outputs", net, quantities, "output, place, value, flow or formula")
 
     actuators = [
         _wire_actuator(case, connections, quantities[name], written)

@@ -18,7 +18,7 @@ from adhec.live.live_table import LAST_REGISTER, MODBUS_FIELDS, MQTT_FIELDS, Inp
 from adhec.live.sensors_actuators import Scaling, as_written
 from adhec.model.case import Case
 from adhec.model.site.toml_file import Key
-from cpn.model.net import Quantity, Store
+from cpn.model.net import Net, Quantity, Store
 from cpn.model.sort import Sort
 from energy.data.unit_spellings import read_unit
 from energy.errors import DataError, did_you_mean
@@ -30,26 +30,41 @@ PointT = TypeVar("PointT", bound=Point)
 
 
 def entries_by_name(
-    connections: Connections, table: Literal["inputs", "outputs"], known: Collection[str], kinds: str
+    connections: Connections, table: Literal["inputs", "outputs"], net: Net, known: Collection[str], kinds: str
 ) -> dict[str, object]:
     """The table's entries as they are written, each under the whole name of its quantity, which must be `known`.
 
     TOML reads `bank.level = {…}` as a table in a table, so such names are joined again. `kinds` says, for an error,
     what the known names are.
     """
-    entries = {}
+    entries: dict[str, object] = {}
+    arrays = {whole: elements for whole, elements in net.arrays.items() if elements[0] in known}
     pending = deque(getattr(connections.table, table).items())
     while pending:
         name, written = pending.popleft()
         if name in known:
             entries[name] = written
-        elif isinstance(written, dict) and any(whole.startswith(f"{name}.") for whole in known):
+        elif name in arrays:
+            with connections.at(table, *name.split(".")):
+                entries = _entries_of_array(arrays[name], written) | entries
+        elif isinstance(written, dict) and any(whole.startswith(f"{name}.") for whole in (*known, *arrays)):
             pending.extend((f"{name}.{part}", inner) for part, inner in written.items())
         else:
             listed = ", ".join(list(known)[:_NAMES_LISTED]) or "none"
             with connections.at(table, *name.split(".")):
                 raise DataError(f"the net has no such {kinds}", did_you_mean(name, known) or f"it has {listed}")
     return entries
+
+
+def _entries_of_array(elements: tuple[str, ...], written: object) -> dict[str, object]:
+    """A list has an entry for each element. One entry for all must name no place, which they would have to share."""
+    if isinstance(written, list) and len(written) == len(elements):
+        return dict(zip(elements, written, strict=True))
+    names_a_place = isinstance(written, str) or (isinstance(written, dict) and {"topic", "register"} & written.keys())
+    if isinstance(written, list) or names_a_place:
+        fix = f'give a list of {len(elements)} entries, or one for each element, as in `"{elements[0]}" = …`'
+        raise DataError(f"each of its {len(elements)} elements needs a place of its own", fix)
+    return dict.fromkeys(elements, written)
 
 
 def read_point(connections: Connections, schema: type[PointT], written: object, key: Key, usual_topic: str) -> PointT:

@@ -56,7 +56,7 @@ class Case:
         net = with_settings.net
         binding = net.bind(values, _step_in_hours(net, site, step))
         warnings = [*map(str, checked.warnings), *map(str, setting_warnings), *_causation_warnings(net)]
-        return Case(with_settings, binding, site, step, settings, warnings)
+        return Case(with_settings, binding, site and site.fitted_to(net), step, settings, warnings)
 
     def with_params(self, params: Mapping[str, object]) -> Case:
         """This case with some more params set, or set anew."""
@@ -107,14 +107,17 @@ def _setting_as_text(net: Net, name: str, value: object) -> str:
     """A value from Python as `--set` would take it. A plain number is in the param's own unit."""
     if isinstance(value, str):
         return value
-    if hasattr(value, "item"):  # a NumPy scalar
-        value = value.item()
+    if hasattr(value, "tolist"):  # a NumPy scalar or array
+        value = value.tolist()
+    if isinstance(value, list | tuple) and name in net.arrays:
+        return f"[{', '.join(_setting_as_text(net, net.arrays[name][0], item) for item in value)}]"
     if isinstance(value, bool):
         return "true" if value else "false"
     if not isinstance(value, int | float | Fraction):
         raise DataError(f"`{name}` is set to a {type(value).__name__}", 'give a number, or a text such as "60 kWh"')
 
-    unit = net.quantities[name].unit if name in net.quantities else ""
+    param = net.first_named(name) or net.first_named(name.partition("[")[0])  # a setting may lengthen the array
+    unit = param.unit if param else ""
     if unit.startswith("1/"):
         # The language cannot write "0.5 1/h", so this becomes "0.5 / 1 h".
         divisor = unit.removeprefix("1/").replace("/", "*")

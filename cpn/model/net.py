@@ -203,6 +203,14 @@ class Net:
         groups = (self.params, self.inputs, self.places, self.values, self.stores, self.flows, self.outputs, self.lets)
         return {quantity.name: quantity for group in groups for quantity in group}
 
+    def has_name(self, name: str) -> bool:
+        """Whether the name is that of a quantity, or of a whole array."""
+        return name in self.quantities or name in self.arrays
+
+    def first_named(self, name: str) -> Quantity | None:
+        """The quantity of this name, or the first element of the array of this name."""
+        return self.quantities.get(self.arrays.get(name, (name,))[0])
+
     def bind(self, settings: Mapping[str, Expr] | None = None, step: Fraction | None = None) -> Binding:
         """Fix the params and the step (in hours). A setting is in its param's unit, and may use other params."""
         binding = Binding(self, settings or {}, step)

@@ -64,11 +64,15 @@ def read_params(table: Mapping[str, object], prefix: str = "") -> dict[str, str]
     for name, value in table.items():
         if isinstance(value, dict):  # TOML reads `bank.capacity = …` as a table in a table
             params |= read_params(value, prefix=f"{prefix}{name}.")
-        elif isinstance(value, bool):
-            params[prefix + name] = "true" if value else "false"
         else:
-            params[prefix + name] = str(value)
+            params[prefix + name] = _as_setting(value)
     return params
+
+
+def _as_setting(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_setting, value))}]"
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def read_times(file: TomlFile, table: Mapping[str, object]) -> dict[str, np.ndarray]:

@@ -19,6 +19,7 @@ from adhec.model.roles import storage_of
 from adhec.model.site import schema
 from adhec.model.site.costs import Costs
 from adhec.model.site.data_files import UsedFile
+from adhec.model.site.input_arrays import bound_elements, input_arrays
 from adhec.model.site.input_series import FORECAST_FILES, INPUTS, SeriesCache, check_values
 from adhec.model.site.period import Dates, Period
 from adhec.model.site.ranges import data_range, equipment_range, stated_range
@@ -31,6 +32,7 @@ from adhec.model.site.sources.reading import read_source
 from adhec.model.site.surroundings import Surroundings
 from adhec.model.site.tariffs import TariffEntry
 from adhec.model.site.toml_file import MAX_ERRORS_SHOWN, TomlFile, run_all
+from adhec.model.site.toml_text import toml_key
 from cpn.model.net import Binding, Input, Net
 from cpn.model.sort import Sort
 from energy.economics.tariff import Tariff
@@ -60,6 +62,9 @@ class Site:
             parse_quantity(keys.step or "0", "h")  # only to report a bad step here, with its line
         self.params = schema.read_params(keys.params)
         self.sources = _read_sources(file, keys.inputs)
+        self._written_sources = self.sources  # a copy for a net with arrays has a source for each element
+        self._fitted_to: Net | None = None
+        self._may_bind_more = False
         self.surroundings = Surroundings(
             folder=path.parent,
             timezone=keys.timezone,
@@ -85,6 +90,7 @@ class Site:
         self.plans: dict[PlanSettings, DayAheadPlan] = {}
         self._derived: dict[tuple[str, Unit], Series] = {}
         self._last_inputs: dict[tuple[Net, Storage | None], Inputs] = {}
+        self._fitted_copies: dict[Net, Site] = {}
 
     # The net
 
@@ -102,17 +108,47 @@ class Site:
         fix = did_you_mean(name, nets.NETS) or f"name a `.cpn` file, or one of {', '.join(nets.NETS)}"
         raise self.file.error(("net",), f"there is no net `{name[:80]}`", fix)
 
-    def check_against(self, net: Net, *, spare: bool = False) -> None:
-        """Raises unless the site binds exactly the net's inputs. With `spare` it may bind more."""
+    def check_against(self, net: Net) -> None:
+        """Raises unless the site binds the net's inputs. For arrays `fitted_to` does it, as params may size them."""
         if not net.clocked:
             raise self.file.error(("net",), f"`{net.name}` is untimed", "a site needs a net with a `step`")
+        if not input_arrays(net):
+            self._check_bindings(net)
+
+    def fitted_to(self, net: Net) -> Site:
+        """The site with a source for each element of the net's arrays of inputs. Without such arrays, it is itself."""
+        if net is self._fitted_to or not net.arrays:
+            return self
+        if net not in self._fitted_copies:
+            self._fitted_copies[net] = self._fitted_copy(net) if input_arrays(net) else self
+        return self._fitted_copies[net]
+
+    def _fitted_copy(self, net: Net) -> Site:
+        arrays = input_arrays(net)
+        elements = bound_elements(self.file, self._written_sources, net)
+        # An element that it has already may have been scaled since.
+        kept = {
+            name: source
+            for name, source in self.sources.items()
+            if name in elements or (name not in arrays and (name in self._written_sources or name in net.quantities))
+        }
+        other = self._with_sources(elements | kept)
+        other._fitted_to = net
+        other._check_bindings(net)
+        return other
+
+    def _check_bindings(self, net: Net) -> None:
         names = [quantity.name for quantity in net.inputs]
+        arrays = input_arrays(net)
+        read_live = {element for whole in arrays if self._is_read_live(whole) for element in arrays[whole]}
 
         # A misspelt name is also a missing one, so the missing ones are told only if none is unknown.
-        unknown = [] if spare else [name for name in self.sources if name not in names]
-        errors = [self._unknown_input_error(name, names) for name in unknown]
+        unknown = [] if self._may_bind_more else [name for name in self.sources if name not in names]
+        errors = [self._unknown_input_error(name, [*arrays, *names]) for name in unknown]
         if not errors:
-            missing = [name for name in names if name not in self.sources and not self._is_read_live(name)]
+            missing = [
+                name for name in names if name not in {*self.sources, *read_live} and not self._is_read_live(name)
+            ]
             errors = [self._unbound_input_error(name, f"the net's input `{name}` is not bound") for name in missing]
         if errors:
             raise DataError.together(errors[:MAX_ERRORS_SHOWN])
@@ -122,7 +158,7 @@ class Site:
         return self.file.error(("inputs", name), "the net has no such input", fix)
 
     def _unbound_input_error(self, name: str, cause: str) -> DataError:
-        return self.file.error(INPUTS, cause, f'add `{name} = {{ file = "…" }}`, or a constant')
+        return self.file.error(INPUTS, cause, f'add `{toml_key(name)} = {{ file = "…" }}`, or a constant')
 
     def binds_every_input(self, net: Net) -> bool:
         """Whether the net can be simulated here. It cannot if some input is bound only in `[live]`."""
@@ -203,8 +239,9 @@ class Site:
             lent = {name: source for name, source in lender.sources.items() if isinstance(source, Derived)}
             self.surroundings.times = lender.surroundings.times | self.surroundings.times  # the copy shares these
         other = self._with_sources(lent | self.sources)
-        other.params = {name: value for name, value in self.params.items() if name in net.quantities}
-        other.check_against(net, spare=True)
+        other.params = {name: value for name, value in self.params.items() if net.has_name(name)}
+        other._may_bind_more = True
+        other.check_against(net)
         return other
 
     def _with_sources(self, sources: dict[str, Source]) -> Site:

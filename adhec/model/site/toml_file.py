@@ -25,6 +25,8 @@ MAX_NESTING = 20
 MAX_ERRORS_SHOWN = 10
 VERSION = 1
 
+_SUBSCRIPT = re.compile(r"\[\d+\]")  # the entry of `ok[2]` may be that of all of `ok`
+
 Key = tuple[str | int, ...]
 """The path to a value: names of tables and keys, and positions in lists. `("inputs", "solar", 0, "tilt")`."""
 
@@ -87,13 +89,16 @@ class TomlFile:
         for part in key:
             if isinstance(part, int):
                 continue
-            # The name, perhaps in quotes, outside a comment, and followed by `=`, `.` or `]`.
-            pattern = re.compile(rf"""(?m)^[^#\n]*?(?<![\w-])(["']?{re.escape(part)}["']?)[ \t]*[=.\]]""")
             line_start = self.text.rfind("\n", 0, position) + 1
-            found = pattern.search(self.text, line_start)
+            found = self._find(part, line_start) or self._find(_SUBSCRIPT.sub("", part), line_start)
             if found:
                 position = found.start(1)
         return self.text.count("\n", 0, position) + 1
+
+    def _find(self, name: str, start: int) -> re.Match[str] | None:
+        """The name, perhaps in quotes, outside a comment, and followed by `=`, `.` or `]`."""
+        pattern = re.compile(rf"""(?m)^[^#\n]*?(?<![\w-])(["']?{re.escape(name)}["']?)[ \t]*[=.\]]""")
+        return pattern.search(self.text, start)
 
     def _parse(self) -> dict[str, Any]:
         try:
@@ -168,6 +173,8 @@ def _likely_fix(line: str, message: str) -> str:
         return "write a path with `/`, or in 'single quotes'"
     if re.search("[“”„‘’]", line):
         return 'use plain quotation marks: "'
+    if element := re.match(r"\s*([\w.]+\[\d+\][\w.\[\]]*)\s*=", line):
+        return f'the name of an element stands in quotation marks: `"{element[1]}" = …`'
     if re.search("overwrite|twice|Duplicate", message):
         return "give each key once"
     return 'text, and a number with a unit, stand in quotation marks, as in `capacity = "40 kWh"`'

@@ -18,12 +18,12 @@ def toml_value(value: object) -> str:
 
 def toml_entries(table: Mapping[str, object]) -> list[str]:
     """The `key = value` of each entry."""
-    return [f"{_toml_key(key)} = {toml_value(value)}" for key, value in table.items()]
+    return [f"{toml_key(key)} = {toml_value(value)}" for key, value in table.items()]
 
 
 def inline_table(entries: list[str]) -> str:
     return "{ " + ", ".join(entries) + " }"
 
 
-def _toml_key(key: str) -> str:
+def toml_key(key: str) -> str:
     return key if key.isidentifier() and key.isascii() else toml_value(key)

@@ -108,12 +108,13 @@ def _figures(run: ClockedRun) -> dict[str, float]:
 
 
 def _case_for(base: SweepBase, choice: Choice) -> Case:
-    quantities = _unvaried(base).net.quantities
+    net = _unvaried(base).net
     params = {}
     ratings = []
     site_settings = []
     for name, value in choice:
-        kind = quantities[name].expr.kind if name in quantities else None
+        quantity = net.first_named(name)
+        kind = quantity.expr.kind if quantity else None
         if kind == "param":
             params[name] = value
         elif kind == "input":

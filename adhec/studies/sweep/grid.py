@@ -27,6 +27,7 @@ class Grid:
 
     def __init__(self, case: Case, values: dict[str, list[str]]) -> None:
         params = [param.name for param in case.net.params]
+        params += [whole for whole, elements in case.net.arrays.items() if elements[0] in params]
         ratings = list(case.site.sources) if case.site else []
         known = [*params, *ratings, *_SITE_SETTINGS] if case.site else params
         for name in values:
