@@ -251,9 +251,9 @@ class Model:
             return sizing_json(size_plant(self._case, cost_reduction))
 
     def compare(self, *nets: str | Path) -> JsonObject:
-        """This site's net beside these others, as `adhec compare --json` gives it."""
+        """Its net beside other nets, or settings like "capacity=20 kWh", as `adhec compare --json` gives it."""
         from adhec.render.json.compare import comparison_json
-        from adhec.studies.compare import compare_controllers
+        from adhec.studies.compare.study import compare_controllers
 
         with public_errors():
             return comparison_json(compare_controllers(self._case, [str(net) for net in nets]))

@@ -19,6 +19,7 @@ from adhec.model.case import Case
 from adhec.model.site.site import Site
 from adhec.simulation.results import RunBill
 from adhec.simulation.runner import simulate_case
+from adhec.studies.sizable_plant import SizablePlant, sizable_plant
 from energy.errors import DataError
 from energy.planning import sizing
 from energy.time import clock, profiles
@@ -96,10 +97,11 @@ class Sizing:
 
 def size_plant(case: Case, cost_reduction: float) -> Sizing:
     """Find the sizes at which the site's bill is `cost_reduction` times smaller than that for its load alone."""
-    site = _site_to_size(case)
+    plant = sizable_plant(case)
+    site = plant.site
     if not 1 < cost_reduction < math.inf:
         raise DataError(f"a k_E of {cost_reduction:g} is no saving", "give a number above 1, such as 3")
-    powers = _reference_powers(site)
+    powers = _reference_powers(plant)
     mean_days = {row: _mean_daily_kwh(site, powers[row.power], row.part) for row in _TABLE_2}
     if min(mean_days[TableRow("load", _NIGHT)]) <= 0:
         raise DataError("the method sizes the wind by the night's load, and there is none", "give a load at night")
@@ -116,9 +118,9 @@ def size_plant(case: Case, cost_reduction: float) -> Sizing:
         generation = day.pv * pv_kw + day.wind / wind_divisor
         return method.cost_reduction(day.load, generation, sizing.WINTER_SWING * battery_kwh)
 
-    sized_site = _with_ratings(site, {"solar": pv_kw, "wind": wind_kw})
+    sized_site = _with_ratings(plant, pv_kw, wind_kw)
     capacity = f"{max(battery_kwh, _SMALLEST_BATTERY_KWH)!r} kWh"
-    sized_case = Case.of(case.checked, sized_site, case.step, case.settings | {"capacity": capacity})
+    sized_case = Case.of(case.checked, sized_site, case.step, case.settings | {plant.capacity_param: capacity})
     run = simulate_case(sized_case, sized_site.inputs(sized_case.binding))
     assert run.bill is not None  # the site has a tariff
     return Sizing(
@@ -132,31 +134,18 @@ def size_plant(case: Case, cost_reduction: float) -> Sizing:
         reduction_by_method=[reduction_by_method(day) for day in months],
         simulated_reduction=[_reduction_in_month(run.bill, month) for month in range(1, _MONTHS + 1)],
         overall_reduction=run.bill.overall.cost_reduction,
-        warnings=run.warnings,
+        warnings=[*plant.warnings, *run.warnings],
     )
 
 
-def _site_to_size(case: Case) -> Site:
-    site = case.site
-    if site is None or site.inputs(case.binding).tariff is None or "capacity" not in case.net.quantities:
-        raise DataError(
-            "sizing needs a site with a tariff, and a net with a param `capacity`",
-            "start one with `adhec init one-tariff DIR`",
-        )
-    return site
-
-
-def _reference_powers(site: Site) -> dict[PowerName, Series]:
+def _reference_powers(plant: SizablePlant) -> dict[PowerName, Series]:
     """The site's load, and what 1 kW of its PV and the reference turbine would make there."""
-    pv_rating = site.rating("solar")
-    wind_rating = site.rating("wind")
-    if not pv_rating:
-        raise DataError("sizing needs an input `solar` that is bound to a PV array", 'write `solar = { pv = "1 kW" }`')
-    no_power = site.power_of([])
+    site = plant.site
+    wind_rating = plant.rating(plant.wind_inputs)
     return {
-        "wind": site.power_of(["wind"]).scaled(REFERENCE_WIND_KW / wind_rating) if wind_rating else no_power,
-        "pv": site.power_of(["solar"]).scaled(1 / pv_rating),
-        "load": site.power_of([roles.LOAD]),
+        "wind": site.power_of(plant.wind_inputs).scaled(REFERENCE_WIND_KW / wind_rating if wind_rating else 0),
+        "pv": site.power_of(plant.pv_inputs).scaled(1 / plant.rating(plant.pv_inputs)),
+        "load": site.power_of(plant.load_inputs),
     }
 
 
@@ -214,9 +203,11 @@ def _calm_months(site: Site) -> tuple[int, int]:
     return _CALM_MONTHS_SOUTH if southern else _CALM_MONTHS_NORTH
 
 
-def _with_ratings(site: Site, ratings_kw: dict[str, float]) -> Site:
-    """A copy of the site whose equipment has these ratings. Equipment that it lacks is not added."""
-    return site.scaled({name: kw / site.rating(name) for name, kw in ratings_kw.items() if site.rating(name)})
+def _with_ratings(plant: SizablePlant, pv_kw: float, wind_kw: float) -> Site:
+    """A copy of the site whose equipment has these ratings in all. Equipment that it lacks is not added."""
+    factors = {name: pv_kw / plant.rating(plant.pv_inputs) for name in plant.pv_inputs}
+    factors |= {name: wind_kw / plant.rating(plant.wind_inputs) for name in plant.wind_inputs}
+    return plant.site.scaled(factors)
 
 
 def _reduction_in_month(bill: RunBill, month: int) -> float:

@@ -6,6 +6,7 @@ programme over the whole period, solved by HiGHS through SciPy.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from typing import TYPE_CHECKING, NamedTuple
@@ -36,6 +37,20 @@ class Storage:
     grid_limit: float = np.inf
 
 
+def as_one(storages: Sequence[Storage]) -> Storage:
+    """One battery that can do all that these can do together, and perhaps more."""
+    return Storage(
+        capacity=sum(storage.capacity for storage in storages),
+        reserve=sum(storage.reserve for storage in storages),
+        initial=sum(storage.initial for storage in storages),
+        max_charge=sum(storage.max_charge for storage in storages),
+        max_discharge=sum(storage.max_discharge for storage in storages),
+        eta_charge=max(storage.eta_charge for storage in storages),
+        eta_discharge=max(storage.eta_discharge for storage in storages),
+        grid_limit=max(storage.grid_limit for storage in storages),
+    )
+
+
 class GridExchange(NamedTuple):
     """The mean kW from and to the grid on each interval."""
 
@@ -53,20 +68,26 @@ def without_battery(
 
 
 def best_dispatch(
-    tariff: Tariff, zone: tzinfo | None, edges: np.ndarray, load: np.ndarray, generation: np.ndarray, storage: Storage
+    tariff: Tariff,
+    zone: tzinfo | None,
+    edges: np.ndarray,
+    load: np.ndarray,
+    generation: np.ndarray,
+    storage: Storage,
+    export_limit: float | None = None,
 ) -> GridExchange:
     """The import and export that give the lowest bill, for the mean kW of load and generation between `edges`.
 
     It may share one interval between charge and discharge, or import and export, so no controller can beat it.
+    Without an `export_limit`, the storage's `grid_limit` holds both ways.
     """
     from scipy.optimize import linprog
 
     programme = _DispatchProgramme(tariff, zone, edges, load, generation, storage)
     equal_rows, equal_values = programme.equalities()
     limit_rows, limits = programme.inequalities()
-    solved = linprog(
-        programme.costs(), A_ub=limit_rows, b_ub=limits, A_eq=equal_rows, b_eq=equal_values, bounds=programme.bounds()
-    )
+    bounds = programme.bounds(storage.grid_limit if export_limit is None else export_limit)
+    solved = linprog(programme.costs(), A_ub=limit_rows, b_ub=limits, A_eq=equal_rows, b_eq=equal_values, bounds=bounds)
     if solved.x is None:
         raise DataError("no dispatch serves this load within the limits", "raise `grid_limit`, or the battery's power")
     count = len(load)
@@ -112,13 +133,13 @@ class _DispatchProgramme:
             monthly_peak=self._tariff.demand,
         )
 
-    def bounds(self) -> np.ndarray:
+    def bounds(self, export_limit: float) -> np.ndarray:
         """The lowest and the highest value of each unknown, in two columns."""
         storage = self._storage
         lowest = self._vector(level=min(storage.reserve, storage.initial))
         highest = self._vector(
             imported=storage.grid_limit,
-            exported=storage.grid_limit if self._tariff.selling else 0,
+            exported=export_limit if self._tariff.selling else 0,
             charge=storage.max_charge,
             discharge=storage.max_discharge,
             generation_used=self._available,

@@ -1,76 +1,130 @@
-"""The HTML report of `adhec compare`: the bills of several controllers on one site, in all and by month."""
+"""The HTML report of `adhec compare`: the costs, fuel and reliability of several controllers on one site."""
 
 from __future__ import annotations
 
-from adhec.render.colours import BLUE, GREEN
+import math
+from collections.abc import Callable
+from functools import partial
+
+from adhec.render.colours import BLUE, GREEN, VERMILION
 from adhec.render.html.bar_chart import GREY, Bar, bar_chart
-from adhec.render.html.page import Html, Page, as_label, axis, joined, section, table, tile, tiles, verdict
-from adhec.render.text.layout import figure
-from adhec.studies.compare import Comparison, ControllerResult
+from adhec.render.html.page import Html, Page, as_label, axis, note, section, table, tile, tiles
+from adhec.render.html.properties_badge import properties_badge
+from adhec.render.text.compare import (
+    BEST_POSSIBLE,
+    NO_BATTERY,
+    comparison_notes,
+    comparison_table,
+    fuel_in,
+    fuel_units,
+    percent,
+)
+from adhec.render.text.layout import amount
+from adhec.studies.compare.results import Baseline, Comparison, Controller
 
 
 def comparison_report(name: str, comparison: Comparison) -> bytes:
     page = Page(name, "Controllers compared on one site")
-    page.parts += [
-        _headline(comparison),
-        _controller_table(comparison),
-        section("The bill", _bill_chart(page, comparison)),
-        section("Month by month", _monthly_chart(page, comparison)),
-    ]
+    page.parts += [_headline(comparison), _table(comparison), *map(note, comparison_notes(comparison))]
+    if comparison.has_tariff:
+        page.parts.append(section("The bill", _bill_chart(page, comparison)))
+        page.parts.append(section("Month by month", _monthly_chart(page, comparison)))
+
+    figure_section = partial(_figure_section, page, comparison)
+    for unit in fuel_units(comparison):
+        page.parts.append(figure_section("Fuel", unit, partial(fuel_in, unit)))
+    page.parts.append(figure_section("Starts of the generators", "starts", lambda net: net.starts))
+    page.parts.append(figure_section("Unserved energy", "kWh", lambda net: round(net.unserved_kwh, 3)))
+    if comparison.cost_kind == "npc":
+        bars = [_bar(controller, controller.npc) for controller in comparison.dearest_first]
+        chart = bar_chart(page, "The net present cost of each net", comparison.currency or "money", bars)
+        page.parts.append(section("Net present cost", chart))
     return page.render(comparison.warnings)
 
 
 def _headline(comparison: Comparison) -> Html:
-    def money(bill: float) -> str:
-        return f"{bill:,.2f} {comparison.currency}"
+    cheapest = comparison.cheapest
+    if cheapest is None:
+        return Html()
 
-    winner = comparison.winner
-    saving = f"It takes {_percent_of_saving(winner)} % of the possible saving."
-    return tiles(
-        tile("Best net", winner.name, saving, tone="bad" if winner.failed else "good"),
-        tile("Its bill", money(winner.bill), f"{money(comparison.bill_without_battery)} with no battery"),
-        tile("Best possible", money(comparison.best_possible_bill), "with the whole year known beforehand"),
-    )
+    def money(value: float, decimals: int = 2) -> str:
+        return f"{value:,.{decimals}f} {comparison.currency}".rstrip()
+
+    title = "Most reliable" if comparison.cost_kind == "unserved" else "Cheapest"
+    shown = [tile(title, cheapest.name, _verdict_on(cheapest, comparison), "bad" if cheapest.run.failed else "good")]
+    if comparison.cost_kind == "npc":
+        shown.append(tile("Its net present cost", money(cheapest.npc, 0)))
+    without, best = comparison.without_battery, comparison.best_possible
+    if comparison.has_tariff:
+        detail = f"{money(without.bill)} with no battery" if isinstance(without, Baseline) else ""
+        shown.append(tile("Its bill", money(cheapest.bill), detail))
+    if isinstance(best, Baseline):
+        shown.append(tile("Best possible bill", money(best.bill), "with the whole period known beforehand"))
+    for unit, burnt in cheapest.run.fuel.items():
+        shown.append(tile("Its fuel", amount(burnt, unit), f"{cheapest.starts:,} starts"))
+    if not comparison.has_tariff and cheapest.run.unserved:
+        unserved = cheapest.run.unserved
+        shown.append(tile("It leaves unserved", amount(round(unserved.kwh, 3), "kWh"), amount(unserved.hours, "h")))
+    return tiles(*shown)
 
 
-def _controller_table(comparison: Comparison) -> Html:
-    rows = [["Net", f"bill, {comparison.currency}", "% of the possible saving", "battery life, years", "Properties"]]
-    for controller in comparison.dearest_first:
-        bill = f"{controller.bill:,.2f}"
-        years = figure(controller.battery_years, digits=3)
-        rows.append([controller.name, bill, _percent_of_saving(controller), years, _properties(controller)])
-    return table(rows, "<>>><")
+def _verdict_on(cheapest: Controller, comparison: Comparison) -> str:
+    if cheapest.run.failed:
+        return f"It breaks {', '.join(cheapest.run.failed)}."
+    if not math.isnan(cheapest.share_of_saving):
+        return f"It takes {percent(cheapest.share_of_saving)} of the possible saving."
+    if any(controller.run.failed for controller in comparison.controllers):
+        return "Those that break a property are passed over."
+    return ""
 
 
-def _percent_of_saving(controller: ControllerResult) -> str:
-    return figure(100 * controller.share_of_saving, digits=3)
+def _table(comparison: Comparison) -> Html:
+    headings, rows = comparison_table(comparison)
+    body = [[row.name, *row.cells, "" if row.failed is None else properties_badge(row.failed)] for row in rows]
+    return table([["", *headings, "Properties"], *body], "<" + ">" * len(headings) + "<")
 
 
-def _properties(controller: ControllerResult) -> Html:
-    if controller.failed:
-        return joined([verdict("fails"), " ", ", ".join(controller.failed)])
-    return verdict("unbroken")
+def _bar(controller: Controller, value: float) -> Bar:
+    if controller.run.failed:
+        return Bar(f"{controller.name} (fails)", value, VERMILION)
+    return Bar(controller.name, value, BLUE)
 
 
 def _bill_chart(page: Page, comparison: Comparison) -> Html:
-    bars = [
-        Bar("no battery", comparison.bill_without_battery, GREY),
-        *(Bar(controller.name, controller.bill, BLUE) for controller in comparison.dearest_first),
-        Bar("best possible", comparison.best_possible_bill, GREEN),
-    ]
+    bars = [_bar(controller, controller.bill) for controller in comparison.dearest_first]
+    if isinstance(comparison.without_battery, Baseline):
+        bars.insert(0, Bar(NO_BATTERY, comparison.without_battery.bill, GREY))
+    if isinstance(comparison.best_possible, Baseline):
+        bars.append(Bar(BEST_POSSIBLE, comparison.best_possible.bill, GREEN))
     return bar_chart(page, "The bill of each net", comparison.currency, bars)
 
 
+def _figure_section(
+    page: Page, comparison: Comparison, title: str, unit: str, value: Callable[[Controller], float]
+) -> Html:
+    """A bar for each run that has this figure; or nothing, if it is 0 in all."""
+    bars = [_bar(controller, value(controller)) for controller in comparison.dearest_first]
+    without = comparison.without_battery
+    if isinstance(without, Baseline) and without.simulated:
+        bars.insert(0, Bar(NO_BATTERY, value(without.simulated), GREY))
+    bars = [bar for bar in bars if not math.isnan(bar.value)]
+    if not any(bar.value for bar in bars):
+        return Html()
+    return section(title, bar_chart(page, f"{title}, for each net", unit, bars))
+
+
 def _monthly_chart(page: Page, comparison: Comparison) -> Html:
-    traces = [
-        {
+    traces = []
+    for index, controller in enumerate(comparison.dearest_first):
+        bill = controller.run.bill
+        assert bill is not None  # the site has a tariff
+        trace = {
             "type": "scatter",
             "name": as_label(controller.name),
-            "x": list(controller.monthly_bills),
-            "y": list(controller.monthly_bills.values()),
+            "x": list(bill.months),
+            "y": [lines.total for lines in bill.months.values()],
             "marker": {"symbol": index, "size": 8},
         }
-        for index, controller in enumerate(comparison.dearest_first)
-    ]
+        traces.append(trace)
     months = axis("month", type="category")
     return page.chart("The monthly bill of each net", traces, xaxis=months, yaxis=axis(comparison.currency))

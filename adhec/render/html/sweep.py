@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from adhec.render.colours import BLUE, VERMILION
 from adhec.render.html.bar_chart import GREY
-from adhec.render.html.page import Html, Page, as_label, axis, joined, note, section, table, tag, tile, tiles, verdict
+from adhec.render.html.page import Html, Page, as_label, axis, note, section, table, tag, tile, tiles
+from adhec.render.html.properties_badge import properties_badge
 from adhec.render.json.encoding import JsonObject
 from adhec.render.text.layout import amount, figure
 from adhec.render.text.sweep import (
@@ -163,16 +164,9 @@ class _SweepReport:
     def _case_table(self, cases: list[SweptCase]) -> Html:
         results = [column for column in (self._column, UNSERVED) if column in self._sweep.columns]
         names = list(dict.fromkeys([*self._sweep.varied, *results]))
-        rows = [[*case_row(case, names), property_cell(case.failed or [])] for case in cases]
+        rows = [[*case_row(case, names), properties_badge(case.failed or [])] for case in cases]
         return table([[*names, "Properties"], *rows], ">" * len(names) + "<")
 
 
 def _unbroken_and_broken(cases: list[SweptCase]) -> tuple[list[SweptCase], list[SweptCase]]:
     return [case for case in cases if not case.failed], [case for case in cases if case.failed]
-
-
-def property_cell(failed: list[str]) -> Html:
-    """A badge for a run, with the names of the properties that it broke."""
-    if failed:
-        return joined([verdict("fails"), " ", ", ".join(failed)])
-    return verdict("unbroken")

@@ -16,7 +16,7 @@ MAX_CASES = 10_000_000
 _SITE_SETTINGS = ("weather", "year", "seed")
 _MOST_NAMES_LISTED = 30
 _NUMBER_AND_UNIT = re.compile(r"\s*(?P<number>[-+]?[\d.]+(?:e[-+]?\d+)?)\s*(?P<unit>[^\s:.]*)\s*")
-_COMMA_BETWEEN_VALUES = re.compile(r",(?![^\[(]*[\])])")  # and not one in brackets, as in `[60, 100] kW`
+_COMMA_BETWEEN_VALUES = re.compile(r",(?![^\[(]*[\])])")
 
 Choice = tuple[tuple[str, str], ...]
 """Names, each with one value as text, such as `(("capacity", "10 kWh"), ("year", "2020"))`."""
@@ -59,8 +59,13 @@ def read_values(text: str) -> list[str]:
 
     `10 kWh, 20 kWh` is a list. `10 .. 50 kWh : 5` is five evenly spaced values, and `2015 .. 2020` each whole number.
     """
-    values = _read_range(text) or [value.strip() for value in _COMMA_BETWEEN_VALUES.split(text)]
+    values = _read_range(text) or split_list(text)
     return list(dict.fromkeys(values))
+
+
+def split_list(text: str) -> list[str]:
+    """The parts between commas. A comma in brackets, as in `[60, 100] kW`, parts nothing."""
+    return [part.strip() for part in _COMMA_BETWEEN_VALUES.split(text)]
 
 
 def _read_range(text: str) -> list[str] | None:

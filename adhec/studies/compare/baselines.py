@@ -1,0 +1,195 @@
+"""The two baselines of a comparison: the site's own plant with no battery, and the lowest bill that it could have.
+
+On the grid, both are worked out from all the demand and the renewable power of the site's own net
+(`energy.planning.dispatch`). That knows one bus and no generator. For other plants, the net is simulated with a
+battery of no capacity. A baseline that would mislead is left out, with the reason.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from adhec.errors import InputError, public_errors
+from adhec.model.case import Case
+from adhec.model.roles import grid_limits, roles_of, storages_of
+from adhec.studies.battery_params import params_behind
+from adhec.studies.compare.bus_powers import other_draws, plant_buses
+from adhec.studies.compare.results import Baseline, LeftOut
+from adhec.studies.compare.trial import Trial, run_trial
+from cpn.model.expr import ZERO
+from cpn.model.net import DT
+from energy.economics.tariff import Meter, Tariff
+from energy.errors import DataError
+from energy.planning import dispatch
+from energy.roles import Role
+from energy.time.clock import HOUR
+
+NEGLIGIBLE_KWH = 1e-6
+SOLVER_TOLERANCE = 1e-6  # as a share of a bill
+_MOST_NAMES_SHOWN = 5
+
+
+def baselines_of(own: Trial) -> tuple[Baseline | LeftOut, Baseline | LeftOut]:
+    """The plant with no battery, and the best possible."""
+    run = own.controller.run
+    if not run.complete:
+        ended = LeftOut(f"`{own.controller.name}` did not run to the end")
+        return ended, ended
+    if not roles_of(own.case.net).batteries:
+        no_battery = LeftOut("the plant has no battery")
+        return no_battery, no_battery
+
+    if obstacle := _why_not_by_dispatch(own):
+        return _simulated_without_battery(own), LeftOut(obstacle)
+    without_battery = _simulated_without_battery(own) if _lossy_links(own) else _billed_without_battery(own)
+    return without_battery, _best_possible(own)
+
+
+def _why_not_by_dispatch(own: Trial) -> str:
+    """What the linear programme would miss about this plant. Empty if it misses nothing."""
+    run = own.controller.run
+    roles = roles_of(own.case.net)
+    if run.bill is None:
+        return "it is the lowest bill from the grid, and the site has no tariff"
+    if run.energy.generated > NEGLIGIBLE_KWH:
+        return "a generator supplies part of the demand, and the best dispatch knows nothing of fuel and starts"
+    draws = {flow.name for flow in other_draws(own.case.net)}
+    may_be_export = bool(_tariff(own).selling) and not roles.exported
+    unknown = [flow.name for flow in roles.unassigned if may_be_export or flow.name not in draws]
+    if unknown:
+        return f"power crosses the plant's border with no role, in {_listed(unknown)}"
+    return ""
+
+
+def _lossy_links(own: Trial) -> list[str]:
+    """The flows between two buses, and those to the grid or a load that lose power on the way."""
+    net = own.case.net
+    roles = roles_of(net)
+    buses = plant_buses(net)
+    losses = own.controller.run.balance.losses
+    links = []
+    for flow in net.flows:
+        joins_buses = flow.source in buses and flow.target in buses
+        is_at_border = None in (flow.source, flow.target) and flow.name not in roles.behind_load
+        is_metered = roles.role_of.get(flow.name) in (Role.IMPORT, Role.EXPORT, Role.LOAD, Role.FLEXIBLE)
+        if joins_buses or (is_at_border and is_metered and losses.get(flow.name, 0) > NEGLIGIBLE_KWH):
+            links.append(flow.name)
+    return links
+
+
+def _billed_without_battery(own: Trial) -> Baseline:
+    powers = own.powers
+    limits = grid_limits(own.case.binding)
+    net_import = dispatch.without_battery(_tariff(own), powers.edges, powers.demand, powers.renewable, limits.exported)
+    meaning = ["Renewables serve the demand, and the grid serves the rest.", *_demand_notes(own)]
+    hours_over = np.diff(powers.edges)[net_import > limits.imported * (1 + SOLVER_TOLERANCE)].sum() / HOUR
+    if hours_over:
+        meaning.append(f"For {hours_over:,.4g} h that is more than the grid's limit of {limits.imported:,.4g} kW.")
+    return Baseline(" ".join(meaning), _bill(own, np.maximum(net_import, 0), np.maximum(-net_import, 0)))
+
+
+def _best_possible(own: Trial) -> Baseline | LeftOut:
+    powers = own.powers
+    controller = own.controller
+    binding = own.case.binding
+    try:
+        storages = list(storages_of(binding).values())
+        best = dispatch.best_dispatch(
+            _tariff(own),
+            own.powers.zone,
+            powers.edges,
+            powers.demand,
+            powers.renewable,
+            dispatch.as_one(storages),
+            export_limit=grid_limits(binding).exported,
+        )
+    except DataError as error:
+        return LeftOut(error.cause)
+
+    bill = _bill(own, best.imported, best.exported)
+    serves_all = not controller.unserved_kwh > NEGLIGIBLE_KWH
+    if serves_all and is_below(controller.bill, bill):
+        return LeftOut(f"`{controller.name}` pays less than the linear programme, which so misses part of the plant")
+
+    meaning = ["The battery is run with the whole period known beforehand.", *_demand_notes(own)]
+    if len(storages) > 1:
+        meaning.append("The batteries are taken as one, with the best of their efficiencies.")
+    if links := _lossy_links(own):
+        meaning.append(f"It ignores the losses and limits of {_listed(links)}, so no controller may get near it.")
+    return Baseline(" ".join(meaning), bill)
+
+
+def is_below(bill: float, bound: float) -> bool:
+    """Whether a bill is lower than a bound by more than the solver's error."""
+    return bill < bound - SOLVER_TOLERANCE * max(1, abs(bound))
+
+
+def _demand_notes(own: Trial) -> list[str]:
+    """What is assumed of the demand, beyond the loads that cannot wait."""
+    controller = own.controller
+    roles = roles_of(own.case.net)
+    as_run = dict.fromkeys(
+        [*(term.name for term in roles.flexible), *(flow.name for flow in other_draws(own.case.net))]
+    )
+    notes = []
+    if as_run:
+        notes.append(f"The demand includes {_listed(as_run)}, at the times that `{controller.name}` chose.")
+    if controller.unserved_kwh > NEGLIGIBLE_KWH:
+        notes.append("It includes what went unserved, as if the grid were always up.")
+    return notes
+
+
+def _simulated_without_battery(own: Trial) -> Baseline | LeftOut:
+    case = own.case
+    batteries = roles_of(case.net).batteries
+    capacities = [params_behind(case.net, battery.store.high) for battery in batteries]
+    if not all(capacities):
+        return LeftOut("the battery's capacity is no param, so it cannot be set to 0")
+    described = ", ".join(f"`{name}`" for name in dict.fromkeys(params[-1] for params in capacities)) + " at 0"
+
+    try:
+        with public_errors():
+            emptied = run_trial("no battery", _with_no_capacity(case)).controller
+    except InputError:
+        return LeftOut(f"the net cannot be run with {described}")
+    run = emptied.run
+    is_unbalanced = any(name.startswith(("balance:", "bounds:", "forward:")) for name in run.failed)
+    if not run.complete or is_unbalanced:
+        return LeftOut(f"with {described}, the net breaks {_listed(run.failed)}")
+    meaning = f"This is `{own.controller.name}` with {described}. Rules made for such a plant may do better."
+    return Baseline(meaning, emptied.bill, emptied)
+
+
+def _with_no_capacity(case: Case) -> Case:
+    """Sets the params that bound each battery to 0, and starts it empty, however its first level is written."""
+    batteries = {battery.store.name: battery.store for battery in roles_of(case.net).batteries}
+    zeroed = []
+    for store in batteries.values():
+        zeroed += params_behind(case.net, store.high)
+        zeroed += params_behind(case.net, store.low)[:1] + params_behind(case.net, store.initial)[:1]
+    case = case.with_params(dict.fromkeys(zeroed, 0))
+
+    stores = tuple(replace(store, initial=ZERO) if store.name in batteries else store for store in case.net.stores)
+    binding = replace(case.net, stores=stores).bind(case.binding.settings, case.binding.value(DT))
+    return replace(case, binding=binding)
+
+
+def _tariff(own: Trial) -> Tariff:
+    site = own.case.site
+    assert site is not None and site.tariff is not None
+    return site.tariff
+
+
+def _bill(own: Trial, imported: np.ndarray, exported: np.ndarray) -> float:
+    meter = Meter(_tariff(own), own.powers.zone)
+    meter.add(own.powers.edges, imported, exported)
+    return meter.read().whole.total
+
+
+def _listed(names: Iterable[str]) -> str:
+    quoted = [f"`{name}`" for name in names]
+    more = len(quoted) - _MOST_NAMES_SHOWN
+    return ", ".join(quoted[:_MOST_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

@@ -1,0 +1,105 @@
+"""Simulates each controller on the same inputs, and measures its bill against the baselines where that is sound."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from adhec.model.case import Case
+from adhec.model.physics_files import Physics
+from adhec.model.roles import storages_of
+from adhec.studies.compare.baselines import NEGLIGIBLE_KWH, SOLVER_TOLERANCE, baselines_of, is_below
+from adhec.studies.compare.results import Baseline, Comparison, Controller
+from adhec.studies.compare.rivals import rival_case
+from adhec.studies.compare.trial import Trial, run_trial
+from energy.errors import DataError
+from energy.planning import dispatch
+
+
+def compare_controllers(case: Case, rivals: Sequence[str], physics: Physics = ()) -> Comparison:
+    """Simulate the case's own net, and each of the nets, sites or settings in `rivals`, on the case's site."""
+    site = case.site
+    if site is None:
+        fix = "name one, or start one with `adhec init island DIR`; the nets to compare come after it"
+        raise DataError("a comparison needs a site, which gives all the nets the same inputs", fix)
+    site.inputs(case.binding)  # the site's own net settles the period
+    named_cases = [(case.net.name, case), *((name, rival_case(case, site, name, physics)) for name in rivals)]
+    trials = [run_trial(name, compared) for name, compared in named_cases]
+    own = trials[0]
+    without_battery, best_possible = baselines_of(own)
+
+    controllers = []
+    notes = []
+    warnings = []
+    for trial in trials:
+        controller = trial.controller
+        warnings += _run_warnings(controller)
+        if isinstance(without_battery, Baseline) and isinstance(best_possible, Baseline):
+            warnings += _battery_warnings(trial, own)
+            if reason := _why_no_share(trial, own, best_possible):
+                notes.append(f"`{controller.name}` has no share of the possible saving: {reason}.")
+            else:
+                share = _share_of_saving(controller.bill, without_battery.bill, best_possible.bill)
+                controller = replace(controller, share_of_saving=share)
+        controllers.append(controller)
+
+    priced = own.controller.run.bill or own.controller.run.economics
+    return Comparison(
+        currency=priced.currency if priced else "",
+        controllers=controllers,
+        without_battery=without_battery,
+        best_possible=best_possible,
+        notes=notes,
+        warnings=list(dict.fromkeys(warnings)),
+    )
+
+
+def _run_warnings(controller: Controller) -> list[str]:
+    run = controller.run
+    warnings = [*run.warnings, *run.caveats]
+    if not run.complete:
+        warnings.append(f"the figures of `{controller.name}` are for a shorter time: {run.why_ended_early}")
+    return warnings
+
+
+def _battery_warnings(trial: Trial, own: Trial) -> list[str]:
+    storages = list(storages_of(trial.case.binding).values())
+    if not storages:
+        return []
+    sizes = asdict(dispatch.as_one(storages))
+    reference = asdict(dispatch.as_one(list(storages_of(own.case.binding).values())))
+    differing = ", ".join(name for name, size in reference.items() if not math.isclose(sizes[name], size))
+    if not differing:
+        return []
+    name, own_name = trial.controller.name, own.controller.name
+    return [f"`{name}` has another {differing} than `{own_name}`, whose battery the best dispatch uses"]
+
+
+def _why_no_share(trial: Trial, own: Trial, best: Baseline) -> str:
+    """Why the baselines do not measure this controller. Empty if they do."""
+    controller = trial.controller
+    if not controller.run.complete:
+        return "it did not run to the end"
+    if controller.unserved_kwh > NEGLIGIBLE_KWH:
+        return "it leaves some demand unserved, which lowers its bill"
+    if controller.run.energy.generated > NEGLIGIBLE_KWH:
+        return "it runs a generator, whose fuel is not in the bill"
+    if not np.allclose(trial.powers.demand, own.powers.demand):
+        return f"its demand differs from that of `{own.controller.name}`, which the baselines have"
+    if _capacity_of(trial) > _capacity_of(own) + NEGLIGIBLE_KWH or is_below(controller.bill, best.bill):
+        return f"it has a better plant than `{own.controller.name}`, which the baselines have"
+    return ""
+
+
+def _capacity_of(trial: Trial) -> float:
+    return sum(storage.capacity for storage in storages_of(trial.case.binding).values())
+
+
+def _share_of_saving(bill: float, without_battery: float, best_possible: float) -> float:
+    possible_saving = without_battery - best_possible
+    if possible_saving > SOLVER_TOLERANCE * abs(without_battery):
+        return (without_battery - bill) / possible_saving
+    return math.nan

@@ -1,0 +1,122 @@
+"""Comparisons on and off the grid, over days whose every figure is worked out by hand."""
+
+import pytest
+
+import adhec
+
+# 1 kW of load all day, and a car that takes 2 kW in the first three hours after `plug_in`.
+HOME = """
+step 1 h
+from library use battery
+param size = 4 kWh
+param late = false
+input sun : kW
+input need : kW
+bus ac
+flow roof : -> ac = sun as renewable
+flow home : ac -> = need as load
+flow car : ac -> = 2 kW while (during(15:00, 18:00) if late else during(00:00, 03:00)) as flexible
+use bank = battery(node = ac, offered = sun - need - car, wanted = need + car - sun, capacity = size,
+                   reserve = 0, initial = 0, eta_charge = 1, eta_discharge = 1)
+let lacking = need + car - sun + bank.absorbed - bank.delivered
+flow bought : -> ac = max(lacking, 0) as import
+flow sold : ac -> = max(-lacking, 0) as export
+"""
+SITE = """
+net = "plant.cpn"
+start = 2025-01-01
+end = 2025-01-02
+inputs.need = "1 kW"
+inputs.sun = { schedule = { "10:00" = 3, "13:00" = 0 }, unit = "kW" }
+"""
+TARIFF = 'tariff.import = { schedule = { "00:00" = 1, "20:00" = 3 }, unit = "EUR/kWh" }\n'
+NO_BATTERY = 6 + 17 + 4 * 3  # the car; the load in 17 cheap hours without sun; and in 4 dear ones
+OWN = NO_BATTERY - 4  # the 4 kWh are spent from 13:00
+BEST = NO_BATTERY - 4 * 3  # they are kept for the evening
+
+VILLAGE = """
+step 1 h
+param size = 4 kWh
+param rated = 1 kW
+input sun : kW
+input need : kW
+store cells : kWh = 1 kWh in 0 .. size
+place off = 1
+place on
+let short = need - sun - discharge
+transition go : off -> on when short > 0
+transition halt : on -> off when short <= 0
+bus ac
+flow roof : -> ac = need + charge - discharge - diesel - lost as renewable
+flow charge : ac -> cells = clamp(sun - need, 0, (size - cells) / dt)
+flow discharge : cells -> ac = clamp(need - sun, 0, cells / dt)
+flow diesel : -> ac = clamp(short, 0, rated) while on as generator
+let lost = max(short - diesel, 0) as unserved
+flow homes : ac -> = need - lost as load
+output burnt : L/h = 0.5 L/kWh * diesel as fuel
+"""
+
+
+@pytest.fixture
+def site(write):
+    def written(net, more=TARIFF):
+        write("plant.cpn", net)
+        return write("site.toml", SITE + more)
+
+    return written
+
+
+@pytest.mark.parametrize("net", [HOME, HOME.replace(" as flexible", "")], ids=["flexible", "no role"])
+def test_the_baselines_count_all_demand(site, net):
+    found = adhec.load(site(net)).compare()
+    assert (found["no_battery"], found["nets"][0]["bill"], found["best"]) == pytest.approx((NO_BATTERY, OWN, BEST))
+    assert found["nets"][0]["share"] == pytest.approx(1 / 3)
+    assert "`car`" in found["baselines"]["best"]["meaning"]
+
+
+def test_settings_are_rivals_and_have_a_share_only_where_the_baselines_are_theirs(cli, site, write):
+    path = site(HOME)
+    other_site = write("other.toml", SITE + TARIFF + 'params.size = "0 kWh"')
+    found = cli("compare", path, "size=2 kWh, late=false", other_site, "size=6 kWh", "late=true", "--json").json
+    bills = [OWN, NO_BATTERY - 2, NO_BATTERY, NO_BATTERY - 6, OWN]
+    assert [net["bill"] for net in found["nets"]] == pytest.approx(bills)
+    assert [net["share"] for net in found["nets"][1:]] == [pytest.approx(2 / 12), pytest.approx(0), None, None]
+    assert "a better plant" in found["notes"][0]
+    assert "its demand differs" in found["notes"][1]
+
+
+def test_power_that_comes_in_with_no_role_leaves_the_best_out(cli, site):
+    ended = cli("compare", site(HOME.replace(" as renewable", "")))
+    assert "“Best possible” is left out: power crosses the plant's border with no role, in `roof`" in ended.out
+    assert ["no", "battery", f"{NO_BATTERY}.00"] in [line.split() for line in ended.out.splitlines()]
+
+
+def test_off_the_grid(cli, site, tmp_path):
+    path = site(VILLAGE, 'costs = { years = 1, discount = 0, fuel = "2 EUR/L" }')
+    found = cli("compare", path, "rated=0.5 kW", "--json", "-o", "out").json
+
+    def figures(run):
+        return run["fuel"]["L"], run["fuel_cost"], run["starts"], run["unserved_kWh"]
+
+    # Of the 21 hours without sun, the battery serves the first, and four from 13:00.
+    own, weak = found["nets"]
+    assert figures(own) == (8, 16, 2, 0)
+    assert figures(weak) == (4, 8, 2, 8)
+    assert figures(found["baselines"]["no_battery"]) == (10.5, 21, 2, 0)
+    assert own["npc"] == pytest.approx(16 * 365)
+    assert (found["best"], found["no_battery"], found["currency"]) == (None, None, "EUR")
+    assert "no tariff" in found["baselines"]["best"]["left_out"]
+    assert "Starts of the generators" in (tmp_path / "out/report.html").read_text()
+
+
+def test_a_battery_that_cannot_be_taken_out_gives_no_baseline(cli, site):
+    ended = cli("compare", site(VILLAGE.replace("0 .. size", "0 .. 4 kWh"), ""))
+    assert ended.status == 0
+    assert "“No battery” is left out: the battery's capacity is no param" in ended.out
+
+
+@pytest.mark.parametrize(("rival", "cause"), [("size=", "is no setting"), ("sise=1 kWh", "size")])
+def test_a_bad_setting_is_refused(cli, site, rival, cause):
+    ended = cli("compare", site(HOME), rival)
+    assert ended.status == 2
+    assert cause in ended.err
