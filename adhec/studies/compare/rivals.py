@@ -31,7 +31,7 @@ def rival_case(case: Case, site: Site, rival: str, physics: Physics) -> Case:
     shared_site = site.serving(net, its_site)
     if its_site is not None and net_path.read_bytes() == site.net_path.read_bytes():
         shared_site.params = its_site.params
-    settings = {name: value for name, value in case.settings.items() if name in net.quantities or name in net.arrays}
+    settings = {name: value for name, value in case.settings.items() if net.has_name(name)}
     return Case.of(checked, shared_site, f"{case.binding.step_ms} ms", settings)
 
 
