@@ -18,9 +18,11 @@ from adhec.render.html.page import REPORT
 from adhec.render.html.run import run_report
 from adhec.render.json.encoding import as_json
 from adhec.render.json.run import run_json
+from adhec.render.run_charts import RunCharts
 from adhec.simulation.binning import BinRecorder, Bins, DayRecorder, bins_of_width
 from adhec.simulation.channels import channels
 from adhec.simulation.recording import Visitor
+from adhec.simulation.replay.panels import timeline_of
 from adhec.simulation.replay.recorder import ReplayRecorder, UntimedReplayRecorder
 from adhec.simulation.results import AnyRun, ClockedRun, UntimedRun
 from cpn.engines.simulator import Sink
@@ -62,7 +64,7 @@ def write_run_folder(
         series = SeriesWriter(folder.open(_SERIES), channels(net), timing, steps_per_row)
         firings = FiringsWriter(folder.open(_FIRINGS), net, timing)
         overview = BinRecorder(bins_of_width(timing.steps_per_row(_MOST_PLOTTED_BINS)))
-        recorder = ReplayRecorder(case, timing, inputs.schedule(net, timing.step_ms).start)
+        recorder = ReplayRecorder(case, timing, inputs.schedule(net, timing.step_ms).start, inputs.tariff)
         run = simulate([series, firings, overview, recorder, *day_plots.values()])
         series.close()
 
@@ -72,7 +74,7 @@ def write_run_folder(
         _write_summary_and_report(folder, run, recorder)
         bins = overview.bins()
         if bins is not None:
-            _write_plots(folder, case, run, timing, bins, day_plots)
+            _write_plots(folder, recorder, run, bins, day_plots)
     return run
 
 
@@ -109,14 +111,18 @@ def _write_summary_and_report(folder: Folder, run: AnyRun, recorder: ReplayRecor
 
 
 def _write_plots(
-    folder: Folder, case: Case, run: ClockedRun, timing: Timing, bins: Bins, day_plots: dict[str, DayRecorder]
+    folder: Folder, recorder: ReplayRecorder, run: ClockedRun, bins: Bins, day_plots: dict[str, DayRecorder]
 ) -> None:
     from adhec.render.plots.day import plot_day
     from adhec.render.plots.run import plot_balance, plot_series
 
-    folder.write(_SERIES_PLOT, plot_series(case, bins, timing))
-    folder.write(_BALANCE_PLOT, plot_balance(run))
+    case = recorder.case
+    timing = recorder.timing
+    charts = RunCharts(case, run)
+    timeline = timeline_of(case, bins, timing, recorder.tariff, charts.bands)
+    folder.write(_SERIES_PLOT, plot_series(case.net.name, recorder.channels, timeline, charts, timing))
+    folder.write(_BALANCE_PLOT, plot_balance(run, charts.flow_colours))
     for name, day in day_plots.items():
         bins_of_day = day.bins()
         if bins_of_day is not None:  # the run may have ended before that day
-            folder.write(name, plot_day(case, bins_of_day, timing))
+            folder.write(name, plot_day(case, bins_of_day, timing, charts))

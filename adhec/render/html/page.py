@@ -11,6 +11,7 @@ import importlib.util
 from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
+from itertools import compress
 from pathlib import Path
 from typing import Literal
 
@@ -23,6 +24,10 @@ from adhec.version import __version__
 REPORT = "report.html"
 POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 """The Content Security Policy of a report: it may load nothing from anywhere."""
+TOTAL_ROW = "in all"
+"""The first cell of the row that sums a table up."""
+LEGEND_ABOVE = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}
+"""A place for a chart's legend that leaves the chart its whole width on a narrow screen."""
 
 _ASSETS = Path(__file__).with_name("assets")
 # A page joins its scripts into one. dom.js must be the first, and the one that starts the page the last.
@@ -35,6 +40,7 @@ _REPORT_SCRIPTS = (
     "firing_explanation.js",
     "plot.js",
     "timeline_panels.js",
+    "timeline_layout.js",
     "timeline.js",
     "day_map.js",
     "player.js",
@@ -79,12 +85,31 @@ def section(title: str, *content: object) -> Html:
 
 def note(text: str) -> Html:
     """A paragraph in small print, or nothing if there is no text."""
-    return tag("p", text, kind="note") if text else Html()
+    return tag("p", _with_code(text), kind="note") if text else Html()
 
 
-def tile(title: str, value: str, detail: str = "", tone: str = "") -> Html:
+def _with_code(text: str) -> Html:
+    """The text, with what stands between backticks set as code."""
+    pieces = text.split("`")
+    if len(pieces) % 2 == 0:
+        return joined([text])
+    return joined(tag("code", piece) if index % 2 else piece for index, piece in enumerate(pieces))
+
+
+def caveat_list(caveats: Sequence[str]) -> Html:
+    """Warnings to stand beside a figure."""
+    return joined(tag("p", _with_code(caveat), kind="caveat") for caveat in caveats)
+
+
+def tile(title: str, value: str, detail: str = "", tone: str = "", caveats: Sequence[str] = ()) -> Html:
     """A box with one headline figure. A `tone` of `good` or `bad` adds a sign as well as a colour."""
-    return tag("div", tag("h3", title), tag("p", value, kind="value"), tag("p", detail), kind=f"tile {tone}".strip())
+    content = [tag("h3", title), tag("p", value, kind="value"), tag("p", _with_code(detail)), caveat_list(caveats)]
+    return tag("div", *content, kind=f"tile {tone}".strip())
+
+
+def side_by_side(*parts: Html) -> Html:
+    """Tables or charts in a row, or above each other on a narrow screen."""
+    return tag("div", *parts, kind="beside")
 
 
 def tiles(*parts: Html) -> Html:
@@ -92,13 +117,17 @@ def tiles(*parts: Html) -> Html:
     return tag("div", *parts, kind="tiles")
 
 
-def table(rows: Sequence[Sequence[object]], alignment: str) -> Html:
+def table(rows: Sequence[Sequence[object]], alignment: str, *, without_empty_columns: bool = False) -> Html:
     """A table whose first row is its heading, or nothing if that is the only one.
 
     `alignment` has a `<` (left) or a `>` (right) for each column.
     """
     if len(rows) < 2:
         return Html()
+    if without_empty_columns:
+        filled = [any(row[column] for row in rows[1:]) for column in range(len(alignment))]
+        rows = [list(compress(row, filled)) for row in rows]
+        alignment = "".join(compress(alignment, filled))
     heading, *body = rows
     thead = tag("thead", _table_row("th", heading, alignment))
     tbody = tag("tbody", *(_table_row("td", row, alignment) for row in body[:_MOST_TABLE_ROWS]))
@@ -111,7 +140,7 @@ def _table_row(cell_tag: str, row: Sequence[object], alignment: str) -> Html:
     cells = [
         tag(cell_tag, cell, kind="number" if side == ">" else None) for cell, side in zip(row, alignment, strict=True)
     ]
-    return tag("tr", *cells)
+    return tag("tr", *cells, kind="total" if row[0] == TOTAL_ROW else None)
 
 
 def verdict(word: str) -> Html:
@@ -126,7 +155,7 @@ def as_label(text: str) -> str:
 
 def axis(title: str, **settings: object) -> JsonObject:
     """A Plotly axis with this title."""
-    return {"title": {"text": as_label(title)}, **settings}
+    return {"title": {"text": as_label(title), "standoff": 8}, **settings}
 
 
 def as_array(values: np.ndarray, kind: Literal["f4", "f8", "u4"]) -> JsonObject:

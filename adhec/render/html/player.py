@@ -7,21 +7,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from adhec.model.roles import roles_of
 from adhec.render.html.calendar_chart import calendar_section
-from adhec.render.html.flow_colours import flow_colours
 from adhec.render.html.net_view import net_data, net_frame
 from adhec.render.html.page import Html, Page, note, section, tag
 from adhec.render.html.replay_data import ReplayData
 from adhec.render.html.sankey import sankey_section
-from adhec.render.json.encoding import JsonObject
-from adhec.simulation.bus_flows import bus_flows
+from adhec.render.html.timeline_data import timeline_data
+from adhec.render.run_charts import RunCharts
+from adhec.simulation.replay.panels import timeline_of
 from adhec.simulation.replay.recorder import ReplayRecorder
 from adhec.simulation.results import ClockedRun
 from cpn.model.net import MS_PER_DAY
 
 _MOST_PAGE_BYTES = 9_500_000
 _MOST_THINNING = 128
-_MOST_STACKED_FLOWS = 16
 _FEWEST_MAPPED_DAYS = 3
 _MOST_MAPPED_DAYS = 4000
 
@@ -32,26 +32,33 @@ def render_with_replay(
     run: ClockedRun | None,
     warnings: Sequence[str],
     *,
+    after_energy: Sequence[Html] = (),
     last: Sequence[Html] = (),
     at: int = 0,
 ) -> bytes:
     """Add a recorded run to a page, and render it, with the run thinned until the file is small enough.
 
-    `run` gives the energy charts, and is None for an untimed net. The parts in `last` go after the player, which
-    opens at the step `at`.
+    `run` gives the energy charts, and is None for an untimed net. The parts in `after_energy` follow those
+    charts, and those in `last` the player, which opens at the step `at`.
     """
     bins = recorder.series.bins()
     if bins is None:
         page.parts.append(note("The run has no whole step to show."))
         return page.render(warnings)
 
-    stacked_flows = [] if run is None else _add_energy_charts(page, recorder, run)
-    page.parts += [_day_map(recorder), _player(clocked=recorder.case.net.clocked), *last]
-    page.data["net"] = net_data(recorder.case.binding)
-    page.data["at"] = min(at, recorder.steps - 1)
-    page.data["stack"] = stacked_flows
+    case = recorder.case
+    charts = RunCharts(case, run)
+    if charts.moved is not None:
+        page.parts.append(sankey_section(page, charts.moved, charts.flow_colours))
+        page.parts.append(calendar_section(page, recorder, charts, charts.moved.run))
+    page.parts += [*after_energy, _day_map(recorder), _player(clocked=case.net.clocked), *last]
 
-    replay = ReplayData(recorder, bins)
+    timeline = timeline_of(case, bins, recorder.timing, recorder.tariff, charts.bands)
+    page.data["timeline"] = timeline_data(timeline, charts, recorder.channels)
+    page.data["net"] = net_data(case.binding)
+    page.data["at"] = min(at, recorder.steps - 1)
+
+    replay = ReplayData(recorder, timeline.bins)
     thinning = 1
     while True:
         page.data["run"] = replay.packed(thinning)
@@ -61,23 +68,15 @@ def render_with_replay(
         thinning *= 2
 
 
-def _add_energy_charts(page: Page, recorder: ReplayRecorder, run: ClockedRun) -> list[JsonObject]:
-    """Add the Sankey diagram and the monthly bars. Return the flows for the timeline to stack, in the same colours."""
-    net = recorder.case.net
-    flows = bus_flows(net, run)
-    colours = flow_colours(flows)
-    page.parts.append(sankey_section(page, net, run, colours))
-    page.parts.append(calendar_section(page, recorder, flows, colours, run.bill))
-    stacked = flows[:_MOST_STACKED_FLOWS]
-    return [{"name": flow.name, "sign": sign, "colour": colours[flow.name]} for flow, sign in stacked]
-
-
 def _day_map(recorder: ReplayRecorder) -> Html:
     """The frame of a heat map of one channel, by day and by hour."""
     days = recorder.steps * recorder.timing.step_ms / MS_PER_DAY
     if not (recorder.case.net.clocked and recorder.channels and _FEWEST_MAPPED_DAYS <= days <= _MOST_MAPPED_DAYS):
         return Html()
-    choice = tag("label", "Show ", tag("select", id="mapped"))
+    batteries = {battery.store.name for battery in roles_of(recorder.case.net).batteries}
+    stores = [index for index, channel in enumerate(recorder.channels) if channel.kind == "store"]
+    first = min(stores, key=lambda index: recorder.channels[index].name not in batteries, default=0)
+    choice = tag("label", "Show ", tag("select", id="mapped", data_first=first))
     chart = tag("div", id="map", kind="chart", role="img", aria_label="A map by day and hour")
     return section("By day and hour", choice, chart)
 
@@ -89,7 +88,8 @@ def _player(*, clocked: bool) -> Html:
     return section(
         "The run, step by step",
         tag("p", hint, kind="note screen"),
-        tag("div", id="timeline", kind="chart", role="img", aria_label="Power, stores, modes and firings over time"),
+        tag("div", id="panels", kind="choices screen", role="group", aria_label="The panels to show"),
+        tag("div", id="timeline", kind="chart", role="img", aria_label="The run's series, modes and firings over time"),
         tag("p", id="thinned", kind="note"),
         tag("div", _controls(clocked=clocked), stage, id="player"),
     )

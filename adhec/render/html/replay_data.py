@@ -62,7 +62,6 @@ class ReplayData:
             "per_bin": steps_per_bin,
             "bin_length": bin_length,
             "series": self._series(thinning, with_extremes=steps_per_bin > 1),
-            "limits": self._store_limits(),
             "markings": self._markings() if thinning <= _MOST_THINNING_WITH_MARKINGS else None,
             "transitions": [self._transition(index, thinning) for index in range(len(self._net.transitions))],
         }
@@ -73,12 +72,6 @@ class ReplayData:
         if with_extremes:
             series |= {"low": bins.low, "high": bins.high}
         return {name: as_array(values.T, "f4") for name, values in series.items()}
-
-    def _store_limits(self) -> dict[str, list[float]]:
-        limits = {}
-        for store in self._net.stores:
-            limits[store.name] = [self._recorder.case.number(bound) for bound in (store.low, store.high) if bound]
-        return limits
 
     def _markings(self) -> JsonObject | None:
         changes = self._recorder.marking_changes()

@@ -1,120 +1,97 @@
-"""The Sankey diagram of a run's report, which shows where the energy came from and where it went.
-
-All links run from left to right. So a store stands on the right for what it takes and on the left for what it gives,
-and a flow that would close a circle of buses is cut in two in the same way.
-"""
+"""The Sankey diagram of a run's report, which shows where the energy came from and where it went."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections import Counter
 
-import networkx as nx
-
-from adhec.render.html.flow_colours import GREY
-from adhec.render.html.page import Html, Page, as_label, note, section
+from adhec.render.colours import DARK_GREY
+from adhec.render.flow_colours import GREY, shades_of
+from adhec.render.html.page import Html, Page, as_label, note, section, tag
 from adhec.render.json.encoding import JsonObject
 from adhec.render.text.layout import amount
-from adhec.simulation.bus_flows import flows_by_energy, negligible_kwh
-from adhec.simulation.results import ClockedRun
-from cpn.model.net import Net
+from adhec.simulation.energy_paths.graph import EnergyGraph, Link, Node, NodeKind, energy_graph
+from adhec.simulation.energy_paths.moved import MovedEnergy
+from energy.roles import Role
 
-_BUS_COLOUR = "#444444"
-_LINK_OPACITY = 0.35
+_LABELS = {
+    NodeKind.BUS: "{} (bus)",
+    NodeKind.INTO_STORE: "into {}",
+    NodeKind.FROM_STORE: "from {}",
+    NodeKind.REST_OF_LOAD: "rest of {}",
+    NodeKind.LOSSES: "losses",
+    NodeKind.SURROUNDINGS: "ambient heat",
+    NodeKind.LEFT_IN_STORES: "left in stores",
+    NodeKind.TAKEN_FROM_STORES: "taken from stores",
+}
+_STORE_CHANGES = (NodeKind.LEFT_IN_STORES, NodeKind.TAKEN_FROM_STORES)
+_BUS_COLOUR = DARK_GREY
+_PLAIN_COLOUR = "#7FA6A0"  # of ambient heat, and of whatever else has no role
+_LINK_OPACITY = 0.4
 _VISIBLE_RESIDUAL = 1e-6  # as a share of the largest node
+_VISIBLE_STORE_CHANGE = 0.01  # as a share of what passed through the store
 
 # In pixels.
-_BASE_HEIGHT = 200
-_HEIGHT_PER_NODE = 26
-_MOST_HEIGHT = 900
+_BASE_HEIGHT = 230
+_HEIGHT_PER_ROW = 48
+_LEAST_COLUMN_WIDTH = 175
 
 
-class _Link(NamedTuple):
-    source: str
-    target: str
-    kwh: float
-    flow: str
-    colour: str
-
-
-def sankey_section(page: Page, net: Net, run: ClockedRun, colours: dict[str, str]) -> Html:
+def sankey_section(page: Page, moved: MovedEnergy, colours: dict[str, str]) -> Html:
     """The diagram under its heading, or nothing if no energy moved. `colours` go by the name of the flow."""
-    negligible = negligible_kwh(run)
-    links = [link for link in _links(net, run, colours) if link.kwh > negligible]
+    graph = energy_graph(moved)
+    links = [link for link in graph.links if not _is_slight_store_change(link, graph)]
     if not links:
         return Html()
-    node_colours = _node_colours(net, links)
-    node_kwh = {node: _kwh_through(node, links) for node in node_colours}
+    columns = _columns(graph, links)
+    rows = max(Counter(columns.values()).values())
     chart = page.chart(
         "A Sankey diagram of the energy flows",
-        [_trace(links, node_colours, node_kwh)],
-        height=min(_MOST_HEIGHT, _BASE_HEIGHT + _HEIGHT_PER_NODE * len(node_colours)),
-        margin={"l": 4, "r": 4, "t": 10, "b": 16},
+        [_trace(graph, links, list(columns), colours)],
+        height=_BASE_HEIGHT + _HEIGHT_PER_ROW * rows,
+        margin={"l": 4, "r": 4, "t": 22, "b": 22},
     )
-    return section("Where the energy went", chart, _residual_note(run, max(node_kwh.values())))
+    least_width = _LEAST_COLUMN_WIDTH * (max(columns.values()) + 1)
+    frame = tag("div", tag("div", chart, style=f"min-width: {least_width}px"), kind="scrolling sankey")
+    remarks = [_residual_remark(moved, max(graph.nodes.values()))]
+    if graph.pieces > 1:
+        remarks.append("Parts that do not touch exchange no energy in this run.")
+    if len(links) < len(graph.links):
+        remarks.append("A store's change from start to end is left out where it is under 1 % of what passed through.")
+    return section("Where the energy went", frame, note(" ".join(filter(None, remarks))))
 
 
-def _links(net: Net, run: ClockedRun, colours: dict[str, str]) -> list[_Link]:
-    """The links of every flow, with those that carry nothing."""
-    buses = {bus.name for bus in net.buses}
-    flow_kwh = run.flow_kwh
-    bus_graph = nx.DiGraph()
-    bus_graph.add_nodes_from(buses)
-    links = []
-    for flow in flows_by_energy(net, run):
-        kwh = flow_kwh.get(flow.name, 0)
-        lost = run.balance.losses.get(flow.name, 0)  # negative for a heat pump, which gains from its surroundings
-        # An end outside the plant is named after the flow. A trailing space tells the right one from the left.
-        outside_left = flow.name
-        outside_right = f"{flow.name} "
-        source = outside_left if flow.source is None else _node(flow.source, buses, store_prefix="from")
-        target = outside_right if flow.target is None else _node(flow.target, buses, store_prefix="into")
-
-        if flow.source in buses and flow.target in buses:
-            if nx.has_path(bus_graph, flow.target, flow.source):
-                links.append(_Link(outside_left, target, kwh - lost, flow.name, GREY))
-                target = outside_right
-            else:
-                bus_graph.add_edge(flow.source, flow.target)
-
-        links.append(_Link(source, target, kwh - max(lost, 0), flow.name, colours.get(flow.name, GREY)))
-        links.append(_Link(source, "losses", lost, flow.name, GREY))
-        links.append(_Link("ambient heat", target, -lost, flow.name, GREY))
-    return links
+def _is_slight_store_change(link: Link, graph: EnergyGraph) -> bool:
+    if link.source.kind not in _STORE_CHANGES and link.target.kind not in _STORE_CHANGES:
+        return False
+    store = link.source if link.source.kind is NodeKind.STORE else link.target
+    return link.kwh < _VISIBLE_STORE_CHANGE * graph.nodes[store]
 
 
-def _node(bus_or_store: str, buses: set[str], store_prefix: str) -> str:
-    return f"{bus_or_store} (bus)" if bus_or_store in buses else f"{store_prefix} {bus_or_store}"
+def _columns(graph: EnergyGraph, links: list[Link]) -> dict[Node, int]:
+    """The column in which Plotly puts each node: after all that feed it, or for a source, just before what it feeds."""
+    columns: dict[Node, int] = {}
+    for node in graph.nodes:
+        if any(node in (link.source, link.target) for link in links):
+            columns[node] = max((columns[link.source] + 1 for link in links if link.target == node), default=0)
+    for source in [node for node, column in columns.items() if column == 0]:
+        columns[source] = min(columns[link.target] for link in links if link.source == source) - 1
+    return columns
 
 
-def _node_colours(net: Net, links: list[_Link]) -> dict[str, str]:
-    """Every node, in the order of its first link, whose colour it takes unless it is a bus."""
-    buses = {bus.name for bus in net.buses}
-    colours: dict[str, str] = {}
-    for link in links:
-        for node in (link.source, link.target):
-            is_bus = node.removesuffix(" (bus)") in buses
-            colours.setdefault(node, _BUS_COLOUR if is_bus else link.colour)
-    return colours
-
-
-def _kwh_through(node: str, links: list[_Link]) -> float:
-    leaving = sum(link.kwh for link in links if link.source == node)
-    arriving = sum(link.kwh for link in links if link.target == node)
-    return max(leaving, arriving)
-
-
-def _trace(links: list[_Link], node_colours: dict[str, str], node_kwh: dict[str, float]) -> JsonObject:
+def _trace(graph: EnergyGraph, links: list[Link], nodes: list[Node], colours: dict[str, str]) -> JsonObject:
     """The diagram in Plotly's form."""
-    index_of = {node: index for index, node in enumerate(node_colours)}
+    index_of = {node: index for index, node in enumerate(nodes)}
+    link_colours = _link_colours(graph, colours)
     return {
         "type": "sankey",
         "valueformat": ",.4~r",
         "valuesuffix": " kWh",
-        "textfont": {"size": 13, "color": "#1a1a1a", "shadow": "none"},
+        "textfont": {"size": 12, "color": "#1a1a1a", "shadow": "none"},
         "node": {
-            "label": [as_label(f"{node.strip()}: {amount(kwh, 'kWh', 3)}") for node, kwh in node_kwh.items()],
-            "color": list(node_colours.values()),
-            "pad": 20,
+            "label": [_label(node, graph) for node in nodes],
+            "color": [_node_colour(node, links, link_colours) for node in nodes],
+            "align": "center",
+            "pad": 34,
             "thickness": 14,
             "line": {"width": 0},
         },
@@ -123,9 +100,52 @@ def _trace(links: list[_Link], node_colours: dict[str, str], node_kwh: dict[str,
             "target": [index_of[link.target] for link in links],
             "value": [link.kwh for link in links],
             "label": [as_label(link.flow) for link in links],
-            "color": [_translucent(link.colour) for link in links],
+            "color": [_translucent(link_colours[link]) for link in links],
         },
     }
+
+
+def _label(node: Node, graph: EnergyGraph) -> str:
+    name = _LABELS.get(node.kind, "{}").format(node.name)
+    energy = amount(graph.nodes[node], "kWh", 3)
+    if node in graph.fuel:
+        energy += f" from {amount(graph.fuel[node].total, graph.fuel[node].unit, 3)}"
+    elif node.kind is NodeKind.MACHINE:
+        drawn = sum(link.kwh for link in graph.links if link.target == node and link.source.kind is NodeKind.BUS)
+        if 0 < drawn < graph.nodes[node]:
+            energy += f" from {amount(drawn, 'kWh', 3)}"
+    return f"<b>{as_label(name)}</b><br>{as_label(energy)}"
+
+
+def _link_colours(graph: EnergyGraph, colours: dict[str, str]) -> dict[Link, str]:
+    """A link with no colour of its own carries on that of what feeds it: heat has the colour of its heat pump."""
+    found: dict[Link, str] = {}
+    for node in graph.nodes:
+        feeding = sorted((link for link in graph.links if link.target == node), key=lambda link: -link.kwh)
+        coloured = [found[link] for link in feeding if found[link] != _PLAIN_COLOUR]
+        is_of_one_role = any(set(coloured) <= set(shades_of(role)) for role in (*Role, None))
+        carried = coloured[0] if coloured and is_of_one_role else _PLAIN_COLOUR
+        for link in graph.links:
+            if link.source == node:
+                found[link] = _own_colour(link, colours) or carried
+    return found
+
+
+def _own_colour(link: Link, colours: dict[str, str]) -> str | None:
+    if link.target.kind is NodeKind.LOSSES:
+        return GREY
+    if link.source.kind is NodeKind.FUEL:
+        return shades_of(Role.FUEL)[0]
+    return colours.get(link.flow)
+
+
+def _node_colour(node: Node, links: list[Link], link_colours: dict[Link, str]) -> str:
+    """That of its largest link, with those that leave it counted first."""
+    if node.kind is NodeKind.BUS:
+        return _BUS_COLOUR
+    leaving = [link for link in links if link.source == node and link.target.kind is not NodeKind.LOSSES]
+    touching = leaving or [link for link in links if node in (link.source, link.target)]
+    return link_colours[max(touching, key=lambda link: link.kwh)]
 
 
 def _translucent(hex_colour: str) -> str:
@@ -133,9 +153,9 @@ def _translucent(hex_colour: str) -> str:
     return f"rgba({red}, {green}, {blue}, {_LINK_OPACITY})"
 
 
-def _residual_note(run: ClockedRun, largest_kwh: float) -> Html:
-    residual = run.balance.residual
+def _residual_remark(moved: MovedEnergy, largest_kwh: float) -> str:
+    residual = moved.run.balance.residual
     if abs(residual) > _VISIBLE_RESIDUAL * largest_kwh:
-        fate = "were corrected by the stores' sensors" if run.corrected_by_sensors else "are unaccounted for"
-        return note(f"The balance does not close: {amount(residual, 'kWh')} {fate}.")
-    return Html()
+        fate = "were corrected by the stores' sensors" if moved.run.corrected_by_sensors else "are unaccounted for"
+        return f"The balance does not close: {amount(residual, 'kWh')} {fate}."
+    return ""

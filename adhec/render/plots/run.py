@@ -2,68 +2,70 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib import dates, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from adhec.model.case import Case
 from adhec.model.timing import Timing
-from adhec.render.colours import BLUE, COLOURS, DARK_GREY, SKY_BLUE
+from adhec.render.colours import DARK_GREY
+from adhec.render.flow_colours import GREY, shades_of
 from adhec.render.plots.stairs import at_edges, wall_edges
 from adhec.render.plots.style import STYLE, as_png, legend_beside
-from adhec.simulation.binning import Bins
-from adhec.simulation.channels import channels
+from adhec.render.run_charts import RunCharts, panel_title
+from adhec.simulation.channels import Channel
+from adhec.simulation.replay.panels import Panel, Timeline
 from adhec.simulation.results import ClockedRun
-from cpn.model.net import Flow, Store, Variable
+from energy.roles import Role
 from energy.time import clock
 
-_MOST_STACKED_FLOWS = 16
-_MOST_PANELS_OF_A_KIND = 6
 _MOST_PLACES = 24
 _MOST_BARS_IN_A_GROUP = 24
 
 # In inches.
 _POWER_HEIGHT = 3.0
-_PANEL_HEIGHT = 1.3
-_PLACE_HEIGHT = 0.22
+_PANEL_HEIGHT = 1.4
+_ROW_HEIGHT = 0.2
 _BAR_HEIGHT = 0.28
 
 
-def plot_series(case: Case, bins: Bins, timing: Timing) -> bytes:
-    """Panels over time: the sources above the axis and the uses below it; each store; and the marked places.
+def plot_series(name: str, channels: list[Channel], timeline: Timeline, charts: RunCharts, timing: Timing) -> bytes:
+    """The panels that a report's timeline opens with: the power, the other series, and the marked places."""
+    drawer = _SeriesPanels(channels, timeline, charts, timing)
+    places = {channel.name: column for column, channel in enumerate(channels) if channel.kind == "place"}
+    places = dict(islice(places.items(), _MOST_PLACES))
 
-    A net with no flow in kW shows its first inputs, values, flows and outputs in place of the power.
-    """
-    net = case.net
-    panels = _SeriesPanels(case, bins, timing)
-    powers = [flow for flow in net.flows if flow.unit == "kW"]
-    others = [channel for channel in channels(net) if channel.kind in ("input", "value", "flow", "output")]
-    others = [] if powers else others[:_MOST_PANELS_OF_A_KIND]
-    stores = net.stores[:_MOST_PANELS_OF_A_KIND]
-    places = net.places[:_MOST_PLACES]
-
-    heights = [_POWER_HEIGHT] if powers else []
-    heights += [_PANEL_HEIGHT] * (len(others) + len(stores))
+    rows: list[tuple[float, Callable[[Axes], None]]] = []
+    if charts.bands:
+        rows.append((_POWER_HEIGHT, drawer.draw_bands))
+    for panel in timeline.panels:
+        if panel.shown and panel.subject.of_truths:
+            truths = {line.name: line.column for line in panel.lines}
+            rows.append((_height_of(truths), partial(drawer.draw_strips, panel_title(panel), truths)))
+        elif panel.shown:
+            rows.append((_PANEL_HEIGHT, partial(drawer.draw_lines, panel)))
     if places:
-        heights.append(0.4 + _PLACE_HEIGHT * len(places))
-    heights = heights or [1]
+        rows.append((_height_of(places), partial(drawer.draw_strips, "Modes", places)))
+    heights = [height for height, _ in rows] or [1]
 
     with rc_context(STYLE):
-        figure = Figure((11, 0.8 + sum(heights)), layout="constrained")
-        rows = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
-        rows[0].set_title(net.name, loc="left")
-        _label_time_axis(rows[-1])
-        unused_rows = iter(rows)
-        if powers:
-            panels.draw_powers(next(unused_rows), powers)
-        for channel in others:
-            panels.draw_channel(next(unused_rows), channel.name, channel.unit)
-        for store in stores:
-            panels.draw_store(next(unused_rows), store)
-        if places:
-            panels.draw_places(next(unused_rows), places)
+        figure = Figure((11, 0.8 + sum(heights) + _ROW_HEIGHT * len(rows)), layout="constrained")
+        figure.suptitle(name, x=0.01, ha="left", weight="bold")
+        all_axes = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+        _label_time_axis(all_axes[-1])
+        for axes, (_, draw) in zip(all_axes, rows, strict=False):
+            draw(axes)
         return as_png(figure)
+
+
+def _height_of(strips: dict[str, int]) -> float:
+    return _ROW_HEIGHT * (1 + len(strips))
 
 
 def _label_time_axis(axes: Axes) -> None:
@@ -76,97 +78,84 @@ def _label_time_axis(axes: Axes) -> None:
 class _SeriesPanels:
     """Draws each kind of panel of `plot_series`."""
 
-    def __init__(self, case: Case, bins: Bins, timing: Timing) -> None:
-        self._case = case
-        self._columns = {channel.name: column for column, channel in enumerate(channels(case.net))}
+    def __init__(self, channels: list[Channel], timeline: Timeline, charts: RunCharts, timing: Timing) -> None:
+        bins = timeline.bins
+        self._charts = charts
         self._times = wall_edges(bins, timing).astype("datetime64[ms]")
         self._mean = at_edges(bins.mean)
         self._low = at_edges(bins.low)
         self._high = at_edges(bins.high)
+        self._mean_of = {channel.name: self._mean[:, column] for column, channel in enumerate(channels)}
         self._bin_ms = int(bins.counts[0]) * timing.step_ms
 
-    def draw_powers(self, axes: Axes, flows: list[Flow]) -> None:
-        """Stack the flows, the largest nearest the axis. Those from one bus to another are left out."""
-        buses = {bus.name for bus in self._case.net.buses}
-        power = {flow.name: self._mean[:, self._columns[flow.name]] for flow in flows}
-        ranked = sorted(flows, key=lambda flow: -power[flow.name].sum())
-        shown = [flow for flow in ranked if not {flow.source, flow.target} <= buses and power[flow.name].any()]
-
-        stack_ends = {1: np.zeros(len(self._times)), -1: np.zeros(len(self._times))}
-        for index, flow in enumerate(shown[:_MOST_STACKED_FLOWS]):
-            sign = 1 if flow.target in buses or flow.source is None else -1
-            base = stack_ends[sign]
-            stack_ends[sign] = base + sign * power[flow.name]
-            axes.fill_between(
-                self._times,
-                base,
-                stack_ends[sign],
-                step="post",
-                label=flow.name,
-                facecolor=COLOURS[index % len(COLOURS)],
-                alpha=1 if index < len(COLOURS) else 0.45,  # a colour that is used again is paler
-                lw=0,
-            )
+    def draw_bands(self, axes: Axes) -> None:
+        """Stack the supplies above the axis, and the uses below it."""
+        stack_ends: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(len(self._times)))
+        for band, colour in zip(self._charts.bands, self._charts.band_colours, strict=True):
+            base = stack_ends[band.sign]
+            stack_ends[band.sign] = base + band.sign * band.added_up(self._mean_of)
+            axes.fill_between(self._times, base, stack_ends[band.sign], step="post", label=band.name, fc=colour, lw=0)
         axes.axhline(0, color="black", lw=0.6)
         legend_beside(axes)
-        axes.set_ylabel(f"kW, mean over {clock.show_duration(self._bin_ms)}\n← used      supplied →")
+        _set_heading(axes, f"Power, kW, mean over {clock.show_duration(self._bin_ms)}: supplied (+), used (−)")
 
-    def draw_channel(self, axes: Axes, name: str, unit: str) -> None:
+    def draw_lines(self, panel: Panel, axes: Axes) -> None:
         """Draw the mean of each bin, in a band from its lowest value to its highest."""
-        column = self._columns[name]
-        low = self._low[:, column]
-        high = self._high[:, column]
-        axes.fill_between(self._times, low, high, step="post", color=SKY_BLUE, alpha=0.5, lw=0)
-        axes.step(self._times, self._mean[:, column], where="post", color=BLUE, lw=0.9)
-        axes.set_ylabel(f"{name}\n{unit}")
+        colours = self._charts.line_colours(line.name for line in panel.lines)
+        for line, colour in zip(panel.lines, colours, strict=True):
+            low, mean, high = (line.factor * values[:, line.column] for values in (self._low, self._mean, self._high))
+            axes.fill_between(self._times, low, high, step="post", color=colour, alpha=0.2, lw=0)
+            axes.step(self._times, mean, where="post", color=colour, lw=0.9, label=line.name)
+        for limit in panel.limits:
+            axes.axhline(limit, color=DARK_GREY, ls="--", lw=0.7)
+        legend_beside(axes)
+        _set_heading(axes, panel_title(panel))
 
-    def draw_store(self, axes: Axes, store: Store) -> None:
-        self.draw_channel(axes, store.name, store.unit)
-        for bound in (store.low, store.high):
-            if bound is not None:
-                axes.axhline(self._case.number(bound), color=DARK_GREY, ls="--", lw=0.7)
-
-    def draw_places(self, axes: Axes, places: tuple[Variable, ...]) -> None:
-        """Draw a strip for each place, which is darker for the share of each bin in which it was marked."""
-        columns = [self._columns[place.name] for place in places]
-        marked = np.minimum(self._mean[:-1, columns], 1).T
-        axes.pcolormesh(self._times, np.arange(len(places) + 1), marked, cmap="Blues", vmin=0, vmax=1)
-        axes.set_yticks(np.arange(len(places)) + 0.5, [place.name for place in places])
-        axes.set_ylabel("share of time marked")
+    def draw_strips(self, title: str, columns: dict[str, int], axes: Axes) -> None:
+        """Draw a strip for each place or truth, which is darker for the share of each bin in which it was on."""
+        shares = np.minimum(self._mean[:-1, list(columns.values())], 1).T
+        axes.pcolormesh(self._times, np.arange(len(columns) + 1), shares, cmap="Blues", vmin=0, vmax=1)
+        axes.set_yticks(np.arange(len(columns)) + 0.5, list(columns))
         axes.invert_yaxis()
+        _set_heading(axes, f"{title}: darker is for longer")
 
 
-def plot_balance(run: ClockedRun) -> bytes:
-    """A bar for each source, use, loss and change in a store."""
-    groups = {
-        "source": _largest_first(run.balance.sources),
-        "use": _largest_first(run.balance.uses),
-        "loss": _largest_first(run.balance.losses),
-        "change in store": _largest_first(run.balance.stored),
-    }
-    bar_count = sum(map(len, groups.values()))
+def _set_heading(axes: Axes, text: str) -> None:
+    axes.set_title(text, loc="left", fontsize="medium")
+
+
+def plot_balance(run: ClockedRun, colours: dict[str, str]) -> bytes:
+    """A bar for each source, use, loss and change in a store. `colours` go by the name of the flow."""
+    plain = shades_of(None)[0]
+    bars = [
+        *(_Bar(f"from {name}", kwh, colours.get(name, plain)) for name, kwh in _largest_first(run.balance.sources)),
+        *(_Bar(f"to {name}", kwh, colours.get(name, plain)) for name, kwh in _largest_first(run.balance.uses)),
+        *(_Bar(f"lost in {name}", kwh, GREY) for name, kwh in _largest_first(run.balance.losses)),
+        *(_Bar(f"left in {name}", kwh, shades_of(Role.BATTERY)[0]) for name, kwh in _largest_first(run.balance.stored)),
+    ]
     with rc_context(STYLE):
-        figure = Figure((8, 1.2 + _BAR_HEIGHT * bar_count), layout="constrained")
+        figure = Figure((8, 1.2 + _BAR_HEIGHT * len(bars)), layout="constrained")
         axes = figure.subplots()
-        names: list[str] = []
-        for colour, (label, group) in zip(COLOURS, groups.items(), strict=False):
-            if group:
-                energies = list(group.values())
-                bars = axes.barh(len(names) + np.arange(len(group)), energies, color=colour, label=label)
-                axes.bar_label(bars, [_bar_label(kwh) for kwh in energies], padding=3)
-                names.extend(group)
-        axes.set_yticks(range(len(names)), names)
+        if bars:
+            drawn = axes.barh(range(len(bars)), [bar.kwh for bar in bars], color=[bar.colour for bar in bars])
+            axes.bar_label(drawn, [_bar_label(bar.kwh) for bar in bars], padding=3)
+        axes.set_yticks(range(len(bars)), [bar.name for bar in bars])
         axes.invert_yaxis()
         axes.margins(x=0.12)
         axes.set_xlabel("kWh")
         axes.set_title(f"{run.net}: energy balance", loc="left")
-        legend_beside(axes)
         return as_png(figure)
 
 
-def _largest_first(kwh: dict[str, float]) -> dict[str, float]:
+class _Bar(NamedTuple):
+    name: str
+    kwh: float
+    colour: str
+
+
+def _largest_first(kwh: dict[str, float]) -> list[tuple[str, float]]:
     names = sorted(kwh, key=lambda name: -abs(kwh[name]))
-    return {name: kwh[name] for name in names[:_MOST_BARS_IN_A_GROUP]}
+    return [(name, kwh[name]) for name in names[:_MOST_BARS_IN_A_GROUP]]
 
 
 def _bar_label(kwh: float) -> str:

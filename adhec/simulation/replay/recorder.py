@@ -16,6 +16,7 @@ from cpn.engines.token_game import GeneratedGame, State
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr
 from cpn.model.semantics import Machine
+from energy.economics.tariff import Tariff
 
 # A cell is one number: a channel's value in one step or bin, or a place's tokens at one change of the marking.
 _MOST_EXACT_CELLS = 2_400_000  # up to which every step is kept
@@ -37,13 +38,16 @@ class ReplayRecorder:
     """A sink that records a run for its report.
 
     For an untimed net a step is a firing, and the first row is the state before any. `start` overrides the net's
-    initial places and values, as the replay of a journal does.
+    initial places and values, as the replay of a journal does. The prices of a `tariff` are shown beside the series.
     """
 
-    def __init__(self, case: Case, timing: Timing, start: Mapping[Expr, float] | None = None) -> None:
+    def __init__(
+        self, case: Case, timing: Timing, start: Mapping[Expr, float] | None = None, tariff: Tariff | None = None
+    ) -> None:
         net = case.net
         self.case = case
         self.timing = timing
+        self.tariff = tariff
         self.channels = channels(net)
         self.steps = 0  # so far
 

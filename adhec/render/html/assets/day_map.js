@@ -8,9 +8,8 @@ async function startDayMap(run, onStep) {
   const chart = byId("map");
   if (!chart) return;
   const choice = byId("mapped");
-  const firstStore = run.channels.findIndex((channel) => channel.kind === "store");
   choice.append(...run.channels.map((channel, index) => new Option(`${channel.name} (${channel.kind})`, index)));
-  choice.value = Math.max(0, firstStore);
+  choice.value = choice.dataset.first;
 
   const drawChosen = () => drawDayMap(chart, run, Number(choice.value));
   choice.onchange = drawChosen;

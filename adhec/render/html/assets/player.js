@@ -24,7 +24,7 @@ class Player {
     const onFiring = (firing) => this.explain(firing);
     this.netView = new NetView(byId("net"), (transitionIndex) => this.explainNearest(transitionIndex));
     this.netView.load(data.net);
-    this.timeline = new Timeline(this.run, this.firings, data.stack, { onStep, onFiring });
+    this.timeline = new Timeline(this.run, this.firings, data.timeline, { onStep, onFiring });
     this.explanation = new FiringExplanation(byId("why"), this.run, this.firings, onFiring);
   }
 

@@ -2,6 +2,7 @@
 
 // Mostly Okabe and Ito's palette, which colour-blind readers can tell apart.
 const PLOT_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#332288", "#555555"];
+const PLOT_FONT = "system-ui, Helvetica, Arial, sans-serif";
 
 /** Draw a chart in an element, or draw it anew. `traces` and `layout` are Plotly's own. Returns a promise. */
 function plot(target, traces, layout) {
@@ -12,7 +13,7 @@ function plot(target, traces, layout) {
     exponentformat: "none",
     separatethousands: true,
   };
-  const font = { family: "system-ui, Helvetica, Arial, sans-serif", color: "#1a1a1a" };
+  const font = { family: PLOT_FONT, color: "#1a1a1a" };
   const defaults = {
     template: { layout: { colorway: PLOT_COLOURS, xaxis: axis, yaxis: axis, font } },
     margin: { l: 60, r: 10, t: 16, b: 46 },

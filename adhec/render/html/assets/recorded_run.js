@@ -17,7 +17,6 @@ class RecordedRun {
   constructor(data, net) {
     this.channels = net.channels;
     this.stepCount = data.steps;
-    this.storeLimits = data.limits; // by the store's name
 
     this.clocked = data.clocked;
     this.startMs = data.start;

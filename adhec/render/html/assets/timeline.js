@@ -1,17 +1,13 @@
 // The chart of a recorded run over time: panels above one another on one time axis, with a cursor at the shown step.
 //
 // A run can have far more bins than a chart has pixels. So each zoom is drawn anew, with the bins in view merged
-// into a few hundred points. timeline_panels.js makes the panels.
+// into a few hundred points. timeline_panels.js makes the panels, and timeline_layout.js stacks them.
 
 const MOST_POINTS = 730;
 const ROUND_POINT_LENGTHS = [5 * MINUTE, 15 * MINUTE, HOUR, 2 * HOUR, 3 * HOUR, DAY, 7 * DAY];
 const FEWEST_STEPS_IN_VIEW = 2;
-const MOST_LINE_PANELS = 6; // of stores, and as many again of other channels
 const MOST_PANEL_ROWS = 30;
-
-const PANEL_GAP_PIXELS = 26;
-const EMPTY_TIMELINE_PIXELS = 100;
-const TIME_AXIS_PIXELS = 70;
+const MOST_NAMES_LISTED = 8;
 
 /** The steps of a run from `firstStep` to before `endStep`, divided into the points of a chart. */
 class TimelineSpan {
@@ -27,10 +23,12 @@ class TimelineSpan {
     this.times = this.wallTimes();
   }
 
-  /** A channel's { mean, low, high } at each of the `times`. The last is repeated, to end the last stair. */
-  pointsOf(channel) {
-    const points = this.run.mergedBins(channel.index, this.firstBin, this.endBin, this.binsPerPoint);
-    for (const values of Object.values(points)) values.push(values.at(-1));
+  /** A series' { mean, low, high } at each of the `times`. The last is repeated, to end the last stair. */
+  pointsOf({ index, factor = 1 }) {
+    const points = this.run.mergedBins(index, this.firstBin, this.endBin, this.binsPerPoint);
+    for (const [statistic, values] of Object.entries(points)) {
+      points[statistic] = [...values, values.at(-1)].map((value) => value * factor);
+    }
     return points;
   }
 
@@ -59,10 +57,10 @@ class TimelineSpan {
 
 class Timeline {
   /**
-   * `stackedFlows` are the { name, sign, colour } of the flows in the power panel.
+   * `contents` are the bands and panels from timeline_data.py.
    * A click on the chart calls `onFiring` if it is on a firing, and otherwise `onStep`.
    */
-  constructor(run, firings, stackedFlows, { onStep, onFiring }) {
+  constructor(run, firings, contents, { onStep, onFiring }) {
     this.run = run;
     this.firings = firings;
     this.onStep = onStep;
@@ -71,7 +69,8 @@ class Timeline {
     this.cursorStep = 0;
     this.firstStep = 0;
     this.endStep = run.stepCount; // the first that is out of view
-    this.chooseContents(stackedFlows);
+    this.leftOut = [...contents.left_out];
+    this.choices = this.listChoices(contents);
   }
 
   get stepsInView() {
@@ -79,7 +78,9 @@ class Timeline {
   }
 
   async start() {
+    byId("panels").replaceChildren(...this.choices.map((choice) => this.checkbox(choice)));
     await this.draw();
+    window.addEventListener("resize", () => this.draw());
     this.chart.on("plotly_click", (event) => this.onClick(event.points[0]));
     this.chart.on("plotly_relayout", (change) => this.onRelayout(change));
   }
@@ -101,24 +102,37 @@ class Timeline {
     return this.zoom(step - this.stepsInView / 2, step + this.stepsInView / 2);
   }
 
-  chooseContents(stackedFlows) {
+  /** The panels that the reader can choose, each as { name, shown, make }. `make` takes a TimelineSpan. */
+  listChoices({ bands, panels }) {
+    const choices = [];
+    const offer = (name, shown, make) => choices.push({ name, shown, make });
+    if (bands.length) offer("Power", true, (span) => powerPanel(bands, span));
+    for (const panel of panels) {
+      offer(panel.choice, panel.shown, (span) => (panel.truths ? truthPanel(panel, span) : linePanel(panel, span)));
+    }
+
     const channels = this.run.channels.map((channel, index) => ({ ...channel, index }));
-    const ofKind = (...kinds) => channels.filter((channel) => kinds.includes(channel.kind));
+    const isEverMarked = (channel) => channel.kind === "place" && this.run.binsOf("high", channel.index).some(Boolean);
+    const places = this.firstRows(channels.filter(isEverMarked));
+    if (places.length) offer("Modes", true, (span) => modePanel(places, span));
 
-    this.stackedFlows = stackedFlows.map((flow) => {
-      const channel = ofKind("flow").find((candidate) => candidate.name === flow.name);
-      return { ...channel, ...flow };
-    });
+    const transitions = this.firstRows(this.firings.transitions.filter(({ steps }) => steps.length > 0));
+    if (transitions.length) offer("Firings", true, (span) => firingPanel(transitions, this.firings, span));
+    return choices;
+  }
 
-    // A net without a power panel has its first few other quantities drawn in that panel's place.
-    const others = stackedFlows.length ? [] : ofKind("input", "value", "flow", "output");
-    this.lineChannels = [...others.slice(0, MOST_LINE_PANELS), ...ofKind("store").slice(0, MOST_LINE_PANELS)];
+  firstRows(rows) {
+    this.leftOut = this.leftOut.concat(rows.slice(MOST_PANEL_ROWS).map((row) => row.name));
+    return rows.slice(0, MOST_PANEL_ROWS);
+  }
 
-    const isEverMarked = (place) => this.run.binsOf("high", place.index).some(Boolean);
-    this.places = ofKind("place").filter(isEverMarked).slice(0, MOST_PANEL_ROWS);
-
-    const everFires = (transition) => transition.steps.length > 0;
-    this.transitions = this.firings.transitions.filter(everFires).slice(0, MOST_PANEL_ROWS);
+  checkbox(choice) {
+    const box = element("input", { type: "checkbox", checked: choice.shown });
+    box.onchange = () => {
+      choice.shown = box.checked;
+      this.draw();
+    };
+    return element("label", {}, box, choice.name);
   }
 
   onClick(point) {
@@ -141,31 +155,10 @@ class Timeline {
 
   draw() {
     const span = new TimelineSpan(this.run, this.firstStep, this.endStep);
-    const panels = this.panels(span);
-    const stacked = stackPanels(panels);
+    const panels = this.choices.filter((choice) => choice.shown).map((choice) => choice.make(span));
+    const { traces, layout } = stackPanels(panels, this.timeAxis(), this.chart.clientWidth);
     byId("thinned").textContent = this.describeThinning(span);
-    return plot(this.chart, stacked.traces, {
-      ...stacked.yAxes,
-      xaxis: { ...this.timeAxis(), anchor: `y${axisSuffix(panels.length - 1)}` },
-      height: stacked.height + TIME_AXIS_PIXELS,
-      annotations: stacked.titles,
-      shapes: [this.cursorLine()],
-      hovermode: "closest",
-      legend: { y: 1, traceorder: "normal" },
-      showlegend: true,
-    });
-  }
-
-  panels(span) {
-    const panels = [];
-    if (this.stackedFlows.length) panels.push(powerPanel(this.stackedFlows, span));
-    for (const channel of this.lineChannels) {
-      const limits = channel.kind === "store" ? this.run.storeLimits[channel.name] : [];
-      panels.push(linePanel(channel, limits, span));
-    }
-    if (this.places.length) panels.push(modePanel(this.places, span));
-    if (this.transitions.length) panels.push(firingPanel(this.transitions, this.firings, span));
-    return panels;
+    return plot(this.chart, traces, { ...layout, shapes: [this.cursorLine()], hovermode: "closest" });
   }
 
   timeAxis() {
@@ -176,11 +169,11 @@ class Timeline {
 
   cursorLine() {
     const x = this.run.wallTime(this.cursorStep);
-    const line = { color: "#D55E00", width: 2 };
+    const line = { color: "#1a1a1a", width: 1.5 };
     return { type: "line", xref: "x", yref: "paper", x0: x, x1: x, y0: 0, y1: 1, line };
   }
 
-  /** Tell the reader where the page shows means in place of single steps, and which firings it lacks. */
+  /** Tell the reader where the page shows means in place of single steps, and what it lacks. */
   describeThinning({ stepsPerPoint }) {
     const { run } = this;
     const sentences = [];
@@ -197,42 +190,11 @@ class Timeline {
       const names = thinned.map((transition) => transition.name).join(", ");
       sentences.push(`Only some firings of ${names} are kept here; firings.csv has all.`);
     }
+    if (this.leftOut.length) {
+      const names = this.leftOut.slice(0, MOST_NAMES_LISTED).join(", ");
+      const others = this.leftOut.length - MOST_NAMES_LISTED;
+      sentences.push(`The timeline has no room for ${names}${others > 0 ? ` and ${others} more` : ""}.`);
+    }
     return sentences.join(" ");
   }
-}
-
-/** Give each panel a y axis of its own, from the top down. Returns the parts of a Plotly chart. */
-function stackPanels(panels) {
-  const height = panels.reduce((sum, panel) => sum + panel.height + PANEL_GAP_PIXELS, 0) || EMPTY_TIMELINE_PIXELS;
-  const stacked = { height, traces: [], yAxes: {}, titles: [] };
-  let top = height;
-  panels.forEach((panel, index) => {
-    const suffix = axisSuffix(index);
-    const domain = [(top - panel.height) / height, top / height];
-    stacked.yAxes[`yaxis${suffix}`] = { ...panel.axis, fixedrange: true, domain };
-    for (const trace of panel.traces) stacked.traces.push({ showlegend: false, ...trace, yaxis: `y${suffix}` });
-    if (panel.title) stacked.titles.push(panelTitle(panel.title, top / height));
-    top -= panel.height + PANEL_GAP_PIXELS;
-  });
-  return stacked;
-}
-
-/** Plotly calls its axes y, y2, y3 and so on. */
-function axisSuffix(panelIndex) {
-  return panelIndex > 0 ? String(panelIndex + 1) : "";
-}
-
-/** A line of text at the left, above this share of the chart's height. */
-function panelTitle(text, y) {
-  return {
-    text,
-    font: { size: 11, color: "#595959" },
-    xref: "paper",
-    yref: "paper",
-    x: 0,
-    y,
-    xanchor: "left",
-    yanchor: "bottom",
-    showarrow: false,
-  };
 }

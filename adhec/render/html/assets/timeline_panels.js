@@ -1,64 +1,85 @@
-// Makes the Plotly traces for each kind of panel in a report's timeline: power, single quantities, modes and firings.
+// Makes the Plotly traces for each kind of panel in a report's timeline: power, lines, truths, modes and firings.
 //
-// A panel is { height, traces, axis, title }: its pixels, its traces, its y axis, and an optional line above it.
-// `span` is the part of the run that is seen: a TimelineSpan, from timeline.js.
+// A panel is { title, height, traces }, and may have a `key` of { name, colour }, the names of its `rows`, and
+// settings for its y `axis`. `span` is the part of the run that is seen: a TimelineSpan, from timeline.js.
 
-const POWER_PANEL_PIXELS = 240;
-const LINE_PANEL_PIXELS = 105;
-const MODE_ROW_PIXELS = 17;
-const FIRING_ROW_PIXELS = 15;
+const POWER_PANEL_PIXELS = 230;
+const LINE_PANEL_PIXELS = 80;
+const PIXELS_FOR_FURTHER_LINES = 55;
+const MODE_ROW_PIXELS = 15;
+const FIRING_ROW_PIXELS = 14;
 const MOST_MARKS_IN_ROW = 300; // more would hide each other
+const MOST_LINES_WITH_EXTREMES = 3; // likewise
+const EXTREMES_OPACITY = "30"; // the last two digits of a colour
+const WHOLE_NAME = { namelength: -1 };
 
-/** The flows as stacked areas: what is supplied above the axis, and what is used below it. */
-function powerPanel(flows, span) {
+/** The bands as stacked areas: what is supplied above the axis, and what is used below it. */
+function powerPanel(bands, span) {
   return {
+    title: "Power, kW: supplied (+), used (−)",
+    key: bands,
     height: POWER_PANEL_PIXELS,
-    traces: flows.map((flow) => stackedFlowTrace(flow, span)),
-    axis: { title: { text: "kW:  used (−), supplied (+)" } },
+    traces: bands.map((band) => bandTrace(band, span)),
   };
 }
 
-function stackedFlowTrace(flow, span) {
-  const { mean, low, high } = span.pointsOf(flow);
-  const tooltips = mean.map((value, point) => {
-    const power = `${formatNumber(value)} kW`;
-    const varies = low[point] < high[point];
-    return varies ? `${power} (${formatNumber(low[point])} to ${formatNumber(high[point])})` : power;
-  });
+function bandTrace(band, span) {
+  const parts = band.parts.map((part) => span.pointsOf(part));
+  const mean = span.times.map((_, point) => parts.reduce((sum, part) => sum + part.mean[point], 0));
+  // The extremes of a sum do not follow from those of its parts.
+  const points = parts.length === 1 ? parts[0] : { mean, low: mean, high: mean };
   return {
-    name: asLabel(flow.name),
+    name: asLabel(band.name),
     x: span.times,
-    y: mean.map((value) => flow.sign * value),
+    y: mean.map((value) => band.sign * value),
     mode: "lines",
     line: { width: 0, shape: "hv" },
-    fillcolor: flow.colour,
-    stackgroup: String(flow.sign),
-    text: tooltips,
+    fillcolor: band.colour,
+    stackgroup: String(band.sign),
+    text: tooltipsOf(points, "kW"),
     hoverinfo: "x+text+name",
-    hoverlabel: { namelength: -1 }, // the whole name
-    showlegend: true,
+    hoverlabel: WHOLE_NAME,
   };
 }
 
-/** One channel as a line, with dotted lines at its limits. Where a point is a mean, a band gives its extremes. */
-function linePanel(channel, limits, span) {
-  const { mean, low, high } = span.pointsOf(channel);
+function tooltipsOf({ mean, low, high }, unit) {
+  return mean.map((value, point) => {
+    const reading = asLabel(`${formatNumber(value)} ${unit}`);
+    const varies = low[point] < high[point];
+    return varies ? `${reading} (${formatNumber(low[point])} to ${formatNumber(high[point])})` : reading;
+  });
+}
+
+/** Lines on one axis, with dotted ones at its limits. Where a point is a mean, a band gives its extremes. */
+function linePanel({ title, unit, lines, limits }, span) {
   const averaged = span.stepsPerPoint > 1;
-  // A store's level moves steadily through a step. All else holds its value, and is drawn as stairs.
-  const shape = channel.kind === "store" && !averaged ? "linear" : "hv";
-  const line = { x: span.times, mode: "lines", hoverinfo: "x+y" };
-
-  const traces = [];
-  if (averaged) {
-    const edge = { ...line, line: { width: 0, shape } };
-    traces.push({ ...edge, y: low });
-    traces.push({ ...edge, y: high, fill: "tonexty", fillcolor: "rgba(86, 180, 233, 0.35)" });
-  }
-  traces.push(...limits.map((limit) => limitTrace(limit, span)));
-  traces.push({ ...line, y: mean, line: { width: 1.3, shape, color: PLOT_COLOURS[0] } });
-
-  const title = { text: `${asLabel(channel.name)}<br>${asLabel(channel.unit)}`, font: { size: 12 } };
-  return { height: LINE_PANEL_PIXELS, traces, axis: { title } };
+  const extremes = [];
+  const means = lines.map((line) => {
+    const points = span.pointsOf(line);
+    // A store's level moves steadily through a step. All else holds its value, and is drawn as stairs.
+    const shape = line.level && !averaged ? "linear" : "hv";
+    if (averaged && lines.length <= MOST_LINES_WITH_EXTREMES) {
+      const edge = { x: span.times, mode: "lines", line: { width: 0, shape }, hoverinfo: "skip" };
+      const fillcolor = line.colour + EXTREMES_OPACITY;
+      extremes.push({ ...edge, y: points.low }, { ...edge, y: points.high, fill: "tonexty", fillcolor });
+    }
+    return {
+      name: asLabel(line.name),
+      x: span.times,
+      y: points.mean,
+      mode: "lines",
+      line: { width: 1.3, shape, color: line.colour },
+      text: tooltipsOf(points, unit),
+      hoverinfo: "x+text+name",
+      hoverlabel: WHOLE_NAME,
+    };
+  });
+  return {
+    title,
+    key: lines,
+    height: LINE_PANEL_PIXELS + (lines.length > 1 ? PIXELS_FOR_FURTHER_LINES : 0),
+    traces: [...extremes, ...limits.map((limit) => limitTrace(limit, span)), ...means],
+  };
 }
 
 function limitTrace(limit, span) {
@@ -73,8 +94,17 @@ function limitTrace(limit, span) {
 
 /** A row for each place, shaded by its mean number of tokens. */
 function modePanel(places, span) {
+  return shadedRows("Modes: darker is marked for longer", places, "%{z:.3~f} tokens", span);
+}
+
+/** A row for each truth, shaded by the share of the time in which it was true. */
+function truthPanel({ title, lines }, span) {
+  return shadedRows(`${title}: darker is on for longer`, lines, "on %{z:.0%} of the time", span);
+}
+
+function shadedRows(title, series, tooltip, span) {
   // The times are the edges of a heat map's cells, so it takes one value fewer than a line does.
-  const rows = places.map((place) => span.pointsOf(place).mean.slice(0, -1));
+  const rows = series.map((one) => span.pointsOf(one).mean.slice(0, -1));
   const trace = {
     type: "heatmap",
     x: span.times,
@@ -85,15 +115,16 @@ function modePanel(places, span) {
     showscale: false,
     colorscale: [
       [0, "#f3f5f7"],
-      [1, PLOT_COLOURS[0]],
+      [1, "#3d566e"],
     ],
-    hovertemplate: "%{x}<br>%{z:.3~f} tokens<extra></extra>",
+    hovertemplate: `%{x}<br>${tooltip}<extra></extra>`,
   };
   return {
+    title,
+    rows: series.map((one) => one.name),
     height: MODE_ROW_PIXELS * rows.length,
     traces: [trace],
-    axis: { ...axisOfRows(places.map((place) => place.name)), showgrid: false },
-    title: "Modes: darker is marked for longer",
+    axis: { showgrid: false },
   };
 }
 
@@ -111,10 +142,10 @@ function firingPanel(transitions, firingLog, span) {
     };
   });
   return {
+    title: "Firings",
+    rows: transitions.map((transition) => transition.name),
     height: FIRING_ROW_PIXELS * traces.length,
     traces,
-    axis: axisOfRows(transitions.map((transition) => transition.name)),
-    title: "Firings",
   };
 }
 
@@ -129,15 +160,4 @@ function spacedFirings(transition, firingLog, span) {
     firing = firstFrom(firing.step + leastGap);
   }
   return firings;
-}
-
-/** A y axis with these names on its rows, from the top down. */
-function axisOfRows(names) {
-  return {
-    tickvals: names.map((_, row) => row),
-    ticktext: names.map(asLabel),
-    tickfont: { size: 11 },
-    range: [names.length - 0.5, -0.5],
-    zeroline: false,
-  };
 }
