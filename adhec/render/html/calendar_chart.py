@@ -83,7 +83,7 @@ def _bill_table(bill: RunBill, *, is_compared: bool) -> Html:
             [
                 name,
                 f"{lines.import_kwh:,.0f}",
-                f"{lines.export_kwh:,.0f}" if bill.overall.export_kwh else "",
+                f"{lines.export_kwh:,.0f}" if round(bill.overall.export_kwh) else "",
                 f"{lines.demand_charge:,.2f}" if bill.overall.demand_charge else "",
                 f"{lines.total:,.2f}",
                 *(comparison if is_compared else ["", ""]),

@@ -223,7 +223,7 @@ class Page:
     def render(self, warnings: Sequence[str] = ()) -> bytes:
         """The finished file, with the warnings as its last section."""
         header = tag("header", tag("h1", self.title), tag("p", self._subtitle))
-        warning_items = [tag("li", warning) for warning in warnings]
+        warning_items = [tag("li", _with_code(warning)) for warning in warnings]
         notes = section("Notes", tag("ul", *warning_items, kind="notes")) if warnings else Html()
         main = tag("main", header, *self.parts, notes, tag("footer", f"Made by adhec {__version__}."))
 

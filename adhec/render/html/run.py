@@ -5,10 +5,10 @@ from __future__ import annotations
 from adhec.model.case import Case
 from adhec.render.html.costs import cost_sections
 from adhec.render.html.headline import headline
-from adhec.render.html.page import Html, Page, joined, section, table, tag, verdict
+from adhec.render.html.page import Html, Page, section, table, tag, verdict
 from adhec.render.html.plant_tables import plant_section
 from adhec.render.html.player import render_with_replay
-from adhec.render.text.layout import amount, counted, figure
+from adhec.render.text.layout import amount, figure
 from adhec.render.text.run import describe_extent, describe_first_moment, is_routine
 from adhec.simulation.replay.recorder import ReplayRecorder
 from adhec.simulation.results import AnyRun, ClockedRun, PropertyResult, UntimedRun
@@ -50,12 +50,11 @@ def _verdicts(net: Net, run: AnyRun) -> Html:
     if routine:
         says = "Stores keep their bounds, buses balance, and each step settles."
         rows.append([verdict(Verdict.UNBROKEN), f"{routine} built-in", says, ""])
-    shown = table(rows, "<<<<", without_empty_columns=True)
-    if not folded:
-        return shown
-    summary = tag("summary", f"{counted(len(folded), 'property', 'properties')} of its modules, all unbroken")
-    rest = table(_verdict_rows(net, folded), "<<<<", without_empty_columns=True)
-    return joined([shown, tag("details", summary, rest)])
+    parts = [table(rows, "<<<<", without_empty_columns=True)]
+    if folded:
+        summary = tag("summary", f"{len(folded)} properties of its modules, all unbroken")
+        parts.append(tag("details", summary, table(_verdict_rows(net, folded), "<<<<", without_empty_columns=True)))
+    return tag("div", *parts, kind="verdicts")
 
 
 def _verdict_rows(net: Net, results: list[PropertyResult]) -> list[list[str]]:

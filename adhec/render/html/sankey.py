@@ -19,10 +19,12 @@ _LABELS = {
     NodeKind.FROM_STORE: "from {}",
     NodeKind.REST_OF_LOAD: "rest of {}",
     NodeKind.LOSSES: "losses",
+    NodeKind.LOSSES_BEFORE: "losses before {}",
     NodeKind.SURROUNDINGS: "ambient heat",
     NodeKind.LEFT_IN_STORES: "left in stores",
     NodeKind.TAKEN_FROM_STORES: "taken from stores",
 }
+_LOSSES = (NodeKind.LOSSES, NodeKind.LOSSES_BEFORE)
 _STORE_CHANGES = (NodeKind.LEFT_IN_STORES, NodeKind.TAKEN_FROM_STORES)
 _BUS_COLOUR = DARK_GREY
 _PLAIN_COLOUR = "#7FA6A0"  # of ambient heat, and of whatever else has no role
@@ -52,12 +54,13 @@ def sankey_section(page: Page, moved: MovedEnergy, colours: dict[str, str]) -> H
     )
     least_width = _LEAST_COLUMN_WIDTH * (max(columns.values()) + 1)
     frame = tag("div", tag("div", chart, style=f"min-width: {least_width}px"), kind="scrolling sankey")
+    hint = tag("p", "Scroll sideways for all of it.", kind="note narrow")
     remarks = [_residual_remark(moved, max(graph.nodes.values()))]
     if graph.pieces > 1:
         remarks.append("Parts that do not touch exchange no energy in this run.")
     if len(links) < len(graph.links):
         remarks.append("A store's change from start to end is left out where it is under 1 % of what passed through.")
-    return section("Where the energy went", frame, note(" ".join(filter(None, remarks))))
+    return section("Where the energy went", hint, frame, note(" ".join(filter(None, remarks))))
 
 
 def _is_slight_store_change(link: Link, graph: EnergyGraph) -> bool:
@@ -132,7 +135,7 @@ def _link_colours(graph: EnergyGraph, colours: dict[str, str]) -> dict[Link, str
 
 
 def _own_colour(link: Link, colours: dict[str, str]) -> str | None:
-    if link.target.kind is NodeKind.LOSSES:
+    if link.target.kind in _LOSSES:
         return GREY
     if link.source.kind is NodeKind.FUEL:
         return shades_of(Role.FUEL)[0]
@@ -143,7 +146,7 @@ def _node_colour(node: Node, links: list[Link], link_colours: dict[Link, str]) -
     """That of its largest link, with those that leave it counted first."""
     if node.kind is NodeKind.BUS:
         return _BUS_COLOUR
-    leaving = [link for link in links if link.source == node and link.target.kind is not NodeKind.LOSSES]
+    leaving = [link for link in links if link.source == node and link.target.kind not in _LOSSES]
     touching = leaving or [link for link in links if node in (link.source, link.target)]
     return link_colours[max(touching, key=lambda link: link.kwh)]
 

@@ -35,6 +35,7 @@ class NodeKind(Enum):
     CUT_START = auto()
     REST_OF_LOAD = auto()  # of which a part was passed on as heat
     LOSSES = auto()
+    LOSSES_BEFORE = auto()  # on the way to a bus; a link from there to the other losses would have to cross it
     SURROUNDINGS = auto()
     LEFT_IN_STORES = auto()  # by how much the stores ended fuller than they began
     TAKEN_FROM_STORES = auto()
@@ -121,11 +122,12 @@ class _Tracer:
                 Link(machine, _LOSSES, sent - arrived),
                 Link(machine, target, arrived + lifted, flow.name),
             ]
+        losses = Node(NodeKind.LOSSES_BEFORE, target.name) if target.kind is NodeKind.BUS else _LOSSES
         fuel = self._fuel.get(flow.name)
         if fuel is not None and fuel.is_energy and fuel.total >= sent and source.kind is NodeKind.SOURCE:
             burnt = Link(Node(NodeKind.FUEL, self._moved.shown_name(fuel.name)), machine, fuel.total)
-            return [burnt, Link(machine, target, arrived, flow.name), Link(machine, _LOSSES, fuel.total - arrived)]
-        return [Link(source, target, arrived, flow.name), Link(source, _LOSSES, sent - arrived)]
+            return [burnt, Link(machine, target, arrived, flow.name), Link(machine, losses, fuel.total - arrived)]
+        return [Link(source, target, arrived, flow.name), Link(source, losses, sent - arrived)]
 
     def _lifted_by(self, pump: Flow) -> list[Flow]:
         return [flow for flow in self._moved.flows if self._pump_of.get(flow.name) is pump]

@@ -3,6 +3,9 @@
 import pytest
 
 from adhec.model.case import Case
+from adhec.simulation.energy_paths.moved import MovedEnergy
+from adhec.simulation.input_choice import choose_inputs
+from adhec.simulation.runner import simulate_case
 from dsl.build import parse_net
 
 METER = "step 1 h\ninput load : kW in 0 .. 6 kW\nflow used : -> = load\n"
@@ -20,5 +23,16 @@ def run_meter(cli, write):
 
     def simulate(table, *options, encoding="utf-8"):
         return cli("simulate", write("a.cpn", METER), "--input", write("a.csv", table, encoding), "--json", *options)
+
+    return simulate
+
+
+@pytest.fixture
+def moved_in(case_of):
+    """Runs a net without inputs for ten hours, and gives the energy that it moved."""
+
+    def simulate(text):
+        case = case_of(f"step 1 h\n{text}")
+        return MovedEnergy(case.net, simulate_case(case, choose_inputs(case, duration="10 h")))
 
     return simulate

@@ -1,0 +1,144 @@
+"""What a run's report says and draws. The figures are those of a day with the same powers in every hour."""
+
+import base64
+import gzip
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from adhec.model.case import Case
+from adhec.model.opening import open_target
+from adhec.render.html.headline import percent
+from adhec.render.html.run import run_report
+from adhec.simulation.input_choice import choose_inputs
+from adhec.simulation.replay.recorder import ReplayRecorder
+from adhec.simulation.runner import simulate_case
+
+# 6 kW of supply meet 7 kW of demand, so `shop` lacks 1 kW of its 4 kW.
+PLANT = """step 1 h
+bus ac
+flow roof : -> ac in 0 .. 2 kW as renewable
+flow mains : -> ac in 0 .. 4 kW as import
+flow shop : ac -> in 0 .. 4 kW as load
+flow clinic : ac -> in 0 .. 3 kW as load
+merit ac : roof, mains, shop, clinic
+output warmth : °C = 21 °C
+"""
+SITE = """net = "plant.cpn"
+year = 2025
+[tariff]
+import = "0.25 EUR/kWh"
+[costs]
+years = 2
+discount = "10 %"
+parts.roof = { size = 2, price = 1000 }
+"""
+
+
+@pytest.fixture
+def report_of(write):
+    def simulate(net, site=SITE):
+        write("plant.cpn", net)
+        case = Case.of(*open_target(write("site.toml", site)), None, {})
+        inputs = choose_inputs(case, duration="1 d")
+        recorder = ReplayRecorder(case, inputs.timing(case.binding.step_ms), tariff=inputs.tariff)
+        return run_report(recorder, simulate_case(case, inputs, sinks=[recorder])).decode()
+
+    return simulate
+
+
+def words(markup):
+    return " ".join(re.sub("<.*?>", " ", markup).split())
+
+
+def tiles_of(report):
+    return {title: words(rest) for title, rest in re.findall('<div class="tile.*?"><h3>(.*?)</h3>(.*?)</div>', report)}
+
+
+def rows_of(report):
+    return [words(row) for row in re.findall("<tr.*?</tr>", report)]
+
+
+def data_of(report):
+    return json.loads(gzip.decompress(base64.b64decode(re.search('id="data">(.*?)<', report)[1])))
+
+
+def traces_of(report, kind):
+    return [trace for chart in data_of(report)["charts"] for trace in chart["traces"] if trace.get("type") == kind]
+
+
+def test_the_headline_the_loads_and_the_cash_flow(report_of):
+    report = report_of(PLANT)
+    tiles = tiles_of(report)
+    assert tiles["Unserved load"] == "24 kWh 14.3 % of the demand, in 24 h of the run"
+    assert tiles["Renewable share"].startswith("33.3 %")
+    assert tiles["Bill for the run"] == "24.00 EUR 42.00 EUR without the plant"
+    # 2,000 + 8,760 / 1.1 + 8,760 / 1.21
+    assert tiles["Net present cost"].startswith("17,203 EUR over 2 years")
+    assert "No cost is put on the unserved energy." in tiles["Net present cost"]
+
+    rows = rows_of(report)
+    assert {"shop 72 24 25.0 % 24", "clinic 72 0", "in all 144 24 14.3 % 24"} <= set(rows)
+    assert "start -2,000 -2,000 -2,000 -2,000" in rows
+    bars = {trace["name"]: trace["y"] for trace in traces_of(report, "bar")}
+    assert bars["investment"] == [-2000, 0, 0]
+    assert bars["bill"] == pytest.approx([0, -8760, -8760])
+
+
+def test_a_flow_with_no_role_is_named_beside_each_figure_and_no_saving_is_claimed(report_of):
+    report = report_of(PLANT + "flow kiln : ac -> = 1 kW\n")
+    tiles = tiles_of(report)
+    assert tiles["Renewable share"].startswith("Not known")
+    for title in ("Unserved load", "Renewable share", "Bill for the run", "Net present cost"):
+        assert "With no role, kiln" in tiles[title]
+    assert "without the plant" not in tiles["Bill for the run"]
+    assert "pays back" not in tiles["Net present cost"]
+
+
+def test_a_price_that_no_flow_meets_is_told_beside_the_money_alone(report_of):
+    tiles = tiles_of(report_of(PLANT, SITE.replace("[costs]", 'export = "0.1 EUR/kWh"\n[costs]')))
+    assert "No flow meets the price of export" in tiles["Bill for the run"]
+    assert "export" not in tiles["Renewable share"]
+
+
+def test_a_load_is_not_called_well_served_from_a_bus_that_does_not_balance(report_of):
+    report = report_of(PLANT + "flow pit : ac -> = 9 kW as dump\n")
+    assert "The run broke balance:ac" in tiles_of(report)["Unserved load"]
+
+
+def test_colours_go_by_roles_and_not_by_names(report_of):
+    def colours(net):
+        report = report_of(net)
+        (sankey,) = traces_of(report, "sankey")
+        return [band["colour"] for band in data_of(report)["timeline"]["bands"]], sankey["link"]["color"]
+
+    bands, links = colours(PLANT)
+    assert len(set(bands)) == 4
+    misleading = PLANT.replace("roof", "diesel").replace("mains", "solar").replace("shop", "grid_export")
+    assert colours(misleading) == (bands, links)
+    assert colours(PLANT.replace("as renewable", "as generator"))[0][0] not in bands
+
+
+@pytest.mark.parametrize(
+    ("share", "shown"), [(0, "0.0 %"), (0.0004, "0.04 %"), (0.5, "50.0 %"), (0.9999, "over 99.9 %"), (1, "100.0 %")]
+)
+def test_a_share_is_never_rounded_to_none_or_all(share, shown):
+    assert percent(share) == shown
+
+
+@pytest.mark.thorough
+def test_the_reader_chooses_panels_and_the_page_fits_a_phone(report_of, write, visit):
+    page = visit(str(write("report.html", report_of(PLANT))))
+    timeline = page.locator("#timeline")
+    expect(timeline).to_contain_text("Temperatures, °C")
+    expect(timeline).not_to_contain_text("import price")
+    page.get_by_label("Prices, EUR/kWh").check()
+    expect(timeline).to_contain_text("import price")
+    assert page.evaluate("byId('timeline').data.find((trace) => trace.name === 'import price').y[0]") == 0.25
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    page.wait_for_selector("body[data-ready]")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390

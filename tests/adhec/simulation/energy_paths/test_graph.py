@@ -1,0 +1,125 @@
+"""The graph of a Sankey diagram. Each net runs for ten hours, so a kW is 10 kWh."""
+
+import re
+
+import pytest
+
+from adhec.simulation.energy_paths.graph import NodeKind, energy_graph
+
+GRID = "bus ac\nflow bought : -> ac in 0 .. 50 kW as import\nmerit ac : bought\n"
+ROOM = "store room : kWh = 100 kWh\nflow walls : room -> = 6 kW\n"
+ON = "place on = 1\n"
+HEAT_PUMPS = {
+    "two flows": ON + "flow pump : ac -> = 2 kW while on\nflow heat : -> room = 3 * pump\n",
+    "a shared let": ON + "let draw = 2 kW if on else 0\nflow pump : ac -> = draw\nflow heat : -> room = draw * 3\n",
+    "an efficiency": "flow pump : ac -> room = 2 kW efficiency 3\n",
+}
+BATTERY = """store cell : kWh = 50 kWh
+bus ac
+let day = during(00:00, 05:00)
+flow sun : -> ac = 10 kW while day
+flow charge : ac -> cell = 10 kW efficiency 90 % while day
+flow discharge : cell -> ac = 5 kW efficiency 80 % while not day
+flow lamps : ac -> = 4 kW while not day
+"""
+
+
+@pytest.fixture
+def graph_of(moved_in):
+    return lambda text: energy_graph(moved_in(text))
+
+
+def links_of(graph):
+    def title(node):
+        return node.name if node.kind.name in ("SOURCE", "USE", "BUS", "STORE", "MACHINE") else node.kind.name
+
+    return {(title(link.source), title(link.target)): round(link.kwh, 9) for link in graph.links}
+
+
+@pytest.mark.parametrize("pump", HEAT_PUMPS)
+def test_a_heat_pump_joins_the_bus_to_the_room_however_it_is_written(graph_of, pump):
+    graph = graph_of(GRID + ROOM + HEAT_PUMPS[pump])
+    assert graph.pieces == 1
+    assert links_of(graph) == {
+        ("bought", "ac"): 20,
+        ("ac", "pump"): 20,
+        ("SURROUNDINGS", "pump"): 40,
+        ("pump", "room"): 60,
+        ("room", "walls"): 60,
+    }
+
+
+def test_ambient_heat_that_is_a_flow_of_its_own_enters_the_pump(graph_of):
+    pump = ON + "flow pump : ac -> room = 2 kW while on\nflow air : -> room = 2 * pump\nflow sun : -> room = 1 kW\n"
+    assert links_of(graph_of(GRID + ROOM + pump)) == {
+        ("bought", "ac"): 20,
+        ("ac", "pump"): 20,
+        ("air", "pump"): 40,
+        ("pump", "room"): 60,
+        ("sun", "room"): 10,
+        ("room", "walls"): 60,
+        ("room", "LEFT_IN_STORES"): 10,
+    }
+
+
+def test_names_play_no_part(graph_of):
+    text = GRID + ROOM + HEAT_PUMPS["two flows"]
+    other_names = {"pump": "solar", "heat": "served", "room": "battery", "walls": "grid_export", "bought": "fuel"}
+    renamed = re.sub("|".join(other_names), lambda found: other_names[found[0]], text)
+    expected = {tuple(other_names.get(end, end) for end in ends): kwh for ends, kwh in links_of(graph_of(text)).items()}
+    assert links_of(graph_of(renamed)) == expected
+
+
+def test_a_battery_is_two_nodes_and_each_way_has_its_loss(graph_of):
+    assert links_of(graph_of(BATTERY)) == {
+        ("sun", "ac"): 50,
+        ("ac", "INTO_STORE"): 45,
+        ("ac", "LOSSES"): 5,
+        ("FROM_STORE", "ac"): 20,
+        ("FROM_STORE", "LOSSES_BEFORE"): 5,
+        ("ac", "lamps"): 20,
+    }
+
+
+def test_the_smaller_of_two_opposite_flows_is_cut(graph_of):
+    graph = graph_of(
+        "bus a\nbus b\nflow sun : -> a = 4 kW\nflow lamps : b -> = 4 kW\nflow to : a -> b = 5 kW\nflow fro : b -> a = 1 kW"
+    )
+    links = links_of(graph)
+    assert (links["a", "b"], links["b", "CUT_END"], links["CUT_START", "a"]) == (50, 10, 10)
+    order = list(graph.nodes)
+    assert all(order.index(link.source) < order.index(link.target) for link in graph.links)
+
+
+def test_a_source_that_follows_its_load_is_no_machine(graph_of):
+    graph = graph_of(ON + "bus ac\nflow lamps : ac -> = 2 kW while on\nflow engine : -> ac = lamps\n")
+    assert links_of(graph) == {("engine", "ac"): 20, ("ac", "lamps"): 20}
+
+
+def test_plants_that_share_nothing_stay_apart(graph_of):
+    assert graph_of(GRID + ROOM + "flow lamps : ac -> = 2 kW\nflow stove : -> room = 6 kW\n").pieces == 2
+
+
+ENGINES = """place first = 1
+place second = 1
+bus ac
+flow one : -> ac = 3 kW while first as generator
+flow two : -> ac = 6 kW while second as generator
+flow lamps : ac -> = 9 kW as load
+"""
+
+
+def test_fuel_in_kw_flows_into_its_generator_and_litres_are_noted_at_theirs(graph_of):
+    graph = graph_of(ENGINES + "let gas = one / 30 % as fuel\noutput oil : L/h = 0.25 L/kWh * two as fuel\n")
+    links = links_of(graph)
+    assert (links["FUEL", "one"], links["one", "ac"], links["one", "LOSSES_BEFORE"]) == (100, 30, 70)
+    assert {node.name: (fuel.total, fuel.unit) for node, fuel in graph.fuel.items()} == {"two": (15, "L")}
+
+
+def test_fuel_that_two_generators_share_is_given_to_neither(graph_of):
+    assert graph_of(ENGINES + "output oil : L/h = 0.25 L/kWh * (one + two) as fuel\n").fuel == {}
+
+
+def test_a_long_array_is_one_node(graph_of):
+    graph = graph_of(GRID + "flow flat[i in 1 .. 8] : ac -> = i * 1 kW as load\n")
+    assert {node.name: kwh for node, kwh in graph.nodes.items() if node.kind is NodeKind.USE} == {"flat[…]": 360}
