@@ -147,14 +147,14 @@ class Model:
         return causation_graph(self._case.net)
 
     def explain(self, transition: str, at: str | int, inputs: str | Path | pd.DataFrame | None = None) -> JsonObject:
-        """Why it fired or did not, as `adhec explain --json` gives it."""
+        """Why a transition fired or did not, or why a flow had its rate, as `adhec explain --json` gives it."""
         from adhec.render.json.explain import explanation_json
-        from adhec.studies.explain.study import explain_transition
+        from adhec.studies.explain.study import explain_name
 
         case = self._case
         with public_errors():
             chosen = choose_inputs(case, inputs) if case.net.clocked else None
-            return explanation_json(explain_transition(case, chosen, transition, str(at)))
+            return explanation_json(explain_name(case, chosen, transition, str(at)))
 
     def simulate(
         self,

@@ -1,4 +1,4 @@
-"""The command `adhec explain`, which says why a transition fired at one time of a run, or did not."""
+"""The command `adhec explain`, which says why a transition fired at one time of a run, or why a flow had its rate."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ from adhec.cli.outcome import report
 
 def explain(
     target: Target,
-    transition: Annotated[str, typer.Argument(metavar="TRANSITION")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A transition; or a flow, a bus, a store or a module.")],
     at: Annotated[
         str, text_option("--at", "WHEN", 'A time ("2025-03-01 18:00"), a time after the start ("3 h"), or a step.')
     ],
@@ -43,15 +43,15 @@ def explain(
     physics: PhysicsFiles = None,
     as_json: Json = False,
 ) -> None:
-    """Say why a transition fired, or did not fire, at one time of a run."""
+    """Say why a transition fired or did not, or why a flow had its rate, at one time of a run."""
     from adhec.render.json.explain import explanation_json
     from adhec.render.text.explain import describe_explanation
     from adhec.simulation.input_choice import choose_inputs
-    from adhec.studies.explain.study import explain_transition
+    from adhec.studies.explain.study import explain_name
 
     case = open_case(target, step, settings, physics, weather, table)
     inputs = None
     if case.net.clocked:
         inputs = choose_inputs(case, table, None, duration, reading_options(None, timezone=timezone))
-    explanation = explain_transition(case, inputs, transition, at, engine=engine, seed=seed, most_firings=most)
+    explanation = explain_name(case, inputs, name, at, engine=engine, seed=seed, most_firings=most)
     report(explanation_json(explanation), as_json, lambda: describe_explanation(explanation))

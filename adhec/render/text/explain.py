@@ -1,13 +1,15 @@
-"""Why a transition fired or did not, as text: what `adhec explain` prints."""
+"""Why a transition fired or did not, or why a flow had its rate, as text: what `adhec explain` prints."""
 
 from __future__ import annotations
 
 from typing import assert_never
 
+from adhec.render.text.flow_reasons import describe_flow, order_lines
 from adhec.render.text.layout import figure
 from adhec.studies.explain.results import (
     ExplainedFiring,
     Explanation,
+    FlowExplanation,
     GuardFalse,
     Moment,
     NamedValue,
@@ -19,16 +21,30 @@ from adhec.studies.explain.results import (
 from energy.time import clock
 
 
-def describe_explanation(explanation: Explanation) -> str:
-    verb = "fired" if explanation.fired else "did not fire"
-    lines = [f"{explanation.transition} {verb} at {describe_moment(explanation.moment)}."]
-    lines += [f"  {describe_obstacle(obstacle)}" for obstacle in explanation.obstacles]
-    lines += _value_lines(explanation.guard_reads)
+def describe_explanation(explanation: Explanation | FlowExplanation) -> str:
+    lines = _flow_lines(explanation) if isinstance(explanation, FlowExplanation) else _transition_lines(explanation)
     if explanation.chain:
         lines += ["", "The firings that led there, oldest first:"]
     for firing in explanation.chain:
         lines += _firing_lines(firing)
     return "\n".join(lines)
+
+
+def _transition_lines(explanation: Explanation) -> list[str]:
+    verb = "fired" if explanation.fired else "did not fire"
+    lines = [f"{explanation.transition} {verb} at {describe_moment(explanation.moment)}."]
+    lines += [f"  {describe_obstacle(obstacle)}" for obstacle in explanation.obstacles]
+    return lines + _value_lines(explanation.guard_reads)
+
+
+def _flow_lines(explanation: FlowExplanation) -> list[str]:
+    lines = [f"At {describe_moment(explanation.moment)}:"]
+    lines += [f"  {describe_flow(state, explanation.orders)}" for state in explanation.flows]
+    for order in explanation.orders:
+        lines += ["", *order_lines(order)]
+    if explanation.reads:
+        lines += ["", "The numbers that it rests on:", *_value_lines(explanation.reads, indent=2)]
+    return lines
 
 
 def describe_moment(moment: Moment) -> str:
@@ -66,9 +82,9 @@ def _firing_lines(firing: ExplainedFiring) -> list[str]:
     return lines
 
 
-def _value_lines(values: list[NamedValue]) -> list[str]:
+def _value_lines(values: list[NamedValue], indent: int = 6) -> list[str]:
     """A line for each, indented under the formula that names it."""
-    return [f"      {'  ' * named.depth}{_describe_value(named)}" for named in values]
+    return [f"{' ' * (indent + 2 * named.depth)}{_describe_value(named)}" for named in values]
 
 
 def _describe_value(named: NamedValue) -> str:

@@ -1,4 +1,4 @@
-"""The typed result of `adhec explain`: whether a transition fired, what stood in its way, and what led there."""
+"""The typed results of `adhec explain`: why a transition fired or did not, or why a flow had its rate."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from datetime import tzinfo
 from typing import Literal
 
 from adhec.simulation.results import PlainValue
-from cpn.model.net import Transition
+from cpn.model.net import Flow, Merit, Transition
 
 
 @dataclass(frozen=True)
@@ -86,4 +86,56 @@ class Explanation:
     obstacles: list[Obstacle]  # empty if it fired
     guard_reads: list[NamedValue]  # empty if it fired, as they are then in the chain
     chain: list[ExplainedFiring]  # the firings that led there, oldest first; if it fired, that firing is the last
+    warnings: list[str]
+
+
+Progress = Literal["not reached", "as far as needed", "all the way", "no room"]
+"""How far a merit order has moved a flow at one of its positions."""
+
+
+@dataclass(frozen=True)
+class FlowAtStep:
+    """A flow with its numbers in one step, each in its own unit."""
+
+    flow: Flow
+    rate: float
+    arriving: float  # what is left of the rate after its efficiency
+    range: tuple[float, float] | None
+    is_stopped: bool  # its `while` is false
+
+
+@dataclass(frozen=True)
+class Turn:
+    """What a merit order did with one flow at one position."""
+
+    position: int  # from 1
+    state: FlowAtStep
+    arrives: bool
+    limit: float | None  # `up to` or `down to`
+    progress: Progress
+
+
+@dataclass(frozen=True)
+class OrderAtStep:
+    """The merit orders of one bus in one step."""
+
+    bus: str
+    in_force: Merit | None
+    passed_over: list[Merit]  # those before it, whose conditions were false
+    turns: list[Turn]
+    converters: list[FlowAtStep]
+    fixed: list[FlowAtStep]  # the other flows at its buses
+    is_balanced: bool
+
+
+@dataclass(frozen=True)
+class FlowExplanation:
+    """Why a flow had its rate at one moment; or the flows of a bus, a store or a module."""
+
+    name: str
+    moment: Moment
+    flows: list[FlowAtStep]
+    orders: list[OrderAtStep]  # those that decide them
+    reads: list[NamedValue]  # what their rates or ranges, and the conditions of the orders, name
+    chain: list[ExplainedFiring]  # the firings that set the places and the values among those
     warnings: list[str]

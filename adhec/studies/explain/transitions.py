@@ -1,0 +1,103 @@
+"""Explains why a transition fired at one step of a run, or what stood in its way."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from adhec.simulation.history import History, Snapshot
+from adhec.studies.explain.causes import Causes
+from adhec.studies.explain.results import Explanation, GuardFalse, Obstacle, OtherFired, StillWaiting, TooFewTokens
+from cpn.model.expr import Expr, var, variables
+from cpn.model.net import Transition
+from cpn.model.sort import Sort
+from energy.time import clock
+
+_TOLERANCE = 1e-9  # a wait that is short by less than this share is over
+
+
+class TransitionExplainer:
+    def __init__(self, history: History, causes: Causes) -> None:
+        self._history = history
+        self._causes = causes
+        self._net = history.case.net
+        self._firings = causes.firings
+
+    def explain(self, index: int, step: int) -> Explanation:
+        """Explain the transition with this index, at the last step of the history."""
+        in_step = [position for position, firing in enumerate(self._firings) if firing.step == step]
+        own_firings = [position for position in in_step if self._firings[position].transition == index]
+        if not own_firings:
+            return self._explain_not_firing(index, step, in_step)
+        return Explanation(
+            transition=self._net.transitions[index].name,
+            moment=self._causes.moment(step),
+            fired=True,
+            obstacles=[],
+            guard_reads=[],
+            chain=self._causes.chain_ending_in([own_firings[0]]),
+            warnings=self._history.case.warnings,
+        )
+
+    def _explain_not_firing(self, index: int, step: int, in_step: list[int]) -> Explanation:
+        transition = self._net.transitions[index]
+        states = self._history.states(step)
+        if self._net.clocked:
+            # Every enabled transition fires before a step ends, so the obstacles are those of its last state.
+            state = states[-1]
+            firings_before = len(self._firings)
+        else:
+            state = states[0]
+            firings_before = len(self._firings) - len(in_step)
+
+        missing_tokens = _missing_tokens(transition, state)
+        obstacles: list[Obstacle] = list(missing_tokens.values())
+        if not state.value(transition.guard):
+            obstacles.append(GuardFalse(transition.caption.splitlines()[0]))
+        if not obstacles:
+            obstacles += self._unfinished_waits(transition, state)
+        other = self._fired_in_place_of(index, states, in_step)
+        if other is not None:
+            obstacles.insert(0, OtherFired(other.name, by_priority=self._net.clocked))
+
+        places = missing_tokens or transition.takes
+        causes = self._causes.last_changes([*places, *variables([transition.guard])], firings_before)
+        return Explanation(
+            transition=transition.name,
+            moment=self._causes.moment(step),
+            fired=False,
+            obstacles=obstacles,
+            guard_reads=self._causes.named_values([transition.guard], state),
+            chain=self._causes.chain_ending_in(causes),
+            warnings=self._history.case.warnings,
+        )
+
+    def _fired_in_place_of(self, index: int, states: list[Snapshot], in_step: list[int]) -> Transition | None:
+        """The last transition that fired in this step while the one with `index` was enabled."""
+        enabled = self._history.machine.moves[index].enabled
+        for turn in reversed(range(len(in_step))):
+            if states[turn].value(enabled):
+                return self._causes.transition_at(in_step[turn])
+        return None
+
+    def _unfinished_waits(self, transition: Transition, state: Snapshot) -> list[StillWaiting]:
+        durations: dict[Literal["for", "after"], Expr | None] = {"for": transition.hold, "after": transition.delay}
+        waits = []
+        for keyword, duration in durations.items():
+            if duration is None:
+                continue
+            steps_waited = var("clock", f"{keyword}:{transition.name}", Sort.INT)  # as `Machine` names it
+            waited_ms = state.value(steps_waited) * self._history.case.binding.step_ms
+            needed_ms = state.value(duration) * clock.HOUR
+            if waited_ms < needed_ms * (1 - _TOLERANCE):
+                waits.append(StillWaiting(keyword, waited_ms, needed_ms))
+        return waits
+
+
+def _missing_tokens(transition: Transition, state: Snapshot) -> dict[Expr, TooFewTokens]:
+    """The places that hold fewer tokens than the transition takes."""
+    missing = {}
+    for place, needed in transition.takes.items():
+        held = int(state.value(place))
+        if held < needed:
+            missing[place] = TooFewTokens(place.name, held, needed)
+    return missing
