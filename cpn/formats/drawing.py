@@ -2,6 +2,7 @@
 
 Places are circles and transitions are bars, which are hollow if they wait for a time. The continuous part has
 double lines: circles for stores, and boxes for flows. A module is a frame around its nodes, or one folded box.
+The merit orders of a bus are a table beside it.
 """
 
 from __future__ import annotations
@@ -15,9 +16,10 @@ import graphviz
 
 from cpn.errors import NetError
 from cpn.formats.graphviz_output import INK, as_text, label, new_graph, render, title_with_notes
+from cpn.formats.merit_table import merit_table
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr, walk
-from cpn.model.net import Binding, Element, Flow, Net, Store, Transition, Variable
+from cpn.model.net import Binding, Element, Flow, Merit, Net, Store, Transition, Variable
 from cpn.model.sort import Sort
 
 MAX_NODES = 5_000
@@ -36,6 +38,7 @@ _BLUE = "#0b5c99"  # of the continuous part
 _OCHRE = "#a87900"  # of assignments
 _TEST_ARC = {"style": "dashed", "color": "#999999", "arrowhead": "odot", "constraint": "false"}
 _FLOW_ARC = {"color": _BLUE, "penwidth": "2", "weight": "4"}
+_MERIT_ARC = {"color": _BLUE, "style": "dotted", "arrowhead": "none"}
 
 
 class RelationStyle(NamedTuple):
@@ -157,6 +160,11 @@ class Drawing:
             self._add_transition(transition)
         for flow in net.flows:
             self._add_flow(flow)
+        orders: dict[str, list[Merit]] = defaultdict(list)  # by the name that their module has for their bus
+        for merit in net.merits:
+            orders[merit.name].append(merit)
+        for index, merits in enumerate(orders.values()):
+            self._add_merits(merits, f"merit{index}")
 
     def _add_place(self, place: Variable) -> None:
         title = self._title(place)
@@ -245,6 +253,8 @@ class Drawing:
 
     def _add_flow(self, flow: Flow) -> None:
         notes = flow.caption.replace(" efficiency ", "\nefficiency ").replace(" while ", "\nwhile ")
+        if flow.role:
+            notes += f"\nas {flow.role}"
         markup = title_with_notes(self._title(flow), notes if self._details else "")
         if self._live:
             markup += f"<br/><b>{_ROOM_FOR_NUMBER}</b>"
@@ -266,6 +276,21 @@ class Drawing:
         if flow.target:
             self._add_edge(node, self._id_of_flow_end(flow.target), "flow", **_FLOW_ARC)
         self._add_test_arcs(flow.condition, node, already_joined=set())
+
+    def _add_merits(self, merits: list[Merit], node: str) -> None:
+        """The places that pick an order have test arcs to the table, so it shows that they decide the flows."""
+        first = merits[0]
+        folded = self._folded_module_around(first.name)
+        if folded is None:
+            module = self._module_of(first.name)
+            table = merit_table(merits, lambda flow: flow.removeprefix(f"{module}."))
+            attributes = {"id": node, "tooltip": " ", "label": table, "shape": "plain", "color": _BLUE}
+            self._nodes[module].append(_Node(node, attributes))
+        else:
+            node = self._ids["module", folded]
+        self._add_edge(node, self._visible_id("bus", first.bus), "merit", **_MERIT_ARC)
+        for merit in merits:
+            self._add_test_arcs(merit.condition, node, already_joined=set())
 
     # Arcs
 
@@ -332,16 +357,18 @@ class Drawing:
         return None
 
     def _module_of(self, name: str) -> str:
-        """The module that an element lies directly in, or "". A dot in an imported net's name may mean none."""
+        """The module that an element lies directly in, or "". Some dots mean none, as in `link.back`."""
         module = name.rpartition(".")[0]
-        return module if ("module", module) in self._ids else ""
+        while module and ("module", module) not in self._ids:
+            module = module.rpartition(".")[0]
+        return module
 
     # Texts
 
     def _title(self, element: Element) -> str:
         """Its name without the path of its module, or the label that an editor gave it."""
-        if self._module_of(element.name):
-            return element.name.rpartition(".")[2]
+        if module := self._module_of(element.name):
+            return element.name.removeprefix(f"{module}.")
         return self._net.labels.get(element.name, element.name)
 
     def _reading(self, variable: Variable) -> str:

@@ -38,6 +38,7 @@ from dsl.checking.unit_rules import resolution
 from dsl.diagnostics import Mistake, Span
 from dsl.syntax import statements
 from dsl.syntax.nodes import Name, Node
+from dsl.syntax.scanner import scan
 from dsl.syntax.statements import (
     BusStatement,
     OutputStatement,
@@ -268,10 +269,10 @@ class _ElementBuilder:
         for end in (source, target):
             if end is not None and end.acts_as is BusStatement and not rate.fits_any_unit:
                 self._check_what_bus_carries(end, entry, rate.unit)
+        fields = self._quantity_fields(entry, caption_from=None)
+        fields["caption"] = _caption_of_flow(entry, statement)
         flow = Flow(
-            **self._quantity_fields(
-                entry, caption_from=statement.rate.low if isinstance(statement.rate, Range) else statement.rate
-            ),
+            **fields,
             source=source.name if source else None,
             target=target.name if target else None,
             efficiency=efficiency,
@@ -344,11 +345,17 @@ def _caption(entry: Entry, first: Node | None) -> str:
     """The author's own words, for drawings and messages: the statement's text from this node up to its role."""
     if first is None:
         return ""
-    statement = entry.statement
-    if isinstance(statement, StatementWithRole) and statement.role is not None:
-        with_keyword = Span(first.span.source, first.span.start, statement.role.span.start)
-        return with_keyword.text.removesuffix(ROLE_KEYWORD).rstrip()
-    return first.span.to(statement.span).text
+    span = entry.statement.span
+    end = span.end
+    if isinstance(entry.statement, StatementWithRole) and ROLE_KEYWORD in span.text.split():
+        end = next((word.span.start for word in scan(span) if word.kind == "AS"), end)
+    return Span(span.source, first.span.start, end).text
+
+
+def _caption_of_flow(entry: Entry, statement: statements.FlowStatement) -> str:
+    rate = statement.rate
+    written = f"in {_caption(entry, rate.low)}" if isinstance(rate, Range) else _caption(entry, rate)
+    return f"{statement.direction} part of {written.removeprefix('in ')}" if statement.direction else written
 
 
 def _caption_of_transition(statement: statements.TransitionStatement) -> str:

@@ -40,9 +40,8 @@ def _direction(
     flow: TwoWayStatement, part: str, source: Word | None, target: Word | None, rate: Node | Range, role: Word | None
 ) -> FlowStatement:
     name = flow.name._replace(text=f"{flow.name.text}.{part}")
-    return FlowStatement(flow.keyword, name, source, target, rate, flow.efficiency, flow.condition, role).standing_at(
-        flow
-    )
+    one_way = FlowStatement(flow.keyword, name, source, target, rate, flow.efficiency, flow.condition, role, part)
+    return one_way.standing_at(flow)
 
 
 def _roles(flow: TwoWayStatement) -> tuple[Word | None, Word | None]:

@@ -205,6 +205,7 @@ class FlowStatement(BaseStatement):
     efficiency: Node | None
     condition: Node | None  # `while`
     role: Word | None
+    direction: str = ""  # `forward` or `back`, if it is one of a two-way flow
 
 
 @dataclass(eq=False)
