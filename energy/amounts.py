@@ -26,7 +26,8 @@ def hourly_amount(rate_unit: str) -> HourlyAmount | None:
     if not (any(map(total.fits, _AMOUNT_UNITS)) or _is_currency(total)):
         return None
     numerator = parse_unit(rate_unit.partition("/")[0])
-    unit = numerator if numerator.fits(total) else total
+    plain = parse_unit(total.currency) if total.currency else total  # not `p*kW*h/kWh`, for a price times a power
+    unit = numerator if numerator.fits(total) else plain
     return HourlyAmount(float(total.scale / unit.scale), unit)
 
 

@@ -39,7 +39,7 @@ def compare_controllers(case: Case, rivals: Sequence[str], physics: Physics = ()
         warnings += _run_warnings(controller)
         if isinstance(without_battery, Baseline) and isinstance(best_possible, Baseline):
             warnings += _battery_warnings(trial, own)
-            if reason := _why_no_share(trial, own, best_possible):
+            if reason := _why_no_share(trial, own, without_battery, best_possible):
                 notes.append(f"`{controller.name}` has no share of the possible saving: {reason}.")
             else:
                 share = _share_of_saving(controller.bill, without_battery.bill, best_possible.bill)
@@ -78,7 +78,7 @@ def _battery_warnings(trial: Trial, own: Trial) -> list[str]:
     return [f"`{name}` has another {differing} than `{own_name}`, whose battery the best dispatch uses"]
 
 
-def _why_no_share(trial: Trial, own: Trial, best: Baseline) -> str:
+def _why_no_share(trial: Trial, own: Trial, without_battery: Baseline, best: Baseline) -> str:
     """Why the baselines do not measure this controller. Empty if they do."""
     controller = trial.controller
     if not controller.run.complete:
@@ -87,6 +87,8 @@ def _why_no_share(trial: Trial, own: Trial, best: Baseline) -> str:
         return "it leaves some demand unserved, which lowers its bill"
     if controller.run.energy.generated > NEGLIGIBLE_KWH:
         return "it runs a generator, whose fuel is not in the bill"
+    if without_battery.simulated and without_battery.simulated.unserved_kwh > NEGLIGIBLE_KWH:
+        return "with no battery some demand goes unserved, which lowers that bill"
     if not np.allclose(trial.powers.demand, own.powers.demand):
         return f"its demand differs from that of `{own.controller.name}`, which the baselines have"
     if _capacity_of(trial) > _capacity_of(own) + NEGLIGIBLE_KWH or is_below(controller.bill, best.bill):

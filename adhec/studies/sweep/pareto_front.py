@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from adhec.studies.sweep.results import SweptCase
 
+_KWH_DECIMALS = 6  # a smaller difference is rounding, and makes no case more reliable
+
 
 class _Point(NamedTuple):
     cost: float
@@ -32,7 +34,8 @@ class ParetoFront:
         self._last_winner: _Point | None = None
 
     def add(self, case: SweptCase) -> None:
-        new = _Point(case.figures.get(self._cost_column, math.nan), case.unserved_kwh, bool(case.failed), case)
+        unserved_kwh = round(case.unserved_kwh, _KWH_DECIMALS)
+        new = _Point(case.figures.get(self._cost_column, math.nan), unserved_kwh, bool(case.failed), case)
         if math.isnan(new.cost) or self._is_beaten(new):
             return
         self._points = [point for point in self._points if not new.is_as_good_as(point)]

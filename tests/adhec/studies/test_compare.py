@@ -120,3 +120,25 @@ def test_a_bad_setting_is_refused(cli, site, rival, cause):
     ended = cli("compare", site(HOME), rival)
     assert ended.status == 2
     assert cause in ended.err
+
+
+def test_behind_a_converter_the_plant_with_no_battery_is_simulated(site):
+    net = """
+step 1 h
+param size = 4 kWh
+input sun : kW
+input need : kW
+store cells : kWh = 0 in 0 .. size
+bus ac
+bus dc
+flow inverter : dc <-> ac in 0 .. 10 kW efficiency 25 %
+flow roof : -> dc in 0 .. sun as renewable
+flow charge : dc -> cells in 0 .. (size - cells) / dt
+flow discharge : cells -> dc in 0 .. cells / dt
+flow home : ac -> in 0 .. need as load
+flow bought : -> ac in 0 .. 5 kW as import
+merit ac : roof, charge, discharge, bought, home
+"""
+    found = adhec.load(site(net)).compare()
+    assert found["no_battery"] == pytest.approx(17 + 4 * 3 + 3 * 0.25)  # the sun gives only 0.75 kW at `ac`
+    assert "ignores the losses and limits of `inverter" in found["baselines"]["best"]["meaning"]

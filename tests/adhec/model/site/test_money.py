@@ -16,6 +16,7 @@ flow served : main -> = load
 output fuel = 0.5 L/h
 output is_cheap = price < cheap
 output margin : GBP/kWh = price - 5 p/kWh
+output spent = 10 p/kWh * load
 output doubled = 1 kW*p
 """
 SITE = """net = "plant.cpn"
@@ -83,6 +84,10 @@ def test_a_net_and_its_settings_take_coins(site):
     assert summary["economics"]["cash_flow"][1]["without_plant"] == pytest.approx(0.3 * 8760)
     assert summary["outputs"]["margin"]["mean"] == pytest.approx(0.1)
     assert summary["outputs"]["doubled"] == {"mean": 2, "unit": "kW", "total": 48, "total_unit": "kWh"}
+    assert (summary["outputs"]["spent"]["total"], summary["outputs"]["spent"]["total_unit"]) == (
+        pytest.approx(2.4),
+        "GBP",
+    )
     assert summary["outputs"]["is_cheap"]["hours"] == 0
     assert model.set(cheap="16 p/kWh").simulate().summary["outputs"]["is_cheap"]["hours"] == 24
 

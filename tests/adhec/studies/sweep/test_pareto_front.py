@@ -32,3 +32,10 @@ def test_a_case_that_breaks_a_property_beats_only_others_that_do(cases):
     expected = {point: True for point in points if not is_beaten(point, points)}
     expected |= {point: False for point in unbroken if not is_beaten(point, unbroken)}
     assert kept == expected
+
+
+def test_rounding_makes_no_case_more_reliable():
+    front = ParetoFront("bill")
+    front.add(SweptCase((), {"bill": 1, "unserved_kWh": 1e-14}, failed=[], error=None))
+    front.add(SweptCase((), {"bill": 2, "unserved_kWh": 0}, failed=[], error=None))
+    assert [case.figures["bill"] for case in front.cheapest_first()] == [1]
