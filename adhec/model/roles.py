@@ -75,7 +75,7 @@ def roles_of(net: Net) -> PlantRoles:
     assignment = Assignment(net)
     powers = Powers(assignment)
     loads = powers.loads()
-    renewables = powers.renewables()
+    renewables = powers.renewables(loads)
     batteries = find_batteries(assignment)
     return PlantRoles(
         role_of=assignment.role_of | {battery.store.name: Role.BATTERY for battery in batteries},
@@ -115,7 +115,7 @@ def _limit_of(role: Role, assignment: Assignment, powers: Powers) -> Expr | None
 
 def _most(quantity: Quantity, net: Net) -> Expr:
     """The most that its formula can be, or that a property such as `always fused : bought <= fuse` allows."""
-    most = upper_limit(potential(quantity) if isinstance(quantity, Flow) else quantity.expr)
+    most = upper_limit(potential(quantity))
     claims = [claim.condition for claim in net.properties if claim.kind == "always"]
     for part in walk(claims, lambda node: node.op != "and"):
         if part.op in ("le", "lt") and part.args[0] is quantity.expr and part.args[1].static:

@@ -101,6 +101,16 @@ def test_it_goes_on_after_additions_to_the_library(cli, take_step, generator_mod
     assert changed_figures(STORED["plant"]["replay_afterwards"], replay(cli, "plant")) == []
 
 
+def test_it_goes_on_after_its_own_net_gains_roles(cli, take_step):
+    net = Path("plant.cpn")
+    text = net.read_text(encoding="utf-8")
+    with_roles = text.replace("delivered)", "delivered) as load").replace("absorbed, 0)", "absorbed, 0) as dump")
+    assert with_roles.count(" as ") == 2
+    net.write_text(with_roles, encoding="utf-8")
+    assert_it_goes_on(take_step, "plant")
+    assert changed_figures(STORED["plant"]["replay_afterwards"], replay(cli, "plant")) == []
+
+
 @pytest.mark.parametrize("addition", ADDITIONS)
 def test_its_journal_replays_after_an_addition_to_the_library(cli, generator_module, addition):
     add_line(generator_module, addition)

@@ -2,10 +2,12 @@
 
 import csv
 import json
+import re
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -72,6 +74,26 @@ def test_it_resumes_after_an_addition_to_the_library(cli, generator_module, addi
 
 def test_it_resumes_with_the_library_in_another_folder(cli, generator_module):
     assert cli(*ONE_STORED_CASE).json["resumed"] == 1
+
+
+def add_roles(**roles):
+    """Ends each line of the net that declares one of these names with its role."""
+    net = Path("cottage.cpn")
+    text = net.read_text(encoding="utf-8")
+    for name, role in roles.items():
+        text, count = re.subn(rf"(?m)^(\w+ {name} .*)", rf"\1 as {role}", text)
+        assert count == 1
+    net.write_text(text, encoding="utf-8")
+
+
+def test_it_resumes_after_its_net_gains_roles(cli):
+    add_roles(pv="renewable", unserved="unserved", served="load", dumped="dump")
+    assert cli(*ONE_STORED_CASE).json["resumed"] == 1
+
+
+def test_cases_are_run_again_after_a_role_that_changes_a_figure(cli):
+    add_roles(dumped="load")
+    assert cli(*ONE_STORED_CASE).json["resumed"] == 0
 
 
 def test_cases_are_run_again_after_a_change_of_behaviour(cli, generator_module):

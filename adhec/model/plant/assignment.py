@@ -42,9 +42,9 @@ def is_power(quantity: Quantity) -> bool:
     return parse_unit(quantity.unit).fits(KW)
 
 
-def potential(flow: Flow) -> Expr:
-    """What a flow would carry if the plant let it: the high end of its range, or else its rate."""
-    return flow.range.high if flow.range else flow.expr
+def potential(quantity: Quantity) -> Expr:
+    """What it would be if the plant let it: the high end of a flow's range, or else its own formula."""
+    return quantity.range.high if isinstance(quantity, Flow) and quantity.range else quantity.expr
 
 
 def is_from_library(element: Element) -> bool:

@@ -71,6 +71,7 @@ def feeding_inputs(expr: Expr, powers: Collection[Expr]) -> frozenset[Expr]:
         elif node.op == "min":
             # One side is what there is, and the other a limit, which is fixed or is worked out from the plant.
             offers = [feeding[arg] for arg in node.args if arg.level is Level.ROW and arg not in with_difference]
+            offers = [offer for offer in offers if offer]
             feeding[node] = frozenset.intersection(*offers) if offers else frozenset()
         else:
             feeding[node] = frozenset().union(*(feeding[arg] for arg in _carried_arguments(node)))

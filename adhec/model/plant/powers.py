@@ -117,17 +117,17 @@ class Powers:
             inputs = tuple(quantity.name for quantity in named)
         else:
             demand = _wanted(served, [term for term in unserved if term.name not in self._behind_load])
-            inputs = self._inputs_feeding(firm)
+            inputs = self._inputs_feeding(firm, but_for=self._plainly_renewable())
         return Loads(demand, tuple(served), flexible, tuple(unserved), inputs)
 
-    def renewables(self) -> Renewables:
+    def renewables(self, loads: Loads) -> Renewables:
         sources = self.counted(Role.RENEWABLE)
         flows = _flows(sources)
         never_came = [quantity for quantity in self.counted(Role.DUMP) if not isinstance(quantity, Flow)]
         stated = self._beyond_shortfalls(never_came, _ranged(sources))
         curtailed = (*(self._shortfall(flow) for flow in _ranged(sources)), *stated)
         used = self._terms(sources)
-        inputs = self._inputs_feeding(sources)
+        inputs = self._inputs_feeding(sources, but_for={self._net.quantities[name].expr for name in loads.inputs})
 
         named = self._assignment.named(Role.RENEWABLE, self._power_inputs.values(), RENEWABLE_INPUTS)
         if named and set(inputs) <= {quantity.name for quantity in named}:
@@ -206,9 +206,14 @@ class Powers:
         loads = {quantity.expr for quantity in named}
         return bool(added & loads) and bool(added & self._power_inputs.keys() - loads)
 
-    def _inputs_feeding(self, quantities: list[Quantity]) -> tuple[str, ...]:
-        formulas = [potential(quantity) if isinstance(quantity, Flow) else quantity.expr for quantity in quantities]
-        feeding = {expr for formula in formulas for expr in feeding_inputs(formula, self._power_inputs)}
+    def _plainly_renewable(self) -> set[Expr]:
+        """What renewable sources just add up. A load that takes their surplus does not make it demand."""
+        sums = [summands(potential(source)) for source in self.counted(Role.RENEWABLE)]
+        return {term for added, subtracted in sums if not subtracted for term in added}
+
+    def _inputs_feeding(self, quantities: list[Quantity], but_for: set[Expr]) -> tuple[str, ...]:
+        powers = self._power_inputs.keys() - but_for
+        feeding = {expr for quantity in quantities for expr in feeding_inputs(potential(quantity), powers)}
         return tuple(quantity.name for expr, quantity in self._power_inputs.items() if expr in feeding)
 
     def _efficiency_for(self, term: Term, flows: list[Flow]) -> Expr:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from adhec.render.text.cash_flow import cash_flow_lines
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs, show_moment
+from adhec.render.text.roles import describe_energy, describe_generators, describe_loads
 from adhec.simulation.results import (
     AnyRun,
     BillLines,
@@ -39,6 +40,9 @@ def describe_run(run: AnyRun) -> str:
         [
             [title, _agreement(run.journal)] if run.journal else [title],
             _balance(run),
+            describe_energy(run.energy),
+            describe_loads(run.energy),
+            describe_generators(run.energy),
             _stores(run),
             _modes(run),
             _firings(run),

@@ -5,7 +5,8 @@ users' `sweep.sqlite`, so **what is hashed, and in which order, must never chang
 
 Stored results must outlast new releases, in which the modules of the shipped library gain comments, outputs and
 lets. So for the library, the bytes are those of the oldest release whose modules give this net the same figures as
-today's do. A copy of each released library is kept in `nets/released/` for this.
+today's do. A copy of each released library is kept in `nets/released/` for this. Likewise a net's own files are
+hashed without their roles, if those change no figure.
 """
 
 from __future__ import annotations
@@ -20,12 +21,16 @@ from adhec.journal.statement_changes import changed_statements, stored_form
 from adhec.model.case import Case
 from adhec.model.opening import resolve
 from adhec.model.physics_files import load_physics
+from adhec.model.plant.assignment import LOAD_INPUT, local_name
 from adhec.model.roles import roles_of
 from adhec.simulation.input_choice import choose_inputs
+from adhec.studies.sweep.added_roles import PricedRoles, has_only_redundant_roles, without_roles
 from adhec.studies.sweep.cases import SweepBase
+from cpn.model.expr import ONE
 from cpn.model.net import Net
 from dsl.build import Checked, read_net
 from dsl.diagnostics import SourceError
+from energy.roles import Role
 
 RELEASED_LIBRARIES = (nets.FIRST_LIBRARY,)
 """The oldest first."""
@@ -39,9 +44,31 @@ _DIGITS = 16
 def fingerprint(base: SweepBase, case: Case, weather_files: Iterable[str]) -> str:
     """Hash a sweep. `case` is `base` as it was opened, and `weather_files` are those that the sweep varies."""
     digest = hashlib.sha256(repr((_FIGURES_SINCE, base.step, base.settings)).encode())
+    net_files = [_net_path(base, case), *case.checked.included]
+    own_net_files = {path for path in net_files if path.parent != nets.LIBRARY.resolve()}
+    roles_count = not has_only_redundant_roles(case.net, has_tariff=_has_tariff(case))
     for path in _files_to_hash(base, case, weather_files):
-        digest.update(path.read_bytes())
+        content = path.read_bytes()
+        digest.update(content if roles_count or path not in own_net_files else without_roles(content))
+    if _has_corrected_figures(case):
+        digest.update(b"roles")
     return digest.hexdigest()[:_DIGITS]
+
+
+def _net_path(base: SweepBase, case: Case) -> Path:
+    return case.site.net_path if case.site else resolve(base.target)
+
+
+def _has_tariff(case: Case) -> bool:
+    return case.site is not None and case.site.tariff_entry is not None
+
+
+def _has_corrected_figures(case: Case) -> bool:
+    """Whether 0.1.0 got its bill wrong: it paid for an export's losses, and took the input `load` for all demand."""
+    roles = roles_of(case.net)
+    exports = [flow for flow in case.net.flows if roles.role_of.get(flow.name) is Role.EXPORT]
+    has_other_demand = any(local_name(name) != LOAD_INPUT for name in roles.demand_inputs)
+    return _has_tariff(case) and (has_other_demand or any(flow.efficiency is not ONE for flow in exports))
 
 
 def _files_to_hash(base: SweepBase, case: Case, weather_files: Iterable[str]) -> list[Path]:
@@ -61,15 +88,14 @@ def _module_files(base: SweepBase, case: Case) -> list[Path]:
     today = case.checked
     if not isinstance(today, Checked):  # a net from PNML has no modules
         return today.included
-    net_path = case.site.net_path if case.site else resolve(base.target)
     for library in RELEASED_LIBRARIES:
         if _has_the_same_files(library, today.included):  # which spares reading the net again
             return today.included
         try:
-            released = read_net(net_path, library, load_physics(base.physics))
+            released = read_net(_net_path(base, case), library, load_physics(base.physics))
         except SourceError:
             continue  # the net uses something that this library did not have yet
-        if _gives_the_same_figures(released, today):
+        if _gives_the_same_figures(released, today, has_tariff=_has_tariff(case)):
             return released.included
     return today.included
 
@@ -85,9 +111,11 @@ def _has_the_same_files(library: Path, included: list[Path]) -> bool:
     return True
 
 
-def _gives_the_same_figures(released: Checked, today: Checked) -> bool:
+def _gives_the_same_figures(released: Checked, today: Checked, *, has_tariff: bool) -> bool:
     """Whether the library has only gained things, and none that would show in a sweep's results."""
     if changed_statements(stored_form(released.written_statements()), today.written_statements()):
+        return False
+    if PricedRoles.of(released.net, has_tariff=has_tariff) != PricedRoles.of(today.net, has_tariff=has_tariff):
         return False
     return _Outline.of(released.net) == _Outline.of(today.net)
 
@@ -97,14 +125,10 @@ class _Outline(NamedTuple):
 
     transitions: list[str]  # their order is their priority
     properties: list[str]  # a stored case was not judged by a new one
-    unserved: list[str]  # a new let or output with such a name would count in the figures
-    fuel: list[str]
 
     @staticmethod
     def of(net: Net) -> _Outline:
         return _Outline(
             transitions=[transition.name for transition in net.transitions],
             properties=sorted(declared.name for declared in net.properties),
-            unserved=sorted(power.name for power in roles_of(net).unserved),
-            fuel=sorted(rate.name for rate in roles_of(net).fuel),
         )

@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from adhec.model.roles import GENERATION, LOAD, storage_of
+from adhec.model.roles import PlantRoles, roles_of, storage_of
 from adhec.model.site.quantities import converted, measured
 from adhec.model.site.schema import ForecastError
 from adhec.model.site.sources.base import Seed
@@ -115,8 +115,10 @@ class Planned(ForecastBased):
         if settings not in site.plans:
             issues = self._issues(surroundings)
             known_until = _prices_known_until(surroundings, issues)
-            generation = self._forecast_of(site, [name for name in GENERATION if name in site.sources])
-            load = self._forecast_of(site, [LOAD])
+            roles = roles_of(binding.net)
+            _check_that_inputs_tell(roles)
+            generation = self._forecast_of(site, list(roles.renewable_inputs))
+            load = self._forecast_of(site, list(roles.demand_inputs))
             site.plans.clear()  # keep only the last, or a sweep's memory would grow with its cases
             site.plans[settings] = day_ahead_plan(tariff, storage, edges, issues, known_until, generation, load)
 
@@ -134,6 +136,16 @@ class Planned(ForecastBased):
         half_days = np.arange(surroundings.start, surroundings.end, DAY // 2)  # whole ones might skip a short day
         issues = np.union1d([surroundings.start], _next_time(surroundings, self.published, half_days))
         return issues[issues < surroundings.end]
+
+
+def _check_that_inputs_tell(roles: PlantRoles) -> None:
+    """A plan forecasts inputs, and would take a load or a source that none feeds for 0."""
+    if not roles.demand_inputs:
+        fix = "let an input in kW feed a flow with that role, as in `flow house : ac -> in 0 .. demand as load`"
+        raise DataError("a plan forecasts the inputs that feed the load, and the net has none", fix)
+    if roles.renewable and not roles.renewable_inputs:
+        fix = "let an input in kW feed it, as in `flow roof : -> ac in 0 .. sun as renewable`"
+        raise DataError(f"a plan forecasts the inputs that feed `{roles.renewable[0].name}`, and none does", fix)
 
 
 def _next_time(surroundings: Surroundings, time: str, instants: np.ndarray) -> np.ndarray:
