@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -26,6 +27,7 @@ Figure = Literal["bill", "costs", "shares", "unserved"]
 _FUEL_RATES = [parse_unit(amount) / HOUR for amount in ("L", "kg")]
 _LEAVING = (Role.LOAD, Role.FLEXIBLE, Role.EXPORT, Role.DUMP, Role.LOSS)
 _ARRIVING = (Role.RENEWABLE, Role.IMPORT, Role.GENERATOR)
+_ROLES_AT_THE_END = re.compile(r" as \w+( ?, ?\w+)?$")
 _LONGEST_STATEMENT = 200  # characters
 
 
@@ -73,7 +75,7 @@ def _omissions(checked: Checked, file: TomlFile, prices: _Prices) -> tuple[Omiss
     finder = _Finder(checked, file, prices)
     found = (*finder.unmet_prices(), *finder.unassigned_flows(), *finder.unstated_shortfalls())
     # The uses of one module share their lines.
-    return tuple({(omission.origin, omission.fix): omission for omission in found}.values())
+    return tuple({(omission.origin, omission.fix.partition(";")[0]): omission for omission in found}.values())
 
 
 class _Finder:
@@ -194,9 +196,15 @@ class _Finder:
 
     def _ending(self, quantity: Quantity, role: Role) -> str:
         statement = self._checked.text_of(quantity.name)
+        roles = str(role)
+        if "<->" in statement:
+            statement = _ROLES_AT_THE_END.sub("", statement)
+            whole = quantity.name.rpartition(".")[0]
+            directions = [flow for flow in self._net.flows if flow.name in (f"{whole}.forward", f"{whole}.back")]
+            roles = ", ".join(self._roles.role_of.get(flow.name) or self._likely_role(flow) for flow in directions)
         if statement and len(statement) <= _LONGEST_STATEMENT:
-            return f"write `{statement} as {role}`"
-        return f"end the statement with `as {role}`"
+            return f"write `{statement} as {roles}`"
+        return f"end the statement with `as {roles}`"
 
     def _in_site(self, key: Key) -> Origin:
         return Origin(str(self._file.path), self._file.line_of(key))

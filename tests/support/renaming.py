@@ -16,11 +16,11 @@ NAMES_NOTHING = ("net", "import", "from", "module")
 
 def rename_net(path, folder):
     """Writes the renamed net and library into a folder, and gives the function that renames a text."""
-    statements = [entry.statement for entry in read_net(path, nets.LIBRARY)._analysis.entries]
+    statements = [entry.written for entry in read_net(path, nets.LIBRARY)._analysis.expansion.entries]
     statements = [statement for statement in statements if statement.keyword.text not in NAMES_NOTHING]
     spans = {(statement.span.source.name, statement.span.start): statement.span for statement in statements}
     words_of = {span: list(scan(span)) for span in spans.values()}
-    declared = {words[1].text for words in words_of.values() if words[0].text not in ("step", "assume", "safe")}
+    declared = {WORD.match(words[1].text)[0] for words in words_of.values() if words[0].text not in ("step", "assume")}
 
     def renamed(text):
         return WORD.sub(lambda word: word[0] + MARK * (word[0] in declared), text)

@@ -7,7 +7,7 @@ nets that use them count on the names. So what those modules declare is added to
 from __future__ import annotations
 
 from collections.abc import Iterable
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 import nets
 from adhec.model.plant.formulas import feeding_inputs
@@ -47,18 +47,9 @@ def potential(quantity: Quantity) -> Expr:
     return quantity.range.high if isinstance(quantity, Flow) and quantity.range else quantity.expr
 
 
-def is_from_library(element: Element) -> bool:
-    return _is_module_in(element, nets.LIBRARY)
-
-
 def is_from_first_library(element: Element) -> bool:
     """Whether it stands in a module that was released before there were roles."""
-    return _is_module_in(element, nets.FIRST_LIBRARY)
-
-
-def _is_module_in(element: Element, library: Path) -> bool:
-    shown = PurePosixPath(element.origin.file)
-    return shown.parent.name == "library" and len(shown.parts) == 2 and (library / shown.name).is_file()
+    return element.origin.in_library and (nets.FIRST_LIBRARY / PurePosixPath(element.origin.file).name).is_file()
 
 
 class Assignment:
@@ -81,7 +72,7 @@ class Assignment:
         if role in self.declared:
             return []
         with_name = [quantity for quantity in quantities if local_name(quantity.name) in names and not quantity.role]
-        return [quantity for quantity in with_name if is_from_first_library(quantity) or not is_from_library(quantity)]
+        return [quantity for quantity in with_name if is_from_first_library(quantity) or not quantity.origin.in_library]
 
     def with_role(self, *roles: Role) -> list[Quantity]:
         """The flows, and then the outputs and lets, that have one of these roles."""

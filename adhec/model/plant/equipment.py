@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from adhec.model.plant.assignment import BATTERY_STORES, RUNNING_PLACE, Assignment, is_from_library
+from adhec.model.plant.assignment import BATTERY_STORES, RUNNING_PLACE, Assignment
 from adhec.model.plant.powers import factor_to
 from cpn.model.expr import ZERO, Expr, lt
 from cpn.model.net import Flow, Quantity, Store
@@ -37,7 +37,7 @@ def find_batteries(assignment: Assignment) -> tuple[Battery, ...]:
     layout = assignment.layout
     stores = [store for store in net.stores if parse_unit(store.unit).fits(KWH)]
     named = {store.name for store in assignment.named(Role.BATTERY, stores, BATTERY_STORES)} - layout.behind_load
-    user_has_chosen = any(store.role and not is_from_library(store) for store in stores)
+    user_has_chosen = any(store.role and not store.origin.in_library for store in stores)
     buses = {bus.name for bus in net.buses} & layout.plant
 
     batteries = []

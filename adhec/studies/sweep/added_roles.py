@@ -6,7 +6,6 @@ import re
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
-from adhec.model.plant.assignment import is_from_library
 from adhec.model.plant.powers import Terms
 from adhec.model.roles import roles_of
 from cpn.model.expr import Expr
@@ -14,7 +13,7 @@ from cpn.model.net import Net, Quantity
 from energy.roles import Role
 
 _ROLE = "|".join(Role)
-_COMMENT_OR_ROLE = re.compile(rf"(#.*)|\s+as[ \t]+(?:{_ROLE})(?=[ \t]*(?:#|\r?$))".encode(), re.MULTILINE)
+_COMMENT_OR_ROLE = re.compile(rf"(#.*)|\s+as[ \t]+(?:{_ROLE})(?:, *\w+)?(?=[ \t]*(?:#|\r?$))".encode(), re.MULTILINE)
 _Quantity = TypeVar("_Quantity", bound=Quantity)
 
 
@@ -52,7 +51,7 @@ def has_only_redundant_roles(net: Net, *, has_tariff: bool) -> bool:
 
 
 def _bare(quantities: tuple[_Quantity, ...]) -> tuple[_Quantity, ...]:
-    return tuple(quantity if is_from_library(quantity) else replace(quantity, role="") for quantity in quantities)
+    return tuple(quantity if quantity.origin.in_library else replace(quantity, role="") for quantity in quantities)
 
 
 def without_roles(text: bytes) -> bytes:
