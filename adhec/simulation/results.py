@@ -141,7 +141,11 @@ class PlantEnergy:
     loads: dict[str, LoadUse]
     generators: dict[str, GeneratorUse]  # by the place in which each runs, or else by its flow
     fuels: dict[str, FuelUse]
-    is_complete: bool  # false if power crossed the plant's border with no role
+    unassigned: dict[str, float]  # the flows that carried energy across the plant's border with no role
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.unassigned
 
     @property
     def renewable_share(self) -> float:

@@ -40,7 +40,7 @@ class RoleMeasures:
             for generator in roles.generators
             if generator.name not in places
         }
-        self._unassigned = [flow.expr * factor_to("kW", flow) for flow in roles.unassigned]
+        self._unassigned = {flow.name: flow.expr * factor_to("kW", flow) for flow in roles.unassigned}
         self._totalled = {
             "demand": roles.demand,
             "served": roles.served,
@@ -61,12 +61,13 @@ class RoleMeasures:
             *([self._any_is_short] if roles.unserved else []),
             *(generator.running for generator in roles.generators),
             *self._is_starting.values(),
-            *self._unassigned,
+            *self._unassigned.values(),
         ]
 
     def energy(self, outcome: Outcome, step_hours: float, modes: dict[str, ModeUse]) -> PlantEnergy:
         roles = self._roles
         kwh = {figure: _integral(terms, outcome, step_hours) for figure, terms in self._totalled.items()}
+        unassigned = {name: outcome.sum(power) * step_hours for name, power in self._unassigned.items()}
         return PlantEnergy(
             **kwh,
             loads=self._loads(outcome, step_hours),
@@ -75,7 +76,7 @@ class RoleMeasures:
                 for generator in self._generators
             },
             fuels={term.name: _fuel_use(term, outcome, step_hours) for term in roles.fuel},
-            is_complete=not any(outcome.sum(power) * step_hours > _NEGLIGIBLE_KWH for power in self._unassigned),
+            unassigned={name: total for name, total in unassigned.items() if total > _NEGLIGIBLE_KWH},
         )
 
     def unserved(self, outcome: Outcome, step_hours: float) -> Unserved | None:

@@ -132,6 +132,7 @@ def _by_role_json(energy: PlantEnergy) -> JsonObject:
         "generator_kWh": energy.generated,
         "dump_kWh": energy.dumped,
         "loss_kWh": energy.lost,
+        "no_role_kWh": energy.unassigned,
         "loads": {
             name: {"served_kWh": load.served, "unserved_kWh": load.unserved, "unserved_hours": load.unserved_hours}
             for name, load in energy.loads.items()

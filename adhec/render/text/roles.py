@@ -26,8 +26,10 @@ def describe_energy(energy: PlantEnergy) -> list[str]:
     rows = [[role, amount(total, "kWh")] for role, total in kwh.items() if round(total, _KWH_DECIMALS)]
     if not rows:
         return []
-    if not energy.is_complete:
-        rows.append(["renewable share", "not known: some power has no role"])
+    if energy.unassigned:
+        flows = ", ".join(f"{name} {amount(total, 'kWh')}" for name, total in energy.unassigned.items())
+        rows.append(["no role", flows])
+        rows.append(["renewable share", "not known until those flows end with `as ROLE`"])
     elif not math.isnan(energy.renewable_share):
         rows.append(["renewable share", f"{100 * energy.renewable_share:.1f} %"])
     return ["By role", *columns(rows, "<<")]

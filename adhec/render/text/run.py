@@ -50,6 +50,7 @@ def describe_run(run: AnyRun) -> str:
             _bill(run.bill) if run.bill else [],
             _economics(run.economics) if run.economics else [],
             cash_flow_lines(run.economics) if run.economics else [],
+            ["These figures are not complete: the warnings say what to add."] if run.omissions else [],
             _properties(run),
         ]
     )

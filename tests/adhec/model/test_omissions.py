@@ -82,7 +82,8 @@ SWEEP = ["sweep", "--vary", "year=2025", "-o", "results", "--jobs", "1"]
 
 @pytest.mark.parametrize("command", first(2, [["check"], ["simulate"], ["compare"], SWEEP]))
 def test_each_command_tells(cli, site_file, command):
-    ended = cli(command[0], site_file(SITE, NET.replace("grid_export", "sold")), *command[1:])
+    battery = "from library use battery\nuse bank = battery(node = ac, offered = 0, wanted = 0, capacity = 1 kWh)\n"
+    ended = cli(command[0], site_file(SITE, NET.replace("grid_export", "sold") + battery), *command[1:])
     assert ended.status == 0
     assert "meter.cpn:12: warning[no-role]: `sold`" in ended.err
 
