@@ -24,13 +24,6 @@ from energy.planning.dispatch import Storage
 from energy.roles import Role
 from energy.units import KW, KWH, parse_unit
 
-LOAD = "load"
-GENERATION = ("solar", "wind", "hydro")
-IMPORT = "grid_import"
-EXPORT = "grid_export"
-SERVED = ("served", "consumers")
-SPILLED = ("curtailed", "ballast", "spilled")
-
 # A module with all these params is taken for the library's `battery`. They are also the fields of `Storage`.
 _BATTERY_PARAMS = ("capacity", "reserve", "initial", "max_charge", "max_discharge", "eta_charge", "eta_discharge")
 

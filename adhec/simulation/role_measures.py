@@ -90,8 +90,10 @@ class RoleMeasures:
         for term in self._roles.served:
             loads[term.name].served += outcome.sum(term.expr) * step_hours
         for term in self._roles.unserved:
-            loads[term.name].unserved += outcome.sum(term.expr) * step_hours
-            loads[term.name].unserved_hours = outcome.sum(self._is_short[term.name]) * step_hours
+            hours = outcome.sum(self._is_short[term.name]) * step_hours
+            if hours or term.name in loads:  # a total that only repeats its parts is no load
+                loads[term.name].unserved += outcome.sum(term.expr) * step_hours
+                loads[term.name].unserved_hours = hours
         return dict(loads)
 
     def _generator_use(

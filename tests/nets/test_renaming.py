@@ -29,6 +29,7 @@ LOAD_FOLLOWING = {
 }
 SITES = {name: tomllib.loads(path.read_text(encoding="utf-8")) for name, path in nets.SITES.items()}
 SITES["load-following"] = LOAD_FOLLOWING
+SITES["one-order"] = LOAD_FOLLOWING | {"net": "one_order"}
 
 
 @pytest.fixture

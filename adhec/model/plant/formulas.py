@@ -50,13 +50,18 @@ def reads(expr: Expr, other: Expr) -> bool:
     return not other.static and other in walk([expr])
 
 
-def is_made_from(expr: Expr, sources: Collection[Expr]) -> bool:
-    """Whether the expression grows with one of `sources`, as a heat pump's heat does with its power."""
-    made = set()
+def is_multiple_of(expr: Expr, sources: Collection[Expr]) -> bool:
+    """Whether the expression scales one of `sources`, as a heat pump's heat does its power: `pump * cop`."""
+    multiples = set()
     for node in walk([expr]):
-        if (node in sources and not node.static) or any(arg in made for arg in _carried_arguments(node)):
-            made.add(node)
-    return expr in made
+        carried = [arg in multiples for arg in _carried_arguments(node)]
+        if node.op in ("add", "sub"):
+            scales = all(arg in multiples for arg in node.args)
+        else:
+            scales = any(carried)
+        if scales or (node in sources and not node.static):
+            multiples.add(node)
+    return expr in multiples and expr not in sources
 
 
 def feeding_inputs(expr: Expr, powers: Collection[Expr]) -> frozenset[Expr]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from adhec.model.plant.formulas import is_made_from
+from adhec.model.plant.formulas import is_multiple_of
 from cpn.model.net import Flow, Net
 from energy.roles import CONSUMING, Role
 from energy.units import KW, parse_unit
@@ -46,7 +46,7 @@ def layout_of(net: Net, role_of: Mapping[str, Role]) -> Layout:
     plant: set[str] = set()
     for island in _islands(flows, links):
         its_flows = [flow for flow in flows if flow.source in island or flow.target in island]
-        if _is_fed_by_a_load(its_flows, consumers, role_of):
+        if _is_driven_by_a_load(its_flows, consumers, role_of):
             behind |= island
         elif island & buses or not buses or any(flow.name in role_of for flow in its_flows):
             plant |= island - behind
@@ -85,15 +85,20 @@ def _islands(flows: list[Flow], links: _Links) -> list[set[str]]:
     return islands
 
 
-def _is_fed_by_a_load(its_flows: list[Flow], consumers: list[Flow], role_of: Mapping[str, Role]) -> bool:
-    """Whether an island is fed as by `flow heat : -> tank = pump * cop`, where `pump` is a load elsewhere."""
-    if any(role_of.get(flow.name) in (Role.IMPORT, Role.EXPORT) for flow in its_flows):
+def _is_driven_by_a_load(its_flows: list[Flow], consumers: list[Flow], role_of: Mapping[str, Role]) -> bool:
+    """Whether an island's heat is tied to a load elsewhere: `heat = pump * cop`, or `pump = heat / cop`."""
+    roles = {role_of.get(flow.name) for flow in its_flows}
+    has_old_name = any(role_of.get(flow.name) is Role.LOAD and not flow.role for flow in its_flows)
+    if has_old_name or roles & {Role.IMPORT, Role.EXPORT}:
         return False
     own = {flow.name for flow in its_flows}
     drawn_elsewhere = {flow.expr for flow in consumers if flow.name not in own}
-    drawn_elsewhere -= {flow.expr for flow in consumers if flow.name in own}  # two plants may have equal loads
-    supplies = [flow for flow in its_flows if flow.source is None and role_of.get(flow.name) is not Role.GENERATOR]
-    return any(is_made_from(flow.expr, drawn_elsewhere) for flow in supplies if flow.range is None)
+    outer = [flow for flow in its_flows if len(_ends(flow)) == 1 and role_of.get(flow.name) in (None, Role.RENEWABLE)]
+    if any(is_multiple_of(flow.range.high if flow.range else flow.expr, drawn_elsewhere) for flow in outer):
+        return True
+    if roles & {Role.RENEWABLE, Role.GENERATOR}:
+        return False
+    return any(is_multiple_of(drawn, {flow.expr for flow in outer}) for drawn in drawn_elsewhere)
 
 
 def unassigned_flows(net: Net, layout: Layout, role_of: Mapping[str, Role]) -> tuple[Flow, ...]:

@@ -292,5 +292,8 @@ def _parts_of(whole: Quantity, quantities: Sequence[Quantity]) -> list[Quantity]
 def _load_that_lacks(unserved: Quantity, loads: list[Quantity]) -> str:
     """The name of the load to which some unserved power belongs; or its own name, if that does not show."""
     if len(loads) > 1:
-        loads = [load for load in _flows(loads) if load.range is None and reads(load.expr, unserved.expr)]
+        _, subtracted = summands(unserved.expr, {flow.expr for flow in _flows(loads)})
+        fixed = [flow for flow in _flows(loads) if flow.range is None]
+        lacking = [flow for flow in _flows(loads) if flow.expr in subtracted]
+        loads = [*(lacking or (flow for flow in fixed if reads(flow.expr, unserved.expr)))]
     return loads[0].name if len(loads) == 1 else unserved.name

@@ -139,6 +139,8 @@ def test_fuel_is_counted_once(run, more, litres_an_hour):
     "heat_pump",
     [
         "flow pump : ac -> = need as flexible\nflow heat : -> tank = 3 * pump as renewable",
+        "flow heat : -> tank = 3 * need\nflow pump : ac -> = heat / 3 as flexible",
+        "bus cold\nflow pump : ac -> = need as flexible\nflow lift : cold -> = 2 * pump\nflow warm : tank -> cold = lift",
         "flow pump : ac -> tank = need efficiency 90 % as flexible\nflow ambient : -> tank = 2 * pump",
     ],
 )
@@ -155,6 +157,18 @@ flow bought : -> ac = pump as import
     )
     assert kw(ran.energy.demand, ran.energy.renewable, ran.bill.overall.load_alone) == [3, 0, 0.9]
     assert ran.omissions == ()
+
+
+def test_a_second_plant_that_reads_the_same_input_is_not_behind_the_first(run):
+    ran = run("""
+flow house : ac -> = need as load
+flow set : -> ac = need as generator
+bus barn
+flow lamps : barn -> = need / 3 as load
+flow roof : -> barn = min(sun, lamps + 1 kW) as renewable
+flow spare : barn -> = roof - lamps as dump
+""")
+    assert kw(ran.energy.served, ran.energy.renewable) == [4, 2]
 
 
 def test_what_a_car_gives_back_is_no_demand(opened):
