@@ -294,10 +294,16 @@ def _stand_in(entry: Entry, declared: Type | None) -> Typed:
 def _circle_mistake(circle: list[_Task]) -> Mistake:
     fix = "break the circle; to use an earlier result, keep it in a `value`"
     if any(isinstance(task, Balance) for task in circle):
-        # Start at what the author can change: a range, or a fixed flow, rather than the order or one of its flows.
-        start = next(place for place, task in enumerate(circle) if isinstance(task, Balance)) + 1
-        circle = circle[start:-1] + circle[: start + 1]
-        fix = "what an order reads cannot rest on what it picks: use what a flow could give, or let the order decide"
+        # Start at what the author can change: a range or a fixed flow that the order needs, or else the order.
+        tasks = circle[:-1]
+        start = next(place for place, task in enumerate(tasks) if isinstance(task, Balance))
+        if not isinstance(tasks[(start + 2) % len(tasks)], Balance):
+            start += 1
+        circle = (tasks * 3)[start : start + len(circle)]
+        fix = (
+            "an order reads the ranges, efficiencies and fixed flows of its bus, and its own `while` and limits, "
+            "before it picks any rate: use inputs, stores or places there, or let a transition set a mode"
+        )
     names = [_task_in_words(task) for task in circle]
     if len(names) > _LONGEST_CIRCLE_SHOWN:
         names = [*names[: _LONGEST_CIRCLE_SHOWN - 2], "…", names[-1]]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from dsl.checking.scopes import Array, Entry, Scope, Turn, View, Written
@@ -17,6 +17,9 @@ from energy.errors import did_you_mean
 
 SHARED = "shared"
 """In a merit order, `shared(sets)` puts all the elements at one position."""
+
+_MOST_PARTS_LISTED = 30
+_FAR_PAST = 4  # times the limit; the first round of a loop may cost more than the others
 
 Groups = list[list[Entry]]
 """Flows or modules from left to right. Those of one group share a position."""
@@ -46,8 +49,20 @@ class Budget:
     def spend(self, terms: int, span: Span) -> None:
         self._left -= terms
         if self._left < 0:
-            cause = f"with its arrays written out, the net is past the limit of {MAX_WRITTEN_OUT:,} terms"
-            raise Mistake(span, "limit", cause, "use smaller arrays, or name a sum once with `let`")
+            raise _too_many_terms(span)
+
+    def each(self, numbers: Sequence[int], span: Span) -> Iterator[int]:
+        """The numbers of a loop. It is refused after its first round, if at that rate it goes far past the limit."""
+        before = self._left
+        yield from numbers[:1]
+        if (before - self._left) * len(numbers) > _FAR_PAST * MAX_WRITTEN_OUT:
+            raise _too_many_terms(span)
+        yield from numbers[1:]
+
+
+def _too_many_terms(span: Span) -> Mistake:
+    cause = f"with its arrays written out, the net is past the limit of {MAX_WRITTEN_OUT:,} terms"
+    return Mistake(span, "limit", cause, "use smaller arrays, or name a sum once with `let`")
 
 
 class Lookup:
@@ -56,6 +71,7 @@ class Lookup:
     def __init__(self, whole_number: Callable[[Node, View], int], budget: Budget) -> None:
         self._whole_number = whole_number
         self._budget = budget
+        self._ports_being_read: set[Entry] = set()
 
     def find(self, name: Word, view: View) -> Found | None:
         """What the name means. None is a plain name that is not declared, which a later pass tells of."""
@@ -118,7 +134,13 @@ class Lookup:
         given = port.given or (Written(statement.default, port.view) if statement.default else None)
         if given is None:
             raise AlreadyReported  # its module is checked by itself
-        return self.groups(*given)
+        if port in self._ports_being_read:
+            raise Mistake(given.node.span, "circle", f"the port `{port.name}` is given itself", "give it flows")
+        self._ports_being_read.add(port)
+        try:
+            return self.groups(*given)
+        finally:
+            self._ports_being_read.remove(port)
 
     def groups(self, node: Node, view: View) -> Groups:
         """What stands at one place in a merit order, or is given to a flow port."""
@@ -171,8 +193,12 @@ def _no_part(owner: Entry, part: str, name: Word) -> Mistake:
     if owner.inner is None:
         cause = f"`{owner.name}` is {owner.described}, which has no part `{part}`"
         return Mistake(name.span, "unknown-name", cause, f"name a module that has `{part}`")
-    fix = did_you_mean(part, [*owner.inner.names, *owner.inner.arrays]) or "check its spelling"
+    fix = did_you_mean(part, [*owner.inner.names, *owner.inner.arrays]) or _parts_in_words(owner.inner)
     return Mistake(name.span, "unknown-name", f"`{owner.name}` has no part `{part}`", fix)
+
+
+def _parts_in_words(module: Scope) -> str:
+    return f"it has {', '.join(list(module.names)[:_MOST_PARTS_LISTED])}"
 
 
 def _unless_faulty(entry: Entry) -> Entry:

@@ -31,6 +31,7 @@ class Unroller:
         self.budget = Budget()
         self.lookup = Lookup(self.whole_number, self.budget)
         self.numbers = WholeNumbers(self._formula_of, self._table_of)
+        self._tables: dict[Entry, Formula | None] = {}
 
     def plain(self, node: Node, view: View) -> Node:
         """The expression with its arrays written out."""
@@ -185,15 +186,20 @@ class Unroller:
 
     def _table_of(self, formula: Formula) -> Formula | None:
         """The table that a written-out expression is, or names."""
-        followed: set[Entry] = set()
-        while isinstance(formula.node, nodes.Name):
-            entry = formula.scope.find(formula.node.word)
-            written = None if entry is None or entry in followed else _written_formula(entry)
-            if entry is None or written is None or not isinstance(written.node, nodes.Name | nodes.Table):
-                return None
-            followed.add(entry)
-            formula = self.argument(entry, written)
-        return formula if isinstance(formula.node, nodes.Table) else None
+        if not isinstance(formula.node, nodes.Name):
+            return formula if isinstance(formula.node, nodes.Table) else None
+        entry = formula.scope.find(formula.node.word)
+        written = None if entry is None else _written_formula(entry)
+        if entry is None or written is None or not isinstance(written.node, nodes.Name | nodes.Table):
+            return None
+        if entry not in self._tables:
+            self._tables[entry] = None  # so a circle is no table, and a later pass tells of it
+            try:
+                self._tables[entry] = self._table_of(self.argument(entry, written))
+            except Mistake:
+                del self._tables[entry]
+                raise
+        return self._tables[entry]
 
     def _size_of_table(self, plain: Node, view: View) -> int | None:
         table = self._table_of(Formula(plain, view.scope))
@@ -323,7 +329,7 @@ class Unroller:
             raise Mistake(node.function.span, "unknown-name", f"`{name}` cannot run over elements with `for`", fix)
         self._refuse_index_as_element(node, view)
         terms = []
-        for index in self.numbers_in(node.domain, view):
+        for index in self.budget.each(self.numbers_in(node.domain, view), node.span):
             inner = view._replace(indexes={**view.indexes, node.index.text: index})
             condition = None
             holds: bool | None = True

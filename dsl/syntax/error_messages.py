@@ -5,7 +5,7 @@ The fix is advice on a common slip where one is recognised, and else an example 
 
 from dsl.diagnostics import Mistake, Span
 from dsl.syntax.scanner import Word
-from dsl.syntax.vocabulary import KEYWORDS, SIGNS, STATEMENT_STARTS
+from dsl.syntax.vocabulary import KEYWORDS, KEYWORDS_AFTER_A_VALUE, SIGNS, STATEMENT_STARTS
 from energy.errors import did_you_mean
 
 END = "$END"
@@ -51,6 +51,13 @@ _CLAUSES = {
     "cause": _TRANSITION_CLAUSES,
     "confirm": _TRANSITION_CLAUSES,
     "flow": ("efficiency", "while", "as"),
+}
+
+_AFTER_A_DEFINITION = {
+    "IN": ("store",),
+    "EFFICIENCY": ("flow",),
+    "WHILE": ("flow", "merit"),
+    "AS": KEYWORDS_AFTER_A_VALUE["as"],
 }
 
 # Terminals that could only carry an expression on. `+` and `*` are not here, since arcs have them too.
@@ -111,13 +118,21 @@ def _describe_expected(expected: set[str], before: list[Word]) -> str:
         if kinds.count("OPEN") > kinds.count("CLOSE"):
             return "an operator or `)`"
         return "an operator or the next part of the statement"
-    terminals = expected - _NOT_WORTH_LISTING
+    terminals = expected - _NOT_WORTH_LISTING - _of_other_statements(before)
     choices = sorted(_TERMINALS_IN_WORDS.get(terminal, f"`{terminal.lower()}`") for terminal in terminals)
     if not choices:
         return "something else"
     if len(choices) == 1:
         return choices[0]
     return f"{', '.join(choices[:-1])} or {choices[-1]}"
+
+
+def _of_other_statements(before: list[Word]) -> set[str]:
+    """What may follow an `=` and its value in some statement, but not in this one. The parser's table merges them."""
+    keyword = before[0].text if before else ""
+    if not any(word.kind in ("EQUALS", "RANGE") for word in before):
+        return set()
+    return {terminal for terminal, keywords in _AFTER_A_DEFINITION.items() if keyword not in keywords}
 
 
 def _advice(word: Word, keyword: str, before: list[Word], expected: set[str]) -> str:
@@ -130,8 +145,10 @@ def _advice(word: Word, keyword: str, before: list[Word], expected: set[str]) ->
         return f"`{word.text}` is a word of the language: put a value before it, or choose another name"
     if word.text in clauses and not _expects_a_value(expected) and {"ARROW", "BOTH_WAYS"} & {*kinds_before}:
         return "each clause comes at most once, in this order: " + ", ".join(f"`{clause}`" for clause in clauses)
-    if word.kind == "SHARES" and _expects_an_operator(expected):
+    if word.kind == "SHARES" and (keyword != "merit" or "WHILE" in kinds_before):
         return "write `and`"
+    if keyword == "merit" and word.kind == "NAME" and kinds_before[-1:] == ["NAME"] and "WHILE" not in kinds_before:
+        return did_you_mean(word.text, ["while"]) or "put a comma between two flows"
     if word.kind == "OPEN_TABLE" and kinds_before[-1:] == ["NAME"]:
         return f"an index follows its name with no space between them: `{before[-1].text}[1]`"
     if keyword == "flow" and word.kind == "IN" and "EQUALS" in kinds_before:
