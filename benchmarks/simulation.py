@@ -24,10 +24,10 @@ def seconds_to_simulate(case: Case, inputs: Inputs, *, tries: int) -> float:
     return best_of(tries, lambda: simulate_case(case, inputs))
 
 
-def compare_calls() -> None:
+def compare_calls(net: str, generator: str) -> None:
     """Time a year in this process, once it is checked that the generator makes the same energy as in the peer."""
-    plant = adhec.load("load_following").set(eta_discharge="1 / 1.05")  # the losses of the peer's battery
-    print(f"Compiling the plant: {seconds_to_compile(plant._case):.2f} s")
+    plant = adhec.load(net).set(eta_discharge="1 / 1.05")  # the losses of the peer's battery
+    print(f"Compiling `{net}`: {seconds_to_compile(plant._case):.2f} s")
     inputs = choose_inputs(plant._case, SERIES)
     sam_ns = sam_seconds_per_step() * NANOSECONDS_PER_SECOND
     print(f"SAM's battery: {sam_ns:,.0f} ns a step")
@@ -35,7 +35,7 @@ def compare_calls() -> None:
     for step, steps_per_hour in (("1 h", 1), ("6 min", 10), ("1 min", 60)):
         case = plant.set(step=step)._case
         peer = min(microgrids_year(steps_per_hour) for _ in range(3))
-        generator_kwh = simulate_case(case, inputs).flows["diesel.power"].total
+        generator_kwh = simulate_case(case, inputs).flows[generator].total
         assert abs(generator_kwh / peer.generator_kwh - 1) < ENERGY_TOLERANCE
 
         steps = HOURS_PER_YEAR * steps_per_hour
@@ -80,7 +80,8 @@ def time_ring(transitions: int) -> None:
 
 def main() -> None:
     print_machine()
-    compare_calls()
+    compare_calls("load_following", generator="diesel.power")
+    compare_calls("one_order", generator="diesel")
     compare_whole_processes()
     for transitions in (3, 30, 300):
         time_ring(transitions)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +13,12 @@ from cpn.model.expr import Expr
 from dsl.checking.expansion import Setting
 from dsl.checking.loader import File, Loader
 from dsl.checking.net_checker import check_net
+from dsl.checking.scopes import Entry
 from dsl.checking.settings import check_settings, parse_settings, reshaping
 from dsl.diagnostics import Diagnostic, Report, Source
 from dsl.limits import MAX_FILE_BYTES
 from dsl.syntax.scanner import scan
-from dsl.syntax.statements import FromStatement, ModuleStatement
+from dsl.syntax.statements import FromStatement, MeritStatement, ModuleStatement
 from energy.data.text_file import normalise, read_text
 from energy.errors import DataError
 
@@ -60,7 +62,9 @@ class WrittenStatement:
     """One statement of a net as text, without its comments and layout."""
 
     kind: str  # its keyword, such as `param`
-    name: str  # with the prefix of its module's use, such as `bank.capacity`; of `step` and `assume`, the keyword
+    name: (
+        str  # with the prefix of its module's use, such as `bank.capacity`; of `step`, the keyword; of `merit`, `ac #1`
+    )
     words: str  # all its words and signs, with one space between them
     in_library: bool  # whether it stands in a file of the shipped library
 
@@ -97,16 +101,27 @@ class Checked:
         These texts are stored in users' live state, and compared when a controller resumes:
         they must stay the same to the byte in every release.
         """
+        ranks = self._ranks_of_orders()
         return [
             WrittenStatement(
                 kind=entry.statement.keyword.text,
-                name=entry.name,
+                name=f"{entry.name} #{ranks[entry]}" if entry in ranks else entry.name,
                 words=" ".join(word.text for word in scan(entry.statement.span)),
                 in_library=entry.scope.file.in_library,
             )
             for entry in self._analysis.expansion.entries
             if not isinstance(entry.statement, ModuleStatement | FromStatement)
         ]
+
+    def _ranks_of_orders(self) -> dict[Entry, int]:
+        """Each merit order's place among those of its bus, since the first that holds is in force."""
+        entries = [entry for entry in self._analysis.expansion.entries if isinstance(entry.statement, MeritStatement)]
+        so_far: Counter[str] = Counter()
+        ranks = {}
+        for entry, merit in zip(entries, self.net.merits, strict=True):
+            so_far[merit.bus] += 1
+            ranks[entry] = so_far[merit.bus]
+        return ranks
 
     def text_of(self, name: str) -> str:
         """The statement that declares a name, on one line and without comments; "" if no statement is just that."""

@@ -91,3 +91,41 @@ def test_ouessant(shared, name, engine):
         "battery_final_kWh": run["stores"]["bank.level"]["final_kWh"],
     }
     assert got == pytest.approx({key: wanted[key] for key in got}, rel=1e-9, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["reference", "large_battery", "undersized"])
+def test_one_order_gives_the_ouessant_plants(shared, name):
+    case = json.loads((shared / "oracles/ouessant/expected.json").read_text())["cases"][name]
+    run = (
+        adhec.load("one_order").set(ouessant_params(case)).simulate(shared / "oracles/ouessant/series.csv", trace=True)
+    )
+    series = run.series
+    losses = run.summary["balance"]["losses"]
+    spilled = series["solar"] + series["wind"] - series["renewables"]
+    got = {
+        "generator_kWh": series["diesel"].sum(),
+        "generator_hours": (series["diesel"] > 0).sum(),
+        "fuel_L": run.summary["fuel"]["L"],
+        "served_kWh": series["served"].sum(),
+        "shed_kWh": run.summary["unserved_kWh"],
+        "shed_hours": run.summary["unserved_hours"],
+        "spilled_kWh": spilled.sum(),
+        "spilled_max_kW": spilled.max(),
+        "battery_charge_kWh": series["charge"].sum(),
+        "battery_discharge_kWh": series["discharge"].sum() - losses["discharge"],
+        "battery_loss_kWh": sum(losses.values()),
+        "battery_final_kWh": run.summary["stores"]["battery"]["final_kWh"],
+    }
+    assert got == pytest.approx({key: case["results"][key] for key in got}, rel=1e-9, abs=1e-9)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_home_week(shared, engine):
+    home = adhec.load(shared / "nets/home.cpn").set(step="15 min")
+    flows = home.simulate(shared / "nets/island_week.csv", engine=engine).summary["flows"]
+    energy = [flows[name]["energy_kWh"] for name in ("bought", "sold", "roof")]
+    assert energy == pytest.approx([268.927021, 89.837461, 208.041], abs=1e-6)
+
+
+def test_all_of_home_holds(shared):
+    assert adhec.load(shared / "nets/home.cpn").set(step="15 min").verify().holds

@@ -43,25 +43,36 @@ def _why_so_far(turn: Turn, order: OrderAtStep) -> str:
     earlier = [other for other in order.turns if other.position < turn.position]
     later = [other for other in order.turns if other.position > turn.position and other.progress != "no room"]
     limits = [f"{state.flow.name} is at its limit" for state in order.converters if _is_at_limit(state)]
+    is_held_back = bool(limits) and turn.bus != order.bus
+    if is_held_back:  # behind a converter that is full, the rest of the order has no say
+        later = []
     match turn.progress:
         case "no room":
             return f"its range, `{turn.state.flow.caption}`, leaves no choice"
         case "not reached":
             moved = [other for other in earlier if other.progress in ("all the way", "as far as needed")]
             covered = f"after {_names(moved[-1:])}" if moved else "from the start"
-            return _listed([f"it was not {_verb(turn)}, as the bus was covered {covered}", *limits])
+            why = _listed(limits) if is_held_back else f"the bus was covered {covered}"
+            return f"it was not {_verb(turn)}, as {why}"
         case "all the way":
             end = "its end" if turn.limit is None else "its limit there"
-            return _listed([f"it was {_verb(turn)} to {end}", _what_followed(later, order), *limits])
+            return _listed([f"it was {_verb(turn)} to {end}", *(limits or [_what_followed(later, order)])])
         case "as far as needed":
-            return _listed([*limits, *_what_went_before(earlier), *_sharing(turn, order), *_what_comes_later(later)])
+            clauses = [*limits, *_what_went_before(earlier), *_sharing(turn, order), *_what_comes_later(later)]
+            return _listed(clauses or ["that is what balances the bus"])
 
 
 def _what_went_before(earlier: list[Turn]) -> list[str]:
-    at_end = [turn for turn in earlier if turn.arrives and turn.progress in ("all the way", "no room")]
+    raised = [turn for turn in earlier if turn.arrives and turn.progress in ("all the way", "no room")]
     cut = [turn for turn in earlier if not turn.arrives and turn.progress == "all the way"]
-    clauses = [_with_verb(at_end, "was at its end", "were at their ends"), _with_verb(cut, "was cut", "were cut")]
-    return [clause for clause in clauses if clause] or ["that is what balances the bus"]
+    at_end = [turn for turn in raised if turn.limit is None]
+    at_limit = [turn for turn in raised if turn.state not in [other.state for other in at_end]]
+    clauses = [
+        _with_verb(at_limit, "was at its limit there", "were at their limits there"),
+        _with_verb(at_end, "was at its end", "were at their ends"),
+        _with_verb(cut, "was cut", "were cut"),
+    ]
+    return [clause for clause in clauses if clause]
 
 
 def _sharing(turn: Turn, order: OrderAtStep) -> list[str]:

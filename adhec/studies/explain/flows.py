@@ -96,7 +96,7 @@ def _turns(merit: Merit, flows: dict[str, Flow], state: Snapshot) -> list[Turn]:
             start = levels.get(member.flow, first)
             limit = None if member.limit is None else state.value(member.limit)
             end = levels[member.flow] = last if limit is None else sorted([start, limit, last])[1]
-            turns.append(Turn(position, flow, member.arrives, limit, _progress(flow.rate, start, end)))
+            turns.append(Turn(position, flow, member.bus, member.arrives, limit, _progress(flow.rate, start, end)))
     return turns
 
 

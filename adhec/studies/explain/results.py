@@ -110,6 +110,7 @@ class Turn:
 
     position: int  # from 1
     state: FlowAtStep
+    bus: str  # that of the order, or one behind a converter
     arrives: bool
     limit: float | None  # `up to` or `down to`
     progress: Progress

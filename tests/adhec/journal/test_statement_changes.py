@@ -129,3 +129,12 @@ def test_a_role_that_is_gained_or_lost_is_no_change(statements, statement, role)
 def test_another_rate_beside_a_new_role_is_a_change(statements):
     today = statements(MODULE.replace("meter = half", "meter = half * 2 as renewable"))
     assert changed_statements(stored_form(statements()), today) == {"flow p.used"}
+
+
+def test_merit_orders_that_swap_places_are_a_change():
+    plant = "step 1 h\ninput x : bool\nbus ac\nflow a : -> ac in 0 .. 1 kW\nflow b : ac -> in 0 .. 1 kW\n"
+    first, second = "merit ac : a, b while x\n", "merit ac : b, a while true\n"
+    stored = stored_form(parse_net(plant + first + second).written_statements())
+    assert changed_statements(stored, parse_net(first + plant + second).written_statements()) == set()
+    swapped = parse_net(plant + second + first).written_statements()
+    assert changed_statements(stored, swapped) == {"merit ac #1", "merit ac #2"}

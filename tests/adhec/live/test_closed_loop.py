@@ -31,3 +31,24 @@ def test_the_emulator_notices_a_controller_that_decides_otherwise(start, control
     control("island", settings=["start_level=20 kWh"], file=tmp_path / "loop/live.toml", state=tmp_path / "state")
     assert json.loads(plant.communicate(timeout=60)[0])["differing_steps"] > 0
     assert plant.returncode == 1
+
+
+def test_a_net_with_an_order_and_arrays_runs_live_as_it_is_simulated(cli, write, broker):
+    write(
+        "sets.cpn",
+        "step 1 h\nparam rated[] = [2, 4] kW\ninput ok[rated] : bool\ninput load : kW in 0 .. 5 kW\nbus ac\n"
+        "flow sets[rated] : -> ac in 0 .. rated while ok\nflow village : ac -> in 0 .. load\n"
+        "merit ac : shared(sets), village\noutput setpoint[] = sets\nsafe setpoint = 0\n",
+    )
+    write(
+        "site.toml",
+        'net = "sets.cpn"\ntimezone = "UTC"\nyear = 2025\n[inputs]\nload = "3 kW"\n'
+        'ok = { value = true, fails_every = "6 h", repair = "3 h" }\n',
+    )
+    closed_loop = ("--control", "--mqtt", broker.address, "--speed", "max", "--duration", "1 d")
+    played = cli("emulate", "site.toml", *closed_loop, "-o", "loop", "--json").json
+    assert (played["steps"], played["differing_steps"]) == (24, 0)
+    offline = cli("simulate", "site.toml", "--duration", "1 d", "--json").json
+    replayed = cli("simulate", "site.toml", "--input", "loop/state", "--json").json
+    assert replayed["flows"] == offline["flows"]
+    assert 0 < offline["flows"]["village"]["energy_kWh"] < 72

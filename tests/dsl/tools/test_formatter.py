@@ -61,3 +61,16 @@ def test_fmt_keeps_the_meaning_and_the_comments_and_is_idempotent(transitions, e
     assert meaning(tidy) == meaning(untidy)
     assert re.findall("#.*", tidy) == re.findall("#.*", untidy)
     assert tidied(tidy) == tidy
+
+
+def test_ranges_orders_roles_and_arrays_are_tidied():
+    untidy = (
+        "flow  link[i in 1 .. n]:dc<->ac in -1 kW..2 kW   as export,import\n"
+        "merit ac:a&shared( b ),c  up to  3 kW,sets[2].power\n      while on\n"
+        "let x=sum( y[j]  for j in y if j>1 )  as  load\n"
+    )
+    assert formatted(Source("net.cpn", untidy)) == (
+        "flow link[i in 1 .. n] : dc <-> ac in -1 kW .. 2 kW as export, import\n"
+        "merit ac : a & shared(b), c up to 3 kW, sets[2].power\n  while on\n"
+        "let x = sum(y[j] for j in y if j > 1) as load\n"
+    )

@@ -1,0 +1,58 @@
+"""Why a flow had its rate."""
+
+import pandas as pd
+import pytest
+
+import adhec
+
+NET = """step 1 h
+input solar : kW in 0 .. 9 kW
+input load : kW in 0 .. 20 kW
+place normal = 1
+place shaving
+transition shave : normal -> shaving when load > 10 kW
+bus ac
+bus dc
+store battery : kWh = 50 kWh
+flow sun : -> dc in 0 .. solar
+flow discharge : battery -> dc in 0 .. 8 kW efficiency 50 %
+flow inverter : dc -> ac in 0 .. 6 kW
+flow grid : -> ac in 0 .. 9 kW
+flow pump : ac -> = 1 kW while solar > 5 kW
+flow house : ac -> in 0 .. load
+merit ac : grid up to 8 kW, sun, discharge, grid, house while shaving
+merit ac : sun, discharge, grid, house
+"""
+INPUTS = pd.DataFrame({"solar": [1, 9, 0], "load": [4, 9, 11]}, pd.date_range("2025-01-01", periods=3, freq="h"))
+
+
+@pytest.fixture(scope="module")
+def model():
+    return adhec.parse(NET)
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "reason"),
+    [
+        ("battery", 0, "discharge gave 3 kW: sun was at its end, and grid comes later."),
+        ("grid", 0, "grid gave 0 kW: it was not raised, as the bus was covered after discharge."),
+        ("sun", 0, "sun gave 1 kW: it was raised to its end, and the bus was short until discharge was raised."),
+        ("pump", 0, "pump carried 0 kW: its condition is false, in `1 kW while solar > 5 kW`."),
+        ("pump", 1, "pump carried 1 kW: its rate is written, as `1 kW while solar > 5 kW`."),
+        ("sun", 1, "sun gave 6 kW: inverter is at its limit."),
+        ("ac", 1, "grid gave 4 kW: inverter is at its limit, and house comes later."),
+        ("inverter", 1, "inverter carried 6 kW: it carries what the order of ac needs, and it is at its limit."),
+        ("discharge", 2, "discharge gave 3 kW: grid was at its limit there, sun was at its end, and grid comes later."),
+    ],
+)
+def test_reasons(model, name, step, reason):
+    assert model.explain(name, step, INPUTS)["reasons"] == [reason]
+
+
+def test_it_says_which_order_is_in_force_and_what_chose_it(model):
+    explained = model.explain("grid", 2, INPUTS)
+    (order,) = explained["orders"]
+    assert order["in_force"].endswith(":16")
+    moves = [(position["flow"], position["moved"]) for position in order["positions"] if position["flow"] == "grid"]
+    assert moves == [("grid", "all the way"), ("grid", "not reached")]
+    assert [firing["transition"] for firing in explained["chain"]] == ["shave"]
