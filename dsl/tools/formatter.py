@@ -70,7 +70,8 @@ def _lay_out(statement: _ScannedStatement, lines: list[_Line]) -> None:
             line.code = " " * _indent_of(word, position, statement.depth)
         elif _has_space_before(statement.words, position):
             line.code += " "
-        line.code += span.source.text[span.start : span.end]  # as typed: `word.text` is normalised
+        typed = span.source.text[span.start : span.end]  # `word.text` is normalised
+        line.code += " ".join(typed.split()) if word.kind == "NAME" else typed  # a name's index may hold spaces
         line.comment = line.original[span.end - span.line_start :].strip()  # true once the line's last word is added
 
 
