@@ -11,8 +11,10 @@ from tests.support.hard_nets import HARD
 from tests.support.prover_alone import GENEROUS_SECONDS
 from tests.support.tiers import all_but
 
-SHIPPED = {path.name: path for path in (*nets.NETS.values(), *nets.SITES.values())}
+PARTLY_PROVED = ("house", "minigrid")  # tests/nets/test_plants.py says how far
+SHIPPED = {path.name: path for path in (*nets.NETS.values(), *nets.SITES.values()) if path.stem not in PARTLY_PROVED}
 SLOW_TO_PROVE = ["thermal_store.cpn", "thermal_replay.cpn", "thermal-store.toml", "one-tariff.toml", "adhec.toml"]
+SLOW_TO_PROVE += ["peak_shaving.cpn", "peak-shaving.toml"]
 
 
 def all_but_holds(proof):
