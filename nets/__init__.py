@@ -4,7 +4,6 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent
 LIBRARY = FOLDER / "library"
-FIRST_LIBRARY = FOLDER / "released/0.1.0/library"
 NETS = {path.stem: path for path in sorted(FOLDER.glob("*.cpn"))}
 SITES = {path.stem: path for path in sorted(FOLDER.glob("sites/*.toml"))}
 GALLERY = {path.stem: path for path in sorted(FOLDER.glob("gallery/*.cpn"))}

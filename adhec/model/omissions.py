@@ -73,7 +73,12 @@ def omissions_of(case: Case) -> tuple[Omission, ...]:
 @lru_cache(maxsize=16)
 def _omissions(checked: Checked, file: TomlFile, prices: _Prices) -> tuple[Omission, ...]:
     finder = _Finder(checked, file, prices)
-    found = (*finder.unmet_prices(), *finder.unassigned_flows(), *finder.unstated_shortfalls())
+    found = (
+        *finder.unmet_prices(),
+        *finder.unassigned_flows(),
+        *finder.unstated_shortfalls(),
+        *finder.unstated_curtailment(),
+    )
     # The uses of one module share their lines.
     return tuple({(omission.origin, omission.fix.partition(";")[0]): omission for omission in found}.values())
 
@@ -166,6 +171,22 @@ class _Finder:
                 cause = f"`{load.name}` goes without `{lacking.name}`, which has no role, so no load counts as unserved"
                 fix = self._ending(lacking, Role.UNSERVED)
                 yield Omission(lacking.origin, "no-role", cause, fix, ("unserved", "shares"))
+
+    def unstated_curtailment(self) -> Iterator[Omission]:
+        """Finds an `output unused = sun - roof`, in a net that has no curtailed power."""
+        if self._roles.curtailed:
+            return
+        quantities = self._net.quantities
+        taken = {quantities[term.name].expr for term in self._roles.renewable}
+        offered = {quantities[name].expr for name in self._roles.renewable_inputs}
+        for formula in self._without_role():
+            added, subtracted = summands(formula.expr, taken)
+            is_what_is_left = set() < subtracted <= taken - offered and set() < added <= offered
+            if is_what_is_left and is_power(formula) and not isinstance(formula, Flow):
+                cause = (
+                    f"`{formula.name}` is renewable power that was not taken, but has no role, so the shares omit it"
+                )
+                yield Omission(formula.origin, "no-role", cause, self._ending(formula, Role.DUMP), ("shares",))
 
     def _likely_role(self, flow: Flow) -> Role:
         """A guess from the flow's place and formula, for the fix alone."""

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 
-import nets
 from adhec.model.plant.formulas import feeding_inputs
 from adhec.model.plant.layout import layout_of, power_flows
 from cpn.model.expr import ZERO, Expr, lt
@@ -31,6 +30,7 @@ _FLOW_NAMES = {
 }
 _UNSERVED = ("unserved", "shed")
 _FUEL = ("fuel",)
+_FIRST_MODULES = ("battery", "generator", "grid_tied", "heated_plant", "source")
 
 
 def local_name(name: str) -> str:
@@ -49,7 +49,7 @@ def potential(quantity: Quantity) -> Expr:
 
 def is_from_first_library(element: Element) -> bool:
     """Whether it stands in a module that was released before there were roles."""
-    return element.origin.in_library and (nets.FIRST_LIBRARY / PurePosixPath(element.origin.file).name).is_file()
+    return element.origin.in_library and PurePosixPath(element.origin.file).stem in _FIRST_MODULES
 
 
 class Assignment:

@@ -18,8 +18,10 @@ import numpy as np
 
 import nets
 from adhec.files import write_whole, writing
+from adhec.model.roles import roles_of
 from adhec.model.site.surroundings import require_times
 from adhec.model.site.toml_text import inline_table, toml_value
+from dsl.build import read_net
 from energy.data.columns import Column
 from energy.data.options import Options
 from energy.data.table import Table, quoted, read_table
@@ -40,11 +42,8 @@ class _WeatherNeed(NamedTuple):
     stand_in: str
 
 
-_WEATHER_NEEDS = {
-    "solar": _WeatherNeed(("ghi", "poa"), "0 kW"),
-    "wind": _WeatherNeed(("wind_speed",), "0 kW"),
-    "air": _WeatherNeed(("temperature",), "15 °C"),
-}
+_EQUIPMENT_NEEDS = {"pv": _WeatherNeed(("ghi", "poa"), "0 kW"), "turbine": _WeatherNeed(("wind_speed",), "0 kW")}
+_AIR_NEED = _WeatherNeed(("temperature",), "15 °C")
 _ROLES_THAT_DRIVE_POWER = ("ghi", "poa", "wind_speed")
 
 
@@ -102,7 +101,8 @@ class _SiteDraft:
 
         shipped = tomllib.loads(self.text)
         self.shipped_net: str = shipped["net"]
-        self._shipped_inputs: list[str] = list(shipped["inputs"])
+        self._shipped_inputs: dict[str, object] = shipped["inputs"]
+        self._has_weather = "weather" in shipped
 
     def set_key(self, key: str, value: str) -> None:
         """Gives a key another value, which is TOML text. A key that the site does not have is not added."""
@@ -118,6 +118,8 @@ class _SiteDraft:
 
     def use_own_files(self, weather_path: Path | None, load_path: Path | None) -> None:
         """Binds the site to the user's files, and takes out what it says of the example's place and year."""
+        if weather_path and not self._has_weather:
+            raise DataError(f"the site `{self._name}` uses no weather", "leave out `--weather`")
         heading = (
             f"# Started from the shipped site `{self._name}`. The equipment is still that example's: put in your own."
         )
@@ -172,8 +174,9 @@ class _SiteDraft:
             self.text = self.text.replace("azimuth = 180", "azimuth = 0")  # the sun is in the north
 
     def _replace_inputs_without_weather(self, path: Path, weather: Table) -> None:
-        for name, need in _WEATHER_NEEDS.items():
-            if name in self._shipped_inputs and weather.with_role(*need.any_of_roles) is None:
+        for name, source in self._shipped_inputs.items():
+            need = _weather_need(source)
+            if need and weather.with_role(*need.any_of_roles) is None:
                 self.set_key(name, f'"{need.stand_in}"  # the weather file gives nothing for it')
                 self.warnings.append(f"{path.name} gives nothing for `{name}`, which is set to {need.stand_in}")
 
@@ -193,11 +196,24 @@ class _SiteDraft:
 
         self.warnings += [f"{path.name}: {remark}" for remark in remarks]
         comment = f"  # {'; '.join(remarks)}" if remarks else ""
-        self.set_key("load", inline_table(keys) + comment)
+        shares = self._shares_of_loads()
+        for name, share in shares.items():
+            scale = [f"scale = {share:.6g}"] if len(shares) > 1 else []
+            self.set_key(name, inline_table(keys + scale) + comment)
+        if len(shares) > 1:
+            self.warnings.append(f"{path.name} is split among {quoted(list(shares))}; their `scale` settles it")
 
         peak_kw = float(np.nanmax(series.values))
         if peak_kw > 0:
             self.set_key("peak_load", f'"{_round_up_to_two_digits(peak_kw):g} kW"  # the most in the file, rounded up')
+
+    def _shares_of_loads(self) -> dict[str, float]:
+        """The inputs that feed the net's loads, each with a share of the meter in proportion to its range."""
+        binding = read_net(nets.NETS[self.shipped_net], nets.LIBRARY).net.bind()
+        names = roles_of(binding.net).demand_inputs
+        loads = [quantity for quantity in binding.net.inputs if quantity.name in names]
+        highs = {load.name: float(binding.value(load.high)) if load.high else 1.0 for load in loads}
+        return {name: high / sum(highs.values()) for name, high in highs.items()}
 
     def _choose_load(self, path: Path, meter: Table) -> tuple[Column, Series]:
         """The column that is most likely the load, and its series in kW."""
@@ -214,6 +230,15 @@ class _SiteDraft:
         if len(powers) > 1:
             self.warnings.append(f"the load is `{column.name}`, of {quoted(list(powers))}; `column` settles it")
         return column, series
+
+
+def _weather_need(source: object) -> _WeatherNeed | None:
+    """What an entry of a shipped site's `[inputs]` needs of a weather file, if it has a stand-in."""
+    if not isinstance(source, dict):
+        return None
+    if source.get("weather") == "temperature":
+        return _AIR_NEED
+    return next((need for key, need in _EQUIPMENT_NEEDS.items() if key in source), None)
 
 
 def _rank_as_load(column: Column) -> tuple[bool, bool, bool]:

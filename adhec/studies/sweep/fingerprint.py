@@ -32,7 +32,7 @@ from dsl.build import Checked, read_net
 from dsl.diagnostics import SourceError
 from energy.roles import Role
 
-RELEASED_LIBRARIES = (nets.FIRST_LIBRARY,)
+RELEASED_LIBRARIES = (nets.FOLDER / "released/0.1.0/library",)
 """The oldest first."""
 
 _FIGURES_SINCE = "0.1.0"

@@ -12,13 +12,14 @@ input solar : kW
 input load : kW
 bus ac
 place on = 1
-flow pv : -> ac = solar
+flow pv : -> ac = min(solar, 4 kW)
 flow diesel : -> ac = 1 kW while on as generator
 output fuel : L/h = 0.3 L/kWh * diesel
 let unserved = max(load - 9 kW, 0)
 flow served : ac -> = load - unserved
 flow grid_import : -> ac = max(served - pv - diesel, 0)
 flow grid_export : ac -> = max(pv + diesel - served, 0)
+output curtailed = solar - pv
 """
 PLAIN = """timezone = "UTC"
 start = "2025-01-01"
@@ -52,6 +53,7 @@ def test_a_net_with_the_old_names_omits_nothing(site_case):
         ("grid_import", [("site.toml", 7), ("meter.cpn", 11)], "import"),
         ("fuel", [("site.toml", 10)], "fuel"),
         ("unserved", [("meter.cpn", 9)], "unserved"),
+        ("curtailed", [("meter.cpn", 13)], "dump"),
     ],
 )
 def test_a_lost_name_is_pointed_out_with_the_line_that_mends_it(site_case, name, lines, role):

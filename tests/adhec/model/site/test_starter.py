@@ -5,6 +5,9 @@ import tomllib
 
 import pytest
 
+import nets
+from tests.support.tiers import first
+
 
 @pytest.mark.parametrize(
     ("weather", "load", "kwh"),
@@ -29,3 +32,12 @@ def test_a_meter_with_export_gets_the_options_that_it_needs(cli, write, tmp_path
     assert written["inputs"]["load"] == {"file": "../meter.csv", "column": "load [kW]", "negative": "zero"}
     assert written["params"]["peak_load"] == "4.3 kW"
     assert "year" not in written
+
+
+@pytest.mark.parametrize("site", first(0, list(nets.SITES)))
+def test_the_loads_of_each_shipped_site_share_the_whole_meter(cli, write, tmp_path, site):
+    write("meter.csv", "time,demand [kW]\n2025-01-13 00:00,1\n2025-01-13 01:00,2\n")
+    assert cli("init", site, "mine", "--load", "meter.csv").status == 0
+    inputs = tomllib.loads((tmp_path / "mine/site.toml").read_text(encoding="utf-8"))["inputs"].values()
+    metered = [source for source in inputs if isinstance(source, dict) and source.get("file") == "../meter.csv"]
+    assert sum(source.get("scale", 1) for source in metered) == pytest.approx(1, abs=1e-5)
