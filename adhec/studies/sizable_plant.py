@@ -55,7 +55,9 @@ def sizable_plant(case: Case) -> SizablePlant:
     if beyond and missing_times:
         raise _refusal(f"this plant also has {beyond[0]}", _USE_A_SWEEP)
     if not pv_inputs:
-        raise _refusal("no renewable input here is bound to a PV array", 'bind one to `{ pv = "1 kW" }`')
+        raise _refusal(
+            "no renewable input here is bound to a PV array", f'bind one to `{{ pv = "1 kW" }}`; or, {_USE_A_SWEEP}'
+        )
     if not roles.demand_inputs:
         raise _refusal("no input gives this plant's load", _USE_A_SWEEP)
     capacity_param = _capacity_param(case, roles)

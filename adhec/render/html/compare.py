@@ -22,6 +22,13 @@ from adhec.render.text.compare import (
 from adhec.render.text.layout import amount
 from adhec.studies.compare.results import Baseline, Comparison, Controller
 
+_WINNER_TITLES = {
+    "npc": "Cheapest over the project",
+    "bill": "Lowest bill",
+    "fuel": "Least fuel",
+    "unserved": "Most reliable",
+}
+
 
 def comparison_report(name: str, comparison: Comparison) -> bytes:
     page = Page(name, "Controllers compared on one site")
@@ -44,13 +51,13 @@ def comparison_report(name: str, comparison: Comparison) -> bytes:
 
 def _headline(comparison: Comparison) -> Html:
     cheapest = comparison.cheapest
-    if cheapest is None:
+    if cheapest is None or comparison.cost_kind is None:
         return Html()
 
     def money(value: float, decimals: int = 2) -> str:
         return f"{value:,.{decimals}f} {comparison.currency}".rstrip()
 
-    title = "Most reliable" if comparison.cost_kind == "unserved" else "Cheapest"
+    title = _WINNER_TITLES[comparison.cost_kind]
     shown = [tile(title, cheapest.name, _verdict_on(cheapest, comparison), "bad" if cheapest.run.failed else "good")]
     if comparison.cost_kind == "npc":
         shown.append(tile("Its net present cost", money(cheapest.npc, 0)))
