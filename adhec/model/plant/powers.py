@@ -96,7 +96,7 @@ class Powers:
         firm = self.counted(Role.LOAD)
         named = self._assignment.named(Role.LOAD, self._power_inputs.values(), [LOAD_INPUT])
         if not firm:
-            firm = named
+            firm = named = self._not_feeding([*self._flows_behind_loads(), *self.counted(Role.FLEXIBLE)], named)
         flexible = self._with_returns(self.of(Role.FLEXIBLE))
         served = [*self._with_returns(self._terms(firm)), *flexible]
 
@@ -130,6 +130,8 @@ class Powers:
         inputs = self._inputs_feeding(sources, but_for={self._net.quantities[name].expr for name in loads.inputs})
 
         named = self._assignment.named(Role.RENEWABLE, self._power_inputs.values(), RENEWABLE_INPUTS)
+        if not sources:
+            named = self._not_feeding(self._flows_behind_loads(), named)
         if named and set(inputs) <= {quantity.name for quantity in named}:
             available = self._terms(named)
             inputs = tuple(quantity.name for quantity in named)
@@ -205,6 +207,14 @@ class Powers:
         added = {term for flow in flows for term in summands(potential(flow), rates)[0]}
         loads = {quantity.expr for quantity in named}
         return bool(added & loads) and bool(added & self._power_inputs.keys() - loads)
+
+    def _flows_behind_loads(self) -> list[Quantity]:
+        return [flow for flow in self._net.flows if flow.name in self._behind_load]
+
+    def _not_feeding(self, others: list[Quantity], inputs: list[Quantity]) -> list[Quantity]:
+        """An input with an old name may serve another end, as a `solar` that only warms a room."""
+        taken = self._inputs_feeding(others, but_for=set())
+        return [quantity for quantity in inputs if quantity.name not in taken]
 
     def _plainly_renewable(self) -> set[Expr]:
         """What renewable sources just add up. A load that takes their surplus does not make it demand."""

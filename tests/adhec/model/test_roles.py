@@ -72,3 +72,17 @@ def test_the_inputs_that_feed_loads_and_renewables_are_found(net_case):
 def test_the_input_load_is_all_the_demand_unless_another_is_added_to_it(net_case, rate, inputs):
     net = net_case(f"step 1 h\ninput load : kW\ninput pump : kW\nbus ac\nflow served : ac -> = {rate}").net
     assert roles_of(net).demand_inputs == inputs
+
+
+def test_inputs_with_old_names_that_serve_other_ends_count_for_nothing(net_case):
+    heated_room = """
+step 1 h
+input load : kW
+input solar : kW
+bus ac
+store room : kWh = 0
+flow heater : ac -> room = load as flexible
+flow windows : -> room = solar
+"""
+    roles = roles_of(net_case(heated_room).net)
+    assert ([term.name for term in roles.demand], roles.renewable_available) == (["heater"], ())
