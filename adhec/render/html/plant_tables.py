@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from adhec.model.roles import roles_of
 from adhec.render.html.headline import caveats_of, percent
 from adhec.render.html.page import TOTAL_ROW, Html, caveat_list, note, section, side_by_side, table
 from adhec.render.text.layout import figure
+from adhec.simulation.energy_paths.moved import with_its_input
 from adhec.simulation.results import ClockedRun, LoadUse, PlantEnergy
 from cpn.model.net import Net
 
@@ -15,7 +18,7 @@ _DIGITS = 3
 
 def plant_section(net: Net, run: ClockedRun) -> Html:
     energy = run.energy
-    tables = [_loads(net, run), _supplies(energy), _generators(net, energy)]
+    tables = [_loads(net, run), _supplies(net, run), _generators(net, energy)]
     if not any(tables):
         return Html()
     meaning = ""
@@ -32,43 +35,56 @@ def _kwh(energy: float) -> str:
     return figure(energy, _DIGITS) if abs(energy) > _ROUNDING_KWH else "0"
 
 
+def _peak(run: ClockedRun, names: Sequence[str]) -> str:
+    """The highest power of one flow. That of a sum of flows does not follow from theirs."""
+    if len(names) != 1 or names[0] not in run.flow_kwh:
+        return ""
+    return figure(run.flows[names[0]].peak, _DIGITS)
+
+
 def _loads(net: Net, run: ClockedRun) -> Html:
     roles = roles_of(net)
     flexible = {term.name for term in roles.flexible}
     measured = {term.name for term in roles.unserved}
     served = {term.name for term in roles.served}
 
-    def cells(load: LoadUse, *, has_served: bool, has_unserved: bool) -> list[str]:
-        got = _kwh(load.served) if has_served else ""
-        if not has_unserved:
-            return [got, "", "", ""]
-        if not load.unserved_hours:
-            return [got, "0", "", ""]
-        share = percent(load.unserved / (load.served + load.unserved)) if has_served else ""
-        return [got, figure(load.unserved, _DIGITS), share, figure(load.unserved_hours)]
-
-    rows = [["Load", "served, kWh", "unserved, kWh", "of its demand", "hours short"]]
+    rows = [["Load", "served, kWh", "peak, kW", "unserved, kWh", "of its demand", "hours short"]]
     for name, load in run.energy.loads.items():
-        title = f"{name} (flexible)" if name in flexible else name
-        rows.append([title, *cells(load, has_served=name in served, has_unserved=name in measured)])
+        title = with_its_input(net, name) + (", flexible" if name in flexible else "")
+        got = [_kwh(load.served), _peak(run, [name])] if name in served else ["", ""]
+        lacked = _shortfall(load, has_served=name in served) if name in measured else ["", "", ""]
+        rows.append([title, *got, *lacked])
     if len(run.energy.loads) > 1:
-        short = run.unserved
-        total = LoadUse(run.energy.served, short.kwh, short.hours) if short else LoadUse(run.energy.served)
-        rows.append([TOTAL_ROW, *cells(total, has_served=bool(served), has_unserved=short is not None)])
-    return table(rows, "<>>>>", without_empty_columns=True)
+        lacked = ["", "", ""]
+        if run.unserved is not None:
+            lacked = _shortfall(
+                LoadUse(run.energy.served, run.unserved.kwh, run.unserved.hours), has_served=bool(served)
+            )
+        rows.append([TOTAL_ROW, _kwh(run.energy.served) if served else "", "", *lacked])
+    return table(rows, "<>>>>>", without_empty_columns=True)
 
 
-def _supplies(energy: PlantEnergy) -> Html:
-    figures = {
-        "renewable, available": energy.renewable_available,
-        "renewable, curtailed": energy.curtailed,
-        "from generators": energy.generated,
-        "bought": energy.imported,
-        "sold": energy.exported,
-        "dumped": energy.dumped,
-    }
-    rows = [[name, _kwh(kwh)] for name, kwh in figures.items() if kwh > _ROUNDING_KWH]
-    return table([["Energy", "kWh"], *rows], "<>")
+def _shortfall(load: LoadUse, *, has_served: bool) -> list[str]:
+    if not load.unserved_hours:
+        return ["0", "", ""]
+    demand = load.served + load.unserved
+    share = percent(load.unserved / demand) if has_served and demand > 0 else ""
+    return [figure(load.unserved, _DIGITS), share, figure(load.unserved_hours)]
+
+
+def _supplies(net: Net, run: ClockedRun) -> Html:
+    energy = run.energy
+    roles = roles_of(net)
+    figures = (
+        ("renewable, available", energy.renewable_available, ""),
+        ("renewable, curtailed", energy.curtailed, ""),
+        ("from generators", energy.generated, ""),
+        ("bought", energy.imported, _peak(run, [term.name for term in roles.imported])),
+        ("sold", energy.exported, _peak(run, [term.name for term in roles.exported])),
+        ("dumped", energy.dumped, ""),
+    )
+    rows = [[name, _kwh(kwh), peak] for name, kwh, peak in figures if kwh > _ROUNDING_KWH]
+    return table([["Energy", "kWh", "peak, kW"], *rows], "<>>", without_empty_columns=True)
 
 
 def _generators(net: Net, energy: PlantEnergy) -> Html:

@@ -84,14 +84,15 @@ def _day_map(recorder: ReplayRecorder) -> Html:
 def _player(*, clocked: bool) -> Html:
     hint = "Drag across the plots to zoom. Click a time to see the net then, or a firing to see why."
     aside = tag("aside", tag("div", id="fired"), tag("div", id="why", aria_live="polite"), tag("div", id="readings"))
-    stage = tag("div", net_frame(), aside, kind="stage")
+    stage = tag("div", net_frame(), aside, kind="stage", id="player")
     return section(
         "The run, step by step",
         tag("p", hint, kind="note screen"),
         tag("div", id="panels", kind="choices screen", role="group", aria_label="The panels to show"),
         tag("div", id="timeline", kind="chart", role="img", aria_label="The run's series, modes and firings over time"),
         tag("p", id="thinned", kind="note"),
-        tag("div", _controls(clocked=clocked), stage, id="player"),
+        _controls(clocked=clocked),
+        stage,
     )
 
 

@@ -35,7 +35,10 @@ _VISIBLE_STORE_CHANGE = 0.01  # as a share of what passed through the store
 # In pixels.
 _BASE_HEIGHT = 230
 _HEIGHT_PER_ROW = 48
-_LEAST_COLUMN_WIDTH = 175
+_LEAST_COLUMN_WIDTH = 130
+_WIDTH_OF_BOLD_LETTER = 8
+_WIDTH_OF_LETTER = 6.8
+_WIDTH_OF_NODE = 14
 
 
 def sankey_section(page: Page, moved: MovedEnergy, colours: dict[str, str]) -> Html:
@@ -46,15 +49,19 @@ def sankey_section(page: Page, moved: MovedEnergy, colours: dict[str, str]) -> H
         return Html()
     columns = _columns(graph, links)
     rows = max(Counter(columns.values()).values())
+    last = max(columns.values())
+    # Each label stands to the right of its node. For those of the last column, style.css sees to that.
+    right_margin = _label_width(graph, [node for node in columns if columns[node] == last])
+    column_width = _WIDTH_OF_NODE + _label_width(graph, [node for node in columns if columns[node] < last])
     chart = page.chart(
         "A Sankey diagram of the energy flows",
         [_trace(graph, links, list(columns), colours)],
         height=_BASE_HEIGHT + _HEIGHT_PER_ROW * rows,
-        margin={"l": 4, "r": 4, "t": 22, "b": 22},
+        margin={"l": 4, "r": right_margin, "t": 22, "b": 22},
     )
-    least_width = _LEAST_COLUMN_WIDTH * (max(columns.values()) + 1)
+    least_width = last * max(_LEAST_COLUMN_WIDTH, column_width) + right_margin
     frame = tag("div", tag("div", chart, style=f"min-width: {least_width}px"), kind="scrolling sankey")
-    hint = tag("p", "Scroll sideways for all of it.", kind="note narrow")
+    hint = tag("p", "Scroll sideways for all of it.", kind="note screen", hidden="", id="sideways")
     remarks = [_residual_remark(moved, max(graph.nodes.values()))]
     if graph.pieces > 1:
         remarks.append("Parts that do not touch exchange no energy in this run.")
@@ -91,11 +98,11 @@ def _trace(graph: EnergyGraph, links: list[Link], nodes: list[Node], colours: di
         "valuesuffix": " kWh",
         "textfont": {"size": 12, "color": "#1a1a1a", "shadow": "none"},
         "node": {
-            "label": [_label(node, graph) for node in nodes],
+            "label": ["<b>{}</b><br>{}".format(*map(as_label, _label(node, graph))) for node in nodes],
             "color": [_node_colour(node, links, link_colours) for node in nodes],
             "align": "center",
             "pad": 34,
-            "thickness": 14,
+            "thickness": _WIDTH_OF_NODE,
             "line": {"width": 0},
         },
         "link": {
@@ -108,7 +115,14 @@ def _trace(graph: EnergyGraph, links: list[Link], nodes: list[Node], colours: di
     }
 
 
-def _label(node: Node, graph: EnergyGraph) -> str:
+def _label_width(graph: EnergyGraph, nodes: list[Node]) -> int:
+    labels = [_label(node, graph) for node in nodes]
+    widths = [max(_WIDTH_OF_BOLD_LETTER * len(name), _WIDTH_OF_LETTER * len(energy)) for name, energy in labels]
+    return round(max(widths) + _WIDTH_OF_LETTER)
+
+
+def _label(node: Node, graph: EnergyGraph) -> tuple[str, str]:
+    """Its two lines: the name, and the energy."""
     name = _LABELS.get(node.kind, "{}").format(node.name)
     energy = amount(graph.nodes[node], "kWh", 3)
     if node in graph.fuel:
@@ -117,7 +131,7 @@ def _label(node: Node, graph: EnergyGraph) -> str:
         drawn = sum(link.kwh for link in graph.links if link.target == node and link.source.kind is NodeKind.BUS)
         if 0 < drawn < graph.nodes[node]:
             energy += f" from {amount(drawn, 'kWh', 3)}"
-    return f"<b>{as_label(name)}</b><br>{as_label(energy)}"
+    return name, energy
 
 
 def _link_colours(graph: EnergyGraph, colours: dict[str, str]) -> dict[Link, str]:

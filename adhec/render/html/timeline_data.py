@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from adhec.render.json.encoding import JsonObject
 from adhec.render.run_charts import RunCharts, panel_title
 from adhec.simulation.channels import Channel
@@ -19,9 +21,15 @@ def timeline_data(timeline: Timeline, charts: RunCharts, channels: list[Channel]
         }
         for band, colour in zip(charts.bands, charts.band_colours, strict=True)
     ]
+    panels = [_panel(panel, charts) for panel in timeline.panels]
+    seen = Counter[str]()
+    for panel in panels:
+        seen[panel["choice"]] += 1
+        if seen[panel["choice"]] > 1:
+            panel["choice"] += f" ({seen[panel['choice']]})"
     return {
         "bands": bands,
-        "panels": [_panel(panel, charts) for panel in timeline.panels],
+        "panels": panels,
         "left_out": timeline.left_out,
     }
 

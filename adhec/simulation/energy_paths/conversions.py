@@ -6,6 +6,7 @@ A net may write a heat pump as two flows with nothing between them:
     flow heat : -> room = pump * cop
 
 The electricity leaves the net and the heat enters it, but the second rate is 0 whenever the first is. That ties them.
+A ranged flow's rate reads its whole merit order, so its ties are sought in the high end of its range.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from functools import partial
 
 import networkx as nx
 
+from adhec.model.plant.assignment import potential
 from cpn.model.expr import ZERO, Expr, walk
 from cpn.model.net import Flow
 
@@ -50,7 +52,7 @@ def lifted_heat(flows: Sequence[Flow]) -> dict[str, Flow]:
     for flow in flows:
         if flow.source is None:
             beside = [other for other in flows if other.source is not None and other.target == flow.target]
-            drivers = _drivers(_written_rate(flow), defaultdict(list, _by_rate(beside)).__getitem__)
+            drivers = _drivers(potential(flow), defaultdict(list, _by_rate(beside)).__getitem__)
             if len(drivers) == 1:
                 found[flow.name] = drivers[0]
     return found
@@ -94,13 +96,13 @@ class _Ties:
     def tie_inputs_to_outputs(self) -> None:
         """Tie each flow to those that drive it, where one leaves the net and the other enters it."""
         for flow in self._border:
-            for driver in _drivers(_written_rate(flow), partial(self._flows_at, flow, self._may_convert)):
+            for driver in _drivers(potential(flow), partial(self._flows_at, flow, self._may_convert)):
                 self._tie(flow, driver)
 
     def join_pieces(self, find: Callable[[Expr, _FlowsAt], list[Flow]]) -> None:
         """Tie flows on weaker evidence, but only between parts of the plant that nothing else joins."""
         for flow in self._border:
-            for other in find(_written_rate(flow), partial(self._flows_at, flow, self._are_apart)):
+            for other in find(potential(flow), partial(self._flows_at, flow, self._are_apart)):
                 self._tie(flow, other)
 
     def machines(self) -> list[Conversion]:
@@ -139,11 +141,6 @@ class _Ties:
 
 def _inner_end(flow: Flow) -> str | None:
     return flow.source or flow.target
-
-
-def _written_rate(flow: Flow) -> Expr:
-    """The rate as its author wrote it. That of a ranged flow reads its whole merit order, so its high end stands in."""
-    return flow.range.high if flow.range else flow.expr
 
 
 def _without_condition(flow: Flow) -> Expr:

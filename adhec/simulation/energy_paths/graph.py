@@ -35,7 +35,7 @@ class NodeKind(Enum):
     CUT_START = auto()
     REST_OF_LOAD = auto()  # of which a part was passed on as heat
     LOSSES = auto()
-    LOSSES_BEFORE = auto()  # on the way to a bus; a link from there to the other losses would have to cross it
+    LOSSES_BEFORE = auto()  # of sources on their way to a bus, whose links to the other losses would cross it
     SURROUNDINGS = auto()
     LEFT_IN_STORES = auto()  # by how much the stores ended fuller than they began
     TAKEN_FROM_STORES = auto()
@@ -122,7 +122,8 @@ class _Tracer:
                 Link(machine, _LOSSES, sent - arrived),
                 Link(machine, target, arrived + lifted, flow.name),
             ]
-        losses = Node(NodeKind.LOSSES_BEFORE, target.name) if target.kind is NodeKind.BUS else _LOSSES
+        enters_at_bus = flow.source is None and target.kind is NodeKind.BUS
+        losses = Node(NodeKind.LOSSES_BEFORE, target.name) if enters_at_bus else _LOSSES
         fuel = self._fuel.get(flow.name)
         if fuel is not None and fuel.is_energy and fuel.total >= sent and source.kind is NodeKind.SOURCE:
             burnt = Link(Node(NodeKind.FUEL, self._moved.shown_name(fuel.name)), machine, fuel.total)
@@ -138,7 +139,12 @@ class _Tracer:
     def _end(self, flow: Flow, inner: str | None, outer_kind: NodeKind) -> Node:
         if inner is not None:
             return Node(NodeKind.BUS if inner in self._buses else NodeKind.STORE, self._moved.shown_name(inner))
-        return self._machine_of.get(flow.name, Node(outer_kind, self._moved.shown_name(flow.name)))
+        return self._machine_of.get(flow.name, Node(outer_kind, self._moved.shown_name(self._without_direction(flow))))
+
+    def _without_direction(self, flow: Flow) -> str:
+        """`walls` for `walls.back`, if that is one way of a two-way flow: its side of the picture tells which."""
+        whole, _, way = flow.name.rpartition(".")
+        return whole if way in ("forward", "back") and whole in self._moved.net.quantities else flow.name
 
     def _machine(self, conversion: Conversion) -> Node:
         if not conversion.taken:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 
+from adhec.model.plant.assignment import potential
 from adhec.model.roles import roles_of
 from adhec.simulation.energy_paths.conversions import conversions
 from adhec.simulation.results import ClockedRun
+from cpn.model.expr import variables
 from cpn.model.net import Flow, Net
 from energy.roles import Role
 
@@ -55,7 +57,20 @@ class MovedEnergy:
     def shown_name(self, name: str) -> str:
         """The name of a flow, a store or a bus; or that of its array, if that is too long to show one by one."""
         array = array_name(name)
-        return array if self._array_sizes[array] > _MOST_ELEMENTS_APART else name
+        return array if self._array_sizes[array] > _MOST_ELEMENTS_APART else with_its_input(self.net, name)
+
+
+def with_its_input(net: Net, name: str) -> str:
+    """Such as `served[3] (clinic)`: an index alone says little, so a flow of an array names the input that sets it."""
+    flow = net.quantities.get(name)
+    if not isinstance(flow, Flow) or array_name(name) == name:
+        return name
+    read = [variable for variable in variables([potential(flow)]) if not variable.static]
+    if len(read) == 1 and read[0].kind == "input" and array_name(read[0].name) == read[0].name:
+        sharers = [other for other in net.flows if array_name(other.name) == array_name(name)]
+        if sum(read[0] in variables([potential(other)]) for other in sharers) == 1:
+            return f"{name} ({read[0].name})"
+    return name
 
 
 def array_name(name: str) -> str:

@@ -17,7 +17,7 @@ from adhec.simulation.channels import Channel, channels
 from adhec.simulation.energy_paths.bands import PowerBand
 from adhec.simulation.energy_paths.moved import array_name
 from adhec.simulation.replay.price_columns import with_prices
-from cpn.model.expr import variables
+from cpn.model.expr import Expr, variables
 from cpn.model.sort import Sort
 from energy.economics.tariff import Tariff
 from energy.units import HOUR, KELVIN, KWH, parse_unit
@@ -126,6 +126,7 @@ def _details(recorded: list[Channel]) -> set[str]:
     """The series of a plant that say little beside its power and its temperatures."""
     temperatures = [channel.expr for channel in recorded if _is_temperature_output(channel)]
     thermal_masses = set(variables(temperatures))
+    rates = {channel.expr for channel in recorded if channel.kind == "flow"}
     details = set()
     for channel in recorded:
         subject = _subject_of(channel)
@@ -133,9 +134,16 @@ def _details(recorded: list[Channel]) -> set[str]:
         is_thermal_mass = subject is Subject.STORES and channel.expr in thermal_masses
         is_inner_flow = subject is Subject.FLOWS and channel.unit in ("kW", "")
         is_working = subject in (Subject.INPUTS, Subject.VALUES, Subject.TRUE_VALUES)
-        if is_hour_meter or is_thermal_mass or is_inner_flow or is_working:
+        is_repeat = subject is Subject.OUTPUTS and "." in channel.name and _repeats(channel, rates)
+        if is_hour_meter or is_thermal_mass or is_inner_flow or is_working or is_repeat:
             details.add(channel.name)
     return details
+
+
+def _repeats(output: Channel, rates: set[Expr]) -> bool:
+    """Whether an output is just a flow's rate, or a store's level as a percentage."""
+    read = [variable.kind for variable in variables([output.expr]) if not variable.static]
+    return output.expr in rates or (output.unit == "%" and read == ["store"])
 
 
 def _is_temperature_output(channel: Channel) -> bool:
@@ -174,7 +182,7 @@ class _Sorter:
         self.add(Subject.PRICES, name, unit, column, shown=bool(alike) or not _is_steady(bins, column))
 
     def panels(self) -> list[Panel]:
-        return sorted(chain.from_iterable(self._panels.values()), key=lambda panel: panel.subject)
+        return sorted(chain.from_iterable(self._panels.values()), key=lambda panel: (panel.subject, not panel.shown))
 
 
 def _scale_of(unit_text: str) -> object:

@@ -7,6 +7,7 @@ async function startReport() {
   const data = await decompress(byId("data").textContent).json();
   await loadPlotly();
   await Promise.all(data.charts.map((chart, index) => plot(byId(`chart${index}`), chart.traces, chart.layout)));
+  showScrollHint();
   if (data.run) {
     await unpackRun(data.run);
     await new Player(data).start();
@@ -22,6 +23,12 @@ async function loadPlotly() {
   if (!packed) return;
   const source = await decompress(packed.textContent).text();
   document.head.append(element("script", { textContent: source }));
+}
+
+/** Tell the reader if the Sankey diagram is wider than the window. */
+function showScrollHint() {
+  const frame = document.querySelector(".scrolling.sankey");
+  if (frame) byId("sideways").hidden = frame.scrollWidth <= frame.clientWidth;
 }
 
 /** Give all charts a width in pixels, or with null let them fill the page. */

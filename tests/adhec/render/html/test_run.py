@@ -80,7 +80,7 @@ def test_the_headline_the_loads_and_the_cash_flow(report_of):
     assert "No cost is put on the unserved energy." in tiles["Net present cost"]
 
     rows = rows_of(report)
-    assert {"shop 72 24 25.0 % 24", "clinic 72 0", "in all 144 24 14.3 % 24"} <= set(rows)
+    assert {"shop 72 3 24 25.0 % 24", "clinic 72 3 0", "bought 96 4", "in all 144 24 14.3 % 24"} <= set(rows)
     assert "start -2,000 -2,000 -2,000 -2,000" in rows
     bars = {trace["name"]: trace["y"] for trace in traces_of(report, "bar")}
     assert bars["investment"] == [-2000, 0, 0]

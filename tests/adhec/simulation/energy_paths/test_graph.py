@@ -76,7 +76,7 @@ def test_a_battery_is_two_nodes_and_each_way_has_its_loss(graph_of):
         ("ac", "INTO_STORE"): 45,
         ("ac", "LOSSES"): 5,
         ("FROM_STORE", "ac"): 20,
-        ("FROM_STORE", "LOSSES_BEFORE"): 5,
+        ("FROM_STORE", "LOSSES"): 5,
         ("ac", "lamps"): 20,
     }
 
