@@ -125,7 +125,7 @@ def _label(node: Node, graph: EnergyGraph) -> tuple[str, str]:
     """Its two lines: the name, and the energy."""
     name = _LABELS.get(node.kind, "{}").format(node.name)
     energy = amount(graph.nodes[node], "kWh", 3)
-    if node in graph.fuel:
+    if node in graph.fuel and not graph.fuel[node].is_energy:
         energy += f" from {amount(graph.fuel[node].total, graph.fuel[node].unit, 3)}"
     elif node.kind is NodeKind.MACHINE:
         drawn = sum(link.kwh for link in graph.links if link.target == node and link.source.kind is NodeKind.BUS)

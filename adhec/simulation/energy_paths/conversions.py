@@ -92,16 +92,17 @@ class _Ties:
                 self._paths.add_edge(flow.source, flow.target)
                 self._pieces.union(flow.source, flow.target)
         self._flows_by_rate = _by_rate(self._border)
+        self._readers = [flow for flow in self._border if not self._only_passes_on(flow)]
 
     def tie_inputs_to_outputs(self) -> None:
         """Tie each flow to those that drive it, where one leaves the net and the other enters it."""
-        for flow in self._border:
+        for flow in self._readers:
             for driver in _drivers(potential(flow), partial(self._flows_at, flow, self._may_convert)):
                 self._tie(flow, driver)
 
     def join_pieces(self, find: Callable[[Expr, _FlowsAt], list[Flow]]) -> None:
         """Tie flows on weaker evidence, but only between parts of the plant that nothing else joins."""
-        for flow in self._border:
+        for flow in self._readers:
             for other in find(potential(flow), partial(self._flows_at, flow, self._are_apart)):
                 self._tie(flow, other)
 
@@ -124,12 +125,19 @@ class _Ties:
             flows = [flow for flow in flows if flow.condition is reader.condition]
         return [flow for flow in flows if may_tie(reader, flow)]
 
+    def _only_passes_on(self, flow: Flow) -> bool:
+        """Whether it leaves at the rate of what feeds it, as a radiator gives off its boiler's heat."""
+        return flow.target is None and bool(_drivers(potential(flow), partial(self._flows_at, flow, self._is_fed_by)))
+
+    def _is_fed_by(self, leaving: Flow, other: Flow) -> bool:
+        return other.source is None and nx.has_path(self._paths, other.target, leaving.source)
+
     def _may_convert(self, first: Flow, second: Flow) -> bool:
         """Whether one leaves and one enters. A source that merely follows its own load is no conversion of it."""
         entering, leaving = (first, second) if first.source is None else (second, first)
         if entering.source is not None or leaving.target is not None:
             return False
-        return not nx.has_path(self._paths, entering.target, leaving.source)
+        return not self._is_fed_by(leaving, entering)
 
     def _are_apart(self, first: Flow, second: Flow) -> bool:
         return self._pieces[_inner_end(first)] != self._pieces[_inner_end(second)]

@@ -58,7 +58,7 @@ class Link:
 class EnergyGraph:
     links: list[Link]
     nodes: dict[Node, float]  # the kWh through each; every link leads to a later node
-    fuel: dict[Node, Fuel]  # what a generator burnt, where that is no energy and so cannot be a link
+    fuel: dict[Node, Fuel]  # what each generator burnt; a link too, where it is in kWh
     pieces: int  # more than 1 if some parts of the plant exchange no energy
 
 
@@ -70,11 +70,13 @@ def energy_graph(moved: MovedEnergy) -> EnergyGraph:
     tracer = _Tracer(moved)
     links = _without_circles(_merged(tracer.links(), moved))
     links += _store_changes(links)
+    fuel = tracer.fuel_at_sources()
+    links += _fuel_links(fuel, links)
     links = [link for link in links if link.kwh > moved.negligible_kwh]
     graph = _as_graph(links)
     arriving, leaving = _kwh_at_nodes(links)
     nodes = {node: max(arriving[node], leaving[node]) for node in nx.topological_sort(graph)}
-    return EnergyGraph(links, nodes, tracer.fuel_notes(), nx.number_weakly_connected_components(graph))
+    return EnergyGraph(links, nodes, fuel, nx.number_weakly_connected_components(graph))
 
 
 class _Tracer:
@@ -88,22 +90,22 @@ class _Tracer:
             for flow in (*conversion.taken, *conversion.given):
                 self._machine_of[flow.name] = self._machine(conversion)
         self._pump_of = lifted_heat([flow for flow in moved.flows if flow.name not in self._machine_of])
-        self._fuel = fuel_of_generators(moved)
 
     def links(self) -> list[Link]:
         of_flows = [link for flow in self._moved.flows for link in self._links_of(flow)]
         balancing = [self._rest_of(machine) for machine in self._moved.conversions if machine.taken and machine.given]
         return of_flows + balancing
 
-    def fuel_notes(self) -> dict[Node, Fuel]:
-        notes: dict[Node, Fuel] = {}
+    def fuel_at_sources(self) -> dict[Node, Fuel]:
+        found: dict[Node, Fuel] = {}
+        fuels = fuel_of_generators(self._moved)
         for flow in self._moved.flows:
-            fuel = self._fuel.get(flow.name)
-            if fuel is not None and not fuel.is_energy:
-                node = self._end(flow, flow.source, NodeKind.SOURCE)
-                before = notes[node].total if node in notes else 0
-                notes[node] = fuel._replace(total=before + fuel.total)
-        return notes
+            node = self._end(flow, flow.source, NodeKind.SOURCE)
+            if flow.name in fuels and node.kind is NodeKind.SOURCE:
+                fuel = fuels[flow.name]
+                before = found[node].total if node in found and found[node].unit == fuel.unit else 0
+                found[node] = Fuel(self._moved.shown_name(fuel.name), before + fuel.total, fuel.unit)
+        return found
 
     def _links_of(self, flow: Flow) -> list[Link]:
         source = self._end(flow, flow.source, NodeKind.SOURCE)
@@ -124,10 +126,6 @@ class _Tracer:
             ]
         enters_at_bus = flow.source is None and target.kind is NodeKind.BUS
         losses = Node(NodeKind.LOSSES_BEFORE, target.name) if enters_at_bus else _LOSSES
-        fuel = self._fuel.get(flow.name)
-        if fuel is not None and fuel.is_energy and fuel.total >= sent and source.kind is NodeKind.SOURCE:
-            burnt = Link(Node(NodeKind.FUEL, self._moved.shown_name(fuel.name)), machine, fuel.total)
-            return [burnt, Link(machine, target, arrived, flow.name), Link(machine, losses, fuel.total - arrived)]
         return [Link(source, target, arrived, flow.name), Link(source, losses, sent - arrived)]
 
     def _lifted_by(self, pump: Flow) -> list[Flow]:
@@ -219,6 +217,17 @@ def _store_changes(links: list[Link]) -> list[Link]:
             else:
                 changes.append(Link(Node(NodeKind.TAKEN_FROM_STORES), node, -gain))
     return changes
+
+
+def _fuel_links(fuels: dict[Node, Fuel], links: list[Link]) -> list[Link]:
+    """For each generator whose fuel is an energy, the link of that fuel, and that of what was not made into power."""
+    _, leaving = _kwh_at_nodes(links)
+    found = []
+    for node, fuel in fuels.items():
+        if fuel.is_energy and fuel.total >= leaving[node]:
+            found.append(Link(Node(NodeKind.FUEL, fuel.name), node, fuel.total))
+            found.append(Link(node, _LOSSES, fuel.total - leaving[node]))
+    return found
 
 
 def _kwh_at_nodes(links: list[Link]) -> tuple[dict[Node, float], dict[Node, float]]:

@@ -8,6 +8,7 @@ const ROUND_POINT_LENGTHS = [5 * MINUTE, 15 * MINUTE, HOUR, 2 * HOUR, 3 * HOUR, 
 const FEWEST_STEPS_IN_VIEW = 2;
 const MOST_PANEL_ROWS = 30;
 const MOST_NAMES_LISTED = 8;
+const SHADING = "A row is darker the longer it was on or marked.";
 
 /** The steps of a run from `firstStep` to before `endStep`, divided into the points of a chart. */
 class TimelineSpan {
@@ -179,7 +180,7 @@ class Timeline {
     const sentences = [];
     if (stepsPerPoint > 1) {
       const length = run.clocked ? formatDuration(stepsPerPoint * run.stepMs) : `${stepsPerPoint} firings`;
-      sentences.push(`Each point is the mean of ${length}; bands and tooltips give its extremes.`);
+      sentences.push(`Each point is the mean of ${length}; bands and tooltips give its extremes.`, SHADING);
     }
     if (run.stepsPerBin > 1) {
       const numbers = run.markings ? "the marking is that of the step, and other numbers" : "numbers";

@@ -94,12 +94,12 @@ function limitTrace(limit, span) {
 
 /** A row for each place, shaded by its mean number of tokens. */
 function modePanel(places, span) {
-  return shadedRows("Modes: darker is marked for longer", places, "%{z:.3~f} tokens", span);
+  return shadedRows("Modes", places, "%{z:.3~f} tokens", span);
 }
 
 /** A row for each truth, shaded by the share of the time in which it was true. */
 function truthPanel({ title, lines }, span) {
-  return shadedRows(`${title}: darker is on for longer`, lines, "on %{z:.0%} of the time", span);
+  return shadedRows(title, lines, "on %{z:.0%} of the time", span);
 }
 
 function shadedRows(title, series, tooltip, span) {

@@ -112,8 +112,26 @@ flow lamps : ac -> = 9 kW as load
 def test_fuel_in_kw_flows_into_its_generator_and_litres_are_noted_at_theirs(graph_of):
     graph = graph_of(ENGINES + "let gas = one / 30 % as fuel\noutput oil : L/h = 0.25 L/kWh * two as fuel\n")
     links = links_of(graph)
-    assert (links["FUEL", "one"], links["one", "ac"], links["one", "LOSSES_BEFORE"]) == (100, 30, 70)
-    assert {node.name: (fuel.total, fuel.unit) for node, fuel in graph.fuel.items()} == {"two": (15, "L")}
+    assert (links["FUEL", "one"], links["one", "ac"], links["one", "LOSSES"]) == (100, 30, 70)
+    assert {node.name: fuel[1:] for node, fuel in graph.fuel.items()} == {"one": (100, "kWh"), "two": (15, "L")}
+
+
+def test_an_engine_whose_heat_is_used_is_one_node_with_one_fuel(graph_of):
+    heat = "bus warm\nflow jacket : -> warm = 2 * one\nflow barn : warm -> = jacket\nlet gas = 4 * one as fuel\n"
+    assert links_of(graph_of(ENGINES + heat)) == {
+        ("FUEL", "one + jacket"): 120,
+        ("one + jacket", "ac"): 30,
+        ("one + jacket", "warm"): 60,
+        ("one + jacket", "LOSSES"): 30,
+        ("warm", "barn"): 60,
+        ("two", "ac"): 60,
+        ("ac", "lamps"): 90,
+    }
+
+
+def test_a_two_way_flow_goes_by_its_own_name(graph_of):
+    graph = graph_of(GRID + "flow meter : ac <-> = 2 kW\nflow forward : ac -> = 1 kW\n")
+    assert {node.name for node in graph.nodes if node.kind is NodeKind.USE} == {"meter", "forward"}
 
 
 def test_fuel_that_two_generators_share_is_given_to_neither(graph_of):
