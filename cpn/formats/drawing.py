@@ -30,6 +30,7 @@ _ROOM_FOR_TOKENS = READING * 3
 _ROOM_IN_MODULE = f"<br/>{READING * 21}" * 2
 
 _MOST_TOKENS_AS_DOTS = 3
+_FEWEST_STACKED = 4
 _LONGEST_NAME_IN_CIRCLE = 9  # characters; a place with a longer one is an ellipse
 _ROOM_ABOVE_BAR = 46  # points, for a transition that has a title only
 _ROOM_PER_NOTE = 10  # points
@@ -89,6 +90,7 @@ class Drawing:
 
     Each module named in `folded` is one box. Without `details`, guards and rates are left out.
     A `live` drawing has room for a reading in each place, value, store, flow and folded module, for a page to fill in.
+    In it, the folded modules of a long array share one box.
     """
 
     def __init__(
@@ -104,6 +106,9 @@ class Drawing:
         if len(self._ids) > MAX_NODES and not folded:
             cause = f"the net has {len(self._ids):,} nodes, past the limit of {MAX_NODES:,} for a drawing"
             raise NetError(cause, "draw it with `--fold`, or draw its modules one by one")
+        self._stacks = self._stacked_modules() if live else {}
+        for first, members in self._stacks.items():
+            self._ids |= {("module", member): self._ids["module", first] for member in members}
         self._place_positions = {place.expr: index for index, place in enumerate(net.places)}
         named = (*net.flows, *net.lets)
         self._named_numbers = {quantity.expr for quantity in named if quantity.expr.sort is not Sort.BOOL}
@@ -122,6 +127,14 @@ class Drawing:
             graph.edge(edge.tail, edge.head, **attributes)
         node_count = sum(len(nodes) for nodes in self._nodes.values())
         return render(graph, form, node_count)
+
+    def _stacked_modules(self) -> dict[str, list[str]]:
+        """The folded modules that share a box, by the first of them."""
+        arrays: dict[str, list[str]] = defaultdict(list)
+        for module in self._net.modules:
+            if module.name in self._folded and module.name.endswith("]"):
+                arrays[module.name.rpartition("[")[0]].append(module.name)
+        return {members[0]: members for members in arrays.values() if len(members) >= _FEWEST_STACKED}
 
     def _write_module(self, graph: graphviz.Digraph, module: str) -> None:
         """Put the module's nodes into the graph, and each open module inside it into a frame."""
@@ -153,8 +166,9 @@ class Drawing:
             self._add_store(store)
         for bus in net.buses:
             self._add_bus(bus)
+        behind_others = {member for members in self._stacks.values() for member in members[1:]}
         for module in net.modules:
-            if module.name in self._folded:
+            if module.name in self._folded and module.name not in behind_others:
                 self._add_folded_module(module)
         for transition in net.transitions:
             self._add_transition(transition)
@@ -221,7 +235,10 @@ class Drawing:
 
     def _add_folded_module(self, module: Element) -> None:
         if self._live:
-            markup = f"<b>{as_text(self._title(module))}</b> : {as_text(module.caption)}{_ROOM_IN_MODULE}"
+            title = self._title(module)
+            if module.name in self._stacks:
+                title = f"{len(self._stacks[module.name])} × {title.rpartition('[')[0]}"
+            markup = f"<b>{as_text(title)}</b> : {as_text(module.caption)}{_ROOM_IN_MODULE}"
             self._add_node("module", module, label=f"<{markup}>", shape="box3d", style="filled", fillcolor="#f7f7f7")
         else:
             self._add_node("module", module, label=label(self._title(module), module.caption), shape="box3d")

@@ -33,8 +33,8 @@ _VISIBLE_RESIDUAL = 1e-6  # as a share of the largest node
 _VISIBLE_STORE_CHANGE = 0.01  # as a share of what passed through the store
 
 # In pixels.
-_BASE_HEIGHT = 230
-_HEIGHT_PER_ROW = 48
+_BASE_HEIGHT = 200
+_HEIGHT_PER_ROW = 56
 _LEAST_COLUMN_WIDTH = 130
 _WIDTH_OF_BOLD_LETTER = 8
 _WIDTH_OF_LETTER = 6.8

@@ -131,7 +131,10 @@ def plot_balance(run: ClockedRun, colours: dict[str, str]) -> bytes:
         *(_Bar(f"from {name}", kwh, colours.get(name, plain)) for name, kwh in _largest_first(run.balance.sources)),
         *(_Bar(f"to {name}", kwh, colours.get(name, plain)) for name, kwh in _largest_first(run.balance.uses)),
         *(_Bar(f"lost in {name}", kwh, GREY) for name, kwh in _largest_first(run.balance.losses)),
-        *(_Bar(f"left in {name}", kwh, shades_of(Role.BATTERY)[0]) for name, kwh in _largest_first(run.balance.stored)),
+        *(
+            _Bar(f"change in {name}", kwh, shades_of(Role.BATTERY)[0])
+            for name, kwh in _largest_first(run.balance.stored)
+        ),
     ]
     with rc_context(STYLE):
         figure = Figure((8, 1.2 + _BAR_HEIGHT * len(bars)), layout="constrained")
@@ -154,7 +157,7 @@ class _Bar(NamedTuple):
 
 
 def _largest_first(kwh: dict[str, float]) -> list[tuple[str, float]]:
-    names = sorted(kwh, key=lambda name: -abs(kwh[name]))
+    names = sorted(filter(kwh.get, kwh), key=lambda name: -abs(kwh[name]))
     return [(name, kwh[name]) for name in names[:_MOST_BARS_IN_A_GROUP]]
 
 

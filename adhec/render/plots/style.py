@@ -34,5 +34,5 @@ def legend_beside(axes: Axes) -> None:
     # Matplotlib labels an artist that was given no label `_child0`, `_child1` and so on.
     labelled = [artist for artist in artists if not artist.get_label().startswith("_child")]
     if labelled:
-        labels = [artist.get_label() for artist in labelled]
-        axes.legend(labelled, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        by_label = {artist.get_label(): artist for artist in labelled}
+        axes.legend(list(by_label.values()), list(by_label), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

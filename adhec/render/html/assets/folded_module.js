@@ -3,10 +3,10 @@
 const LONGEST_MODULE_LINE = 22; // characters
 
 class FoldedModule {
-  /** `box` is the module's node in the drawing, and `net` is from net_data in net_view.py. */
-  constructor(box, net) {
+  /** `box` is a node of the drawing, `names` are the modules in it, and `net` is from net_data in net_view.py. */
+  constructor(box, names, net) {
     this.box = box;
-    this.prefix = `${net.modules[box.id]}.`;
+    this.prefixes = names.map((name) => `${name}.`);
     this.lines = clearLastLines(box, 2, net.placeholder);
     const channels = net.channels.map((channel, index) => ({ ...channel, index }));
     this.channels = channels.filter((channel) => this.holds(channel.name));
@@ -15,53 +15,63 @@ class FoldedModule {
 
   /** Whether the element of this name lies inside it. */
   holds(name) {
-    return name.startsWith(this.prefix);
+    return this.prefixes.some((prefix) => name.startsWith(prefix));
   }
 
   /** `values` has a number for each channel of the net. */
   show(values) {
     const flow = this.mainFlow(values);
-    const state = this.describeMarking(values) || this.describe(this.ofKind("store")[0], values);
-    const texts = [state, this.describe(flow, values)].filter(Boolean);
+    const state = this.describeMarking(values) || describeReading(this.readings("store", values)[0]);
+    const texts = [state, describeReading(flow)].filter(Boolean);
     this.lines.forEach((line, index) => {
       line.textContent = shortened(texts[index] ?? "", LONGEST_MODULE_LINE);
     });
     this.box.classList.toggle("flowing", flow !== undefined);
   }
 
-  ofKind(kind) {
-    return this.channels.filter((channel) => channel.kind === kind);
+  /** The channels of one kind, named as inside the module, each with its `value`. An array's are added up. */
+  readings(kind, values) {
+    const byName = new Map();
+    for (const channel of this.channels.filter((candidate) => candidate.kind === kind)) {
+      const inside = channel.name.slice(this.prefixes.find((prefix) => channel.name.startsWith(prefix)).length);
+      // Like places of the modules inside it are counted together too.
+      const name = kind === "place" ? inside.slice(inside.lastIndexOf(".") + 1) : inside;
+      byName.set(name, { ...channel, name, value: (byName.get(name)?.value ?? 0) + values[channel.index] });
+    }
+    return [...byName.values()];
   }
 
-  /** Like places of the modules inside it are counted together, as in "stopped × 2, running". */
+  /** Such as "2 stopped, running". */
   describeMarking(values) {
-    const tokens = new Map();
-    for (const place of this.ofKind("place")) {
-      const name = localName(place.name);
-      if (values[place.index]) tokens.set(name, (tokens.get(name) ?? 0) + values[place.index]);
-    }
-    return [...tokens].map(([name, count]) => (count === 1 ? name : `${name} × ${formatNumber(count)}`)).join(", ");
+    const marked = this.readings("place", values).filter((place) => place.value);
+    return marked.map(({ name, value }) => (value === 1 ? name : `${formatNumber(value)} ${name}`)).join(", ");
   }
 
   /** The largest power that flows now. In a module with no flow of power, the largest flow. */
   mainFlow(values) {
-    const flows = this.ofKind("flow");
+    const flows = this.readings("flow", values);
     const powers = flows.filter((flow) => flow.unit === "kW");
-    const flowing = (powers.length ? powers : flows).filter((flow) => values[flow.index] > NEGLIGIBLE);
-    return flowing.sort((first, second) => values[second.index] - values[first.index])[0];
-  }
-
-  describe(channel, values) {
-    if (!channel) return "";
-    const reading = formatQuantity(channel, values[channel.index]);
-    const name = channel.name.slice(this.prefix.length);
-    return `${shortened(name, LONGEST_MODULE_LINE - reading.length - 1)} ${reading}`;
+    const flowing = (powers.length ? powers : flows).filter((flow) => flow.value > NEGLIGIBLE);
+    return flowing.sort((first, second) => second.value - first.value)[0];
   }
 }
 
-/** A name without the path of its module. */
-function localName(name) {
-  return name.slice(name.lastIndexOf(".") + 1);
+/** A FoldedModule for each box of a view. The modules of an array that have no box of their own are in its first. */
+function foldedModulesIn(svg, view, net) {
+  const arrayOf = (id) => net.modules[id].replace(/\[\d+\]$/, "");
+  const boxless = view.folded.filter((id) => !svg.getElementById(id));
+  const boxes = view.folded.map((id) => svg.getElementById(id)).filter(Boolean);
+  return boxes.map((box) => {
+    const members = [box.id, ...boxless.filter((id) => arrayOf(id) === arrayOf(box.id))];
+    const names = members.map((id) => net.modules[id]);
+    return new FoldedModule(box, names, net);
+  });
+}
+
+function describeReading(reading) {
+  if (!reading) return "";
+  const amount = formatQuantity(reading, reading.value);
+  return `${shortened(reading.name, LONGEST_MODULE_LINE - amount.length - 1)} ${amount}`;
 }
 
 function shortened(text, length) {

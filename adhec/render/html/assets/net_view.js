@@ -64,8 +64,7 @@ class NetView {
     this.svg = new DOMParser().parseFromString(view.svg, "image/svg+xml").documentElement;
     for (const tooltip of this.svg.querySelectorAll("title")) tooltip.remove(); // they hold made-up ids
     this.canvas.replaceChildren(this.svg);
-    const boxes = view.folded.map((id) => this.svg.getElementById(id)).filter(Boolean);
-    this.foldedModules = boxes.map((box) => new FoldedModule(box, this.net));
+    this.foldedModules = foldedModulesIn(this.svg, view, this.net);
     this.valueSlots = this.net.channels.map((channel) => this.prepareValueSlot(channel));
     const focus = [view.opened, "bus0", "place0"].map((id) => this.svg.getElementById(id)).find(Boolean);
     this.panZoom.attach(this.svg, focus);

@@ -44,7 +44,7 @@ def test_sixteen_modules_open_legibly_and_unfold_level_by_level(cli, write, visi
     assert page.evaluate(SMALLEST_NAME_PIXELS) >= 8.9
 
     hall = page.locator("#net .folded", has_text="hall0")
-    expect(hall).to_contain_text("running, stopped × 2")
+    expect(hall).to_contain_text("2 stopped, running")
     expect(hall).to_contain_text("first.power 4 kW")
     assert "fired" in hall.get_attribute("class")
 
@@ -60,3 +60,13 @@ def test_sixteen_modules_open_legibly_and_unfold_level_by_level(cli, write, visi
     expect(page.locator("#net .partial")).to_be_visible()
     page.get_by_title("Show the whole net").click()
     expect(page.locator("#net .partial")).to_be_hidden()
+
+
+@pytest.mark.thorough
+def test_a_long_array_of_modules_is_one_box_with_their_sum(cli, write, visit):
+    sets = "use sets[i in 1 .. 6] = generator(node = ac, rated = 10 kW, called = i <= 2, demand = 4 kW)\n"
+    text = f"step 1 h\nfrom library use generator\nbus ac\nflow used : ac -> = 8 kW\n{sets}"
+    assert cli("simulate", write("sets.cpn", text), "--duration", "3 h", "-o", "out").status == 0
+    box = visit("out/report.html").locator("#net .folded")
+    for words in ("6 × sets", "4 stopped, 2 running", "power 8 kW"):
+        expect(box).to_contain_text(words)
