@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from adhec.render.text.cash_flow import cash_flow_lines
@@ -47,10 +47,7 @@ def describe_run(run: AnyRun) -> str:
             _modes(run),
             _firings(run),
             _totals(run),
-            _bill(run.bill) if run.bill else [],
-            _economics(run.economics) if run.economics else [],
-            cash_flow_lines(run.economics) if run.economics else [],
-            ["These figures are not complete: the warnings say what to add."] if run.omissions else [],
+            *_money(run),
             _properties(run),
         ]
     )
@@ -186,34 +183,66 @@ _BILL_COLUMNS = (
     _BillColumn("standing", lambda lines: lines.standing_charge),
     _BillColumn("demand", lambda lines: lines.demand_charge),
     _BillColumn("total", lambda lines: lines.total, shown_if_zero=True),
-    _BillColumn("load alone", lambda lines: lines.load_alone),
 )
+_LOAD_ALONE = _BillColumn("load alone", lambda lines: lines.load_alone)
+
+
+def _money(run: ClockedRun) -> list[list[str]]:
+    """While some power has no role, all that rests on the whole demand is left out."""
+    is_complete = run.energy.is_complete
+    blocks = []
+    if run.bill:
+        blocks.append(_bill(run.bill) if is_complete else _bill_alone(run.bill))
+    if run.economics and is_complete:
+        blocks += [_economics(run.economics, _conclusion(run.economics)), cash_flow_lines(run.economics)]
+    elif run.economics:
+        blocks.append(_economics(run.economics, "the cost of energy, the payback and the cash flow need all roles"))
+    if run.omissions:
+        blocks.append(["These figures are not complete: the warnings say what to add."])
+    return blocks
+
+
+def _bill_rows(bill: RunBill, wanted: Sequence[_BillColumn]) -> list[list[str]]:
+    shown = [column for column in wanted if column.shown_if_zero or column.value_in(bill.overall)]
+    rows = [[f"Bill, {bill.currency}", *(column.heading for column in shown)]]
+    for name, lines in (*bill.months.items(), ("in all", bill.overall)):
+        rows.append([f"  {name}", *(f"{column.value_in(lines):,.{column.decimals}f}" for column in shown)])
+    return rows
+
+
+def _bill_alone(bill: RunBill) -> list[str]:
+    rows = _bill_rows(bill, _BILL_COLUMNS)
+    table = columns(rows, "<" + ">" * (len(rows[0]) - 1), indent=0)
+    return [*table, "  the shares and the bill of the load alone need all roles"]
 
 
 def _bill(bill: RunBill) -> list[str]:
-    shown = [column for column in _BILL_COLUMNS if column.shown_if_zero or column.value_in(bill.overall)]
-    rows = [[f"Bill, {bill.currency}", *(column.heading for column in shown), "k_E"]]
-    for name, lines in (*bill.months.items(), ("in all", bill.overall)):
-        cells = [f"{column.value_in(lines):,.{column.decimals}f}" for column in shown]
-        reduction = "+" if lines.cost_reduction > _LARGEST_COST_REDUCTION else f"{lines.cost_reduction:.2f}"
-        rows.append([f"  {name}", *cells, reduction])
+    rows = _bill_rows(bill, [*_BILL_COLUMNS, _LOAD_ALONE])
+    rows[0].append("k_E")
+    for row, lines in zip(rows[1:], (*bill.months.values(), bill.overall), strict=True):
+        row.append("+" if lines.cost_reduction > _LARGEST_COST_REDUCTION else f"{lines.cost_reduction:.2f}")
     shares = {"self-consumption": bill.self_consumption, "self-sufficiency": bill.self_sufficiency}
     known_shares = [f"{name} {100 * share:.1f} %" for name, share in shares.items() if not math.isnan(share)]
-    return [*columns(rows, "<" + ">" * (len(shown) + 1), indent=0), f"  {', '.join(known_shares)}"]
+    return [*columns(rows, "<" + ">" * (len(rows[0]) - 1), indent=0), f"  {', '.join(known_shares)}"]
 
 
-def _economics(economics: Economics) -> list[str]:
+def _economics(economics: Economics, conclusion: str) -> list[str]:
     title = f"Present costs, {economics.currency}" if economics.currency else "Present costs"
     rows = [[title, *PART_COST_HEADINGS]]
     rows += [[f"  {name}", *part_cost_cells(part)] for name, part in economics.parts.items()]
     rows.append(["  fuel and bill", "", "", "", "", f"{economics.fuel_and_bill:,.0f}", ""])
     rows.append(["  in all", "", "", "", "", f"{economics.npc:,.0f}", ""])
-    conclusion = f"  {figure(economics.lcoe_per_kwh)} for each kWh served"
+    notes = (conclusion, *economics.caveats)
+    return [*columns(rows, "<>>>>>>", indent=0), *(f"  {note}" for note in notes)]
+
+
+def _conclusion(economics: Economics) -> str:
+    conclusion = f"{figure(economics.lcoe_per_kwh)} for each kWh served"
     if math.isfinite(economics.payback_years):
         conclusion += f"; it pays back in {economics.payback_years:.1f} years"
     elif math.isinf(economics.payback_years):
         conclusion += "; it does not pay back"
-    return [*columns(rows, "<>>>>>>", indent=0), conclusion, *(f"  {caveat}" for caveat in economics.caveats)]
+    return conclusion
 
 
 def part_cost_cells(part: PartCosts) -> list[str]:

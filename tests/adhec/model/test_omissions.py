@@ -104,3 +104,18 @@ def test_a_house_is_asked_for_its_heat_pump_and_its_car_alone(shared, site_case)
     assert [omission.cause.split("`")[1] for omission in omissions] == ["hp", "ev_charge"]
     assert mended(net, omissions).count(" as flexible") == 2
     assert omissions_of(site_case(site, mended(net, omissions))) == ()
+
+
+def test_what_rests_on_the_whole_demand_is_not_printed_while_power_has_no_role(cli, write):
+    net = "step 1 h\nbus ac\nflow bought : -> ac = 3 kW as import\nflow lamps : ac -> = 1 kW as load\n"
+    net += "flow pump : ac -> = 2 kW"
+    write(
+        "site.toml",
+        'net = "net.cpn"\ntimezone = "UTC"\nyear = 2025\ntariff.import = "0.1 EUR/kWh"\ncosts.parts.all.price = 100',
+    )
+    withheld = ("self-sufficiency", "k_E", "for each kWh served", "Cash flow")
+    for role, shown in (("", []), (" as load", list(withheld))):
+        write("net.cpn", net + role)
+        printed = cli("simulate", "site.toml").out
+        assert "2,628.00" in printed  # 3 kW × 8,760 h × 0.1
+        assert [words for words in withheld if words in printed] == shown
