@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import assert_never
 
-from cpn.model.expr import ZERO, Expr, var
+from cpn.model.expr import ZERO, Expr, VariableKind, var
 from cpn.model.net import Merit
 from cpn.model.sort import Sort
 from dsl.checking import balances
@@ -284,11 +284,10 @@ def _read_store_type(word: Word) -> Type:
 
 def _stand_in(entry: Entry, declared: Type | None) -> Typed:
     """A free variable for a param or a port that has no value, as in a module that is checked by itself."""
+    kind: VariableKind = "param" if entry.acts_as is ParamStatement else "input"
     if declared is None:
-        raise Mistake(entry.statement.span, "type", f"`{entry.name}` needs a type or a default", "add `: kW`")
-    if entry.acts_as is ParamStatement:
-        return declared.of(var("param", entry.name, declared.sort))
-    return declared.of(var("input", entry.name, declared.sort))
+        return Typed(var(kind, entry.name), fits_any_unit=True)  # each use gives it the unit of its argument
+    return declared.of(var(kind, entry.name, declared.sort))
 
 
 def _circle_mistake(circle: list[_Task]) -> Mistake:
