@@ -13,7 +13,7 @@ EXAMPLE = re.compile(r"(?ms)^<!-- file: (\w+)\.cpn -->\n```cpn\n(.*?)^```")
 
 
 def draw(module: str, example: str) -> bytes:
-    case = Case.of(parse_net(example, library=nets.LIBRARY), site=None, step=None, params={})
+    case = Case.of(parse_net(f"net {module}\n{example}", library=nets.LIBRARY), site=None, step=None, params={})
     others = frozenset(name for name, used in re.findall(r"use (\w+) = (\w+)\(", example) if used != module)
     return Drawing(case.binding, folded=others).render("svg")
 

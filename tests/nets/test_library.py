@@ -168,6 +168,17 @@ def test_a_late_sensor_lets_the_vat_overshoot(error, last):
     assert series["vat"].iloc[-1] == pytest.approx(last)
 
 
+def test_a_sensor_reads_temperatures_and_samples_less_often_for_a_long_delay():
+    net = """step 1 min
+from library use sensor
+input air : °C
+use probe = sensor(actual = air, error = 0.5 K, initial = 5 °C, delay = 4 min, slots = 2)
+"""
+    table = pd.DataFrame({"air": range(10, 18)}, pd.date_range("2025-01-06", periods=8, freq="min"))
+    series = adhec.parse(net).simulate(table, trace=True).series
+    assert list(series["probe.reading"]) == near(5.5, 5.5, 5.5, 5.5, 10.5, 10.5, 12.5, 12.5)
+
+
 def test_self_consumption_spends_holds_and_buys_by_the_price():
     series = play("self_consumption", solar=[0, 0, 0, 10], load=[3, 3, 3, 1], price=[0.3, 0.15, 0.05, 0.3])
     assert list(series["bank.setpoint"]) == near(3, 0, -2, -4)

@@ -73,7 +73,7 @@ def test_the_fuel_and_the_shares_of_the_minigrid(year, cycle_charge):
     ratings = {"diesel.sets[1]": 60, "diesel.sets[2]": 100, "diesel.sets[3]": 150}
     generated = sum(totals[f"{name}.power"] for name in ratings)
     kw_hours_on = sum(kw * (totals[f"{name}.warming"] + totals[f"{name}.running"]) for name, kw in ratings.items())
-    served = totals.filter(like="village.served").sum()
+    served = totals[["clinic.served", "homes.served", "extras.served"]].sum()
 
     litres = 0.08 * kw_hours_on + 0.25 * generated
     assert summary["fuel"] == {"L": pytest.approx(litres)}
