@@ -33,13 +33,12 @@ def headline(net: Net, run: AnyRun) -> Html:
 
 def caveats_of(about: Figure, net: Net, run: ClockedRun) -> list[str]:
     """What one kind of figure leaves out, in whole sentences."""
-    unassigned = roles_of(net).unassigned
     caveats = []
-    counted_nowhere = [f"`{flow.name}`" for flow in unassigned if run.flows[flow.name].total > 0]
+    counted_nowhere = [f"`{name}`" for name in run.energy.unassigned]
     if counted_nowhere:
         caveats.append(f"With no role, {_listed(counted_nowhere)} cannot count as load, supply or trade.")
 
-    told = {flow.origin for flow in unassigned}
+    told = {flow.origin for flow in roles_of(net).unassigned}
     for omission in run.omissions:
         if about in omission.figures and omission.origin not in told:
             caveats.append(f"{omission.cause[0].upper()}{omission.cause[1:]}.")
@@ -152,7 +151,9 @@ def _payback(economics: Economics) -> str:
         return ""
     if math.isinf(economics.payback_years):
         return "it does not pay back"
-    return f"it pays back in {economics.payback_years:.1f} years"
+    paid_back = f"it pays back in {economics.payback_years:.1f} years"
+    behind = [row.year for row in economics.cash_flow if row.year > economics.payback_years and row.cumulative < 0]
+    return f"{paid_back}, but is behind again in year {behind[0]}" if behind else paid_back
 
 
 def _verdicts_tile(run: AnyRun) -> Html:

@@ -88,10 +88,10 @@ def _player(*, clocked: bool) -> Html:
     return section(
         "The run, step by step",
         tag("p", hint, kind="note screen"),
+        _controls(clocked=clocked),
         tag("div", id="panels", kind="choices screen", role="group", aria_label="The panels to show"),
         tag("div", id="timeline", kind="chart", role="img", aria_label="The run's series, modes and firings over time"),
         tag("p", id="thinned", kind="note"),
-        _controls(clocked=clocked),
         stage,
     )
 

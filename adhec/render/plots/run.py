@@ -20,7 +20,7 @@ from adhec.render.plots.stairs import at_edges, wall_edges
 from adhec.render.plots.style import STYLE, as_png, legend_beside
 from adhec.render.run_charts import RunCharts, panel_title
 from adhec.simulation.channels import Channel
-from adhec.simulation.replay.panels import Panel, Timeline
+from adhec.simulation.replay.panels import NEGLIGIBLE, Panel, Timeline
 from adhec.simulation.results import ClockedRun
 from energy.roles import Role
 from energy.time import clock
@@ -82,9 +82,9 @@ class _SeriesPanels:
         bins = timeline.bins
         self._charts = charts
         self._times = wall_edges(bins, timing).astype("datetime64[ms]")
-        self._mean = at_edges(bins.mean)
-        self._low = at_edges(bins.low)
-        self._high = at_edges(bins.high)
+        self._mean = at_edges(_without_rounding(bins.mean))
+        self._low = at_edges(_without_rounding(bins.low))
+        self._high = at_edges(_without_rounding(bins.high))
         self._mean_of = {channel.name: self._mean[:, column] for column, channel in enumerate(channels)}
         self._bin_ms = int(bins.counts[0]) * timing.step_ms
 
@@ -118,6 +118,11 @@ class _SeriesPanels:
         axes.set_yticks(np.arange(len(columns)) + 0.5, list(columns))
         axes.invert_yaxis()
         _set_heading(axes, f"{title}: darker is for longer")
+
+
+def _without_rounding(values: np.ndarray) -> np.ndarray:
+    """A series that is 0 but for rounding would fill its whole axis."""
+    return np.where(np.abs(values) < NEGLIGIBLE, 0, values)
 
 
 def _set_heading(axes: Axes, text: str) -> None:

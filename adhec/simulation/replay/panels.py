@@ -26,11 +26,13 @@ from energy.units import HOUR, KELVIN, KWH, parse_unit
 IMPORT_PRICE = "import price"
 EXPORT_PRICE = "export price"
 
+NEGLIGIBLE = 1e-9  # anything smaller is taken for rounding
+
 _MOST_PANELS = 40
 _MOST_SHOWN_AT_FIRST = 10
 _MOST_LINES = 6
 _MOST_TRUTHS = 20
-_SHORT_RUN_STEPS = 100  # in a longer run, an input that never changes is not worth a panel
+_SHORT_RUN_STEPS = 100  # such as one that breaks a property, which is understood by its inputs
 
 
 class Subject(IntEnum):
@@ -95,8 +97,10 @@ def timeline_of(case: Case, bins: Bins, timing: Timing, tariff: Tariff | None, b
         is_idle_flow = channel.kind == "flow" and bands and not bins.high[:, column].any()
         if channel.kind == "place" or channel.name in stacked or is_idle_flow:
             continue
-        is_dull = channel.kind == "input" and timing.steps > _SHORT_RUN_STEPS and _is_steady(bins, column)
-        shown = not is_dull and channel.name not in details
+        if timing.steps <= _SHORT_RUN_STEPS:
+            shown = channel.kind == "input" or channel.name not in details
+        else:
+            shown = channel.name not in details and not _is_dull(channel, bins, column)
         sorter.add(_subject_of(channel), channel.name, channel.unit, column, shown=shown)
 
     if tariff is not None:
@@ -116,6 +120,14 @@ def _subject_of(channel: Channel) -> Subject:
     if unit.currency and (unit * KWH).fits(parse_unit(unit.currency)):
         return Subject.PRICES
     return _SUBJECT_OF_KIND[channel.kind]
+
+
+def _is_dull(channel: Channel, bins: Bins, column: int) -> bool:
+    """An input that never changes, or a number that is 0 throughout."""
+    if channel.kind == "input":
+        return _is_steady(bins, column)
+    largest = max(-bins.low[:, column].min(), bins.high[:, column].max())
+    return channel.expr.sort is not Sort.BOOL and bool(largest < NEGLIGIBLE)
 
 
 def _is_steady(bins: Bins, column: int) -> bool:

@@ -27,8 +27,9 @@ class TimelineSpan {
   /** A series' { mean, low, high } at each of the `times`. The last is repeated, to end the last stair. */
   pointsOf({ index, factor = 1 }) {
     const points = this.run.mergedBins(index, this.firstBin, this.endBin, this.binsPerPoint);
+    const scaled = (value) => (Math.abs(value) < NEGLIGIBLE ? 0 : value * factor); // or rounding would fill an axis
     for (const [statistic, values] of Object.entries(points)) {
-      points[statistic] = [...values, values.at(-1)].map((value) => value * factor);
+      points[statistic] = [...values, values.at(-1)].map(scaled);
     }
     return points;
   }

@@ -87,6 +87,13 @@ def test_the_headline_the_loads_and_the_cash_flow(report_of):
     assert bars["bill"] == pytest.approx([0, -8760, -8760])
 
 
+def test_a_payback_that_a_replacement_undoes_says_so(report_of):
+    # With all its demand served, the plant saves 2 kW * 8,760 h * 0.25 = 4,380 a year. It costs 9,000 each 2.5 years.
+    site = SITE.replace("years = 2", "years = 5").replace("price = 1000", 'price = 4500, life = "2.5 yr"')
+    tile = tiles_of(report_of(PLANT.replace("0 .. 4 kW as import", "0 .. 5 kW as import"), site))["Net present cost"]
+    assert "it pays back in 2.1 years, but is behind again in year 3" in tile
+
+
 def test_a_flow_with_no_role_is_named_beside_each_figure_and_no_saving_is_claimed(report_of):
     report = report_of(PLANT + "flow kiln : ac -> = 1 kW\n")
     tiles = tiles_of(report)

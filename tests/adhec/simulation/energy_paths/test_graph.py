@@ -4,7 +4,13 @@ import re
 
 import pytest
 
+from adhec.model.case import Case
+from adhec.model.opening import open_target
 from adhec.simulation.energy_paths.graph import NodeKind, energy_graph
+from adhec.simulation.energy_paths.moved import MovedEnergy
+from adhec.simulation.input_choice import choose_inputs
+from adhec.simulation.runner import simulate_case
+from tests.support.paths import ROOT
 
 GRID = "bus ac\nflow bought : -> ac in 0 .. 50 kW as import\nmerit ac : bought\n"
 ROOM = "store room : kWh = 100 kWh\nflow walls : room -> = 6 kW\n"
@@ -141,3 +147,15 @@ def test_fuel_that_two_generators_share_is_given_to_neither(graph_of):
 def test_a_long_array_is_one_node(graph_of):
     graph = graph_of(GRID + "flow flat[i in 1 .. 8] : ac -> = i * 1 kW as load\n")
     assert {node.name: kwh for node, kwh in graph.nodes.items() if node.kind is NodeKind.USE} == {"flat[…]": 360}
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("site", sorted((ROOT / "nets/sites").glob("*.toml")), ids=lambda path: path.stem)
+def test_each_shipped_site_is_one_picture_in_which_no_energy_vanishes(site):
+    case = Case.of(*open_target(site), None, {})
+    graph = energy_graph(MovedEnergy(case.net, simulate_case(case, choose_inputs(case, duration="20 d"))))
+    assert graph.pieces == 1
+    for node, kwh in graph.nodes.items():
+        if node.kind in (NodeKind.BUS, NodeKind.MACHINE, NodeKind.STORE):
+            assert sum(link.kwh for link in graph.links if link.source == node) == pytest.approx(kwh)
+            assert sum(link.kwh for link in graph.links if link.target == node) == pytest.approx(kwh)

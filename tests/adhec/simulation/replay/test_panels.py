@@ -42,11 +42,20 @@ def half_hourly(*prices):
 
 def test_series_are_sorted_by_their_units(case_of):
     panels = timeline(case_of("step 1 h\n" + HOME)).panels
-    assert names_in(panels, shown=True) == [["air", "indoors"], ["cost"], ["cell"], ["in_kw", "in_w"], ["lit"]]
-    assert names_in(panels, shown=False) == [["walls"], ["wanted"]]
+    shown = [["air", "indoors"], ["cost"], ["cell"], ["in_kw", "in_w"], ["wanted"], ["lit"]]
+    assert names_in(panels, shown=True) == shown
+    assert names_in(panels, shown=False) == [["walls"]]
     by_first_line = {panel.lines[0].name: panel for panel in panels}
     assert by_first_line["cell"].limits == {1, 10}
     assert [line.factor for line in by_first_line["in_kw"].lines] == [1, 0.001]
+
+
+def test_a_long_run_opens_without_steady_inputs_and_outputs_that_are_only_rounding(case_of):
+    case = case_of("step 1 h\ninput air : °C\ninput a : kW\noutput lacking : kW = a\noutput steady : kW = a\n")
+    rows = np.array([[5, 1, 4e-16, 3], [5, 2, -4e-16, 3]] * 100)
+    panels = timeline_of(case, Bins.of_single_steps(0, rows), Timing(0, HOUR, None, 200), None, []).panels
+    assert names_in(panels, shown=True) == [["steady"], ["a"]]
+    assert names_in(panels, shown=False) == [["air"], ["lacking"]]
 
 
 def test_a_tariffs_prices_are_added_unless_an_input_has_them(case_of):
