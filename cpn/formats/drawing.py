@@ -39,6 +39,7 @@ _BLUE = "#0b5c99"  # of the continuous part
 _OCHRE = "#a87900"  # of assignments
 _TEST_ARC = {"style": "dashed", "color": "#999999", "arrowhead": "odot", "constraint": "false"}
 _FLOW_ARC = {"color": _BLUE, "penwidth": "2", "weight": "4"}
+_DRIVING_ARC = {"color": _BLUE, "style": "dashed"}
 _MERIT_ARC = {"color": _BLUE, "style": "dotted", "arrowhead": "none"}
 
 
@@ -112,6 +113,7 @@ class Drawing:
         self._place_positions = {place.expr: index for index, place in enumerate(net.places)}
         named = (*net.flows, *net.lets)
         self._named_numbers = {quantity.expr for quantity in named if quantity.expr.sort is not Sort.BOOL}
+        self._ranged_flows = {flow.expr: flow.name for flow in net.flows if flow.range and not flow.expr.static}
 
         self._nodes: dict[str, list[_Node]] = defaultdict(list)  # by their module; "" is the net itself
         self._edges: dict[_EdgeKey, dict[str, str]] = {}
@@ -293,6 +295,10 @@ class Drawing:
         if flow.target:
             self._add_edge(node, self._id_of_flow_end(flow.target), "flow", **_FLOW_ARC)
         self._add_test_arcs(flow.condition, node, already_joined=set())
+        if flow.range is None:  # as the water that a pump lifts follows from the power that an order gives it
+            for read in walk([flow.expr], lambda part: part is not flow.expr and part in self._named_numbers):
+                if read in self._ranged_flows:
+                    self._add_edge(self._visible_id("flow", self._ranged_flows[read]), node, "drives", **_DRIVING_ARC)
 
     def _add_merits(self, merits: list[Merit], node: str) -> None:
         """The places that pick an order have test arcs to the table, so it shows that they decide the flows."""

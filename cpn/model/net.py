@@ -182,6 +182,7 @@ class Net:
     buses: tuple[Element, ...] = ()
     lets: tuple[Quantity, ...] = ()
     outputs: tuple[Quantity, ...] = ()
+    ports: tuple[Quantity, ...] = ()  # what modules are given, only so that explanations can name it
     flows: tuple[Flow, ...] = ()
     merits: tuple[Merit, ...] = ()
     transitions: tuple[Transition, ...] = ()

@@ -133,13 +133,14 @@ class _ElementBuilder:
                 self._property(entry, statement)
             case statements.UseStatement():
                 self.parts.modules.append(Element(name=entry.name, origin=entry.origin, caption=statement.module.text))
+            case statements.PortStatement():
+                self.parts.ports.append(Quantity(**self._quantity_fields(entry, caption_from=None)))
             case statements.NodePortStatement():
                 self._node_port(entry, statement)
             case statements.ParamStatement():
                 pass  # `add_param` has added them all, each after those that it uses
             case (
-                statements.PortStatement()
-                | statements.FlowPortStatement()
+                statements.FlowPortStatement()
                 | statements.TwoWayStatement()
                 | statements.NetStatement()
                 | statements.ModuleStatement()

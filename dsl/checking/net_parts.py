@@ -37,6 +37,7 @@ class NetParts:
     buses: list[Element] = field(default_factory=list)
     lets: list[Quantity] = field(default_factory=list)
     outputs: list[Quantity] = field(default_factory=list)
+    ports: list[Quantity] = field(default_factory=list)
     flows: list[Flow] = field(default_factory=list)
     merits: list[Merit] = field(default_factory=list)
     transitions: list[Transition] = field(default_factory=list)
@@ -57,6 +58,7 @@ class NetParts:
             buses=tuple(self.buses),
             lets=tuple(self.lets),
             outputs=tuple(self.outputs),
+            ports=tuple(self.ports),
             flows=tuple(self.flows),
             merits=tuple(self.merits),
             transitions=tuple(self.transitions),

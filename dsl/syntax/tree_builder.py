@@ -7,6 +7,8 @@ method returned, and a part that was left out as None.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from lark import Token, Transformer, v_args
@@ -19,6 +21,8 @@ from dsl.syntax.nodes import Argument, Domain, Node
 from dsl.syntax.scanner import Word
 from dsl.syntax.statements import Arc, Assignment, Guard, Member, Range, Statement
 from dsl.syntax.vocabulary import RESERVED
+from energy.errors import DataError
+from energy.units import parse_unit
 
 Part = TypeVar("Part")
 AnyChain = TypeVar("AnyChain", bound=nodes.Chain)
@@ -35,6 +39,18 @@ def _chain(node_class: type[AnyChain], parts: tuple[Node | Word, ...]) -> AnyCha
     operands = tuple(part for part in parts if not isinstance(part, Word))
     operators = tuple(part for part in parts if isinstance(part, Word))
     return node_class(operands[0].span.to(operands[-1].span), operands, operators)
+
+
+def _in_unit_of(low: Node, high: Node) -> Node:
+    """In `-20 .. 40 °C` the unit is that of both ends. A share such as `%` is not, since `0.2` is one as it stands."""
+    if isinstance(low, nodes.Unary) and low.operator.text == "-":
+        return replace(low, operand=_in_unit_of(low.operand, high))
+    number = high.operand if isinstance(high, nodes.Unary) else high
+    is_bare = isinstance(low, nodes.NumberLiteral) and low.unit is None and low.value != 0
+    if isinstance(low, nodes.NumberLiteral) and is_bare and isinstance(number, nodes.NumberLiteral) and number.unit:
+        with suppress(DataError):  # an unknown unit is told at the high end
+            return replace(low, unit=number.unit) if parse_unit(number.unit.text).dimension else low
+    return low
 
 
 def _checked_index(name: Word) -> Word:
@@ -207,7 +223,7 @@ class TreeBuilder(Transformer[Token, Any]):
         return [part for part in parts if not isinstance(part, Word)]
 
     def range(self, _in: Word, low: Node, _dots: Word, high: Node) -> Range:
-        return Range(low, high)
+        return Range(_in_unit_of(low, high), high)
 
     def arc(self, weight: Word | None, _star: Word | None, place: Word) -> Arc:
         if weight is None:

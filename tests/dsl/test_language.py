@@ -147,3 +147,11 @@ transition t : -> when soler > 0
 )
 def test_refusals(text, words):
     assert words in refusal(text)
+
+
+@pytest.mark.parametrize(
+    ("declared", "ends"),
+    [("°C in -20 .. -5 °C", [-20, -5]), ("W in 1 .. 2 kW", [1000, 2000]), ("% in 0.2 .. 80 %", [20, 80])],
+)
+def test_a_range_may_name_its_unit_once(declared, ends):
+    assert list(adhec.parse(f"step 1 h\ninput x : {declared}")._case.ranges()["x"]) == ends

@@ -58,7 +58,10 @@ def _why_so_far(turn: Turn, order: OrderAtStep) -> str:
             end = "its end" if turn.limit is None else "its limit there"
             return _listed([f"it was {_verb(turn)} to {end}", *(limits or [_what_followed(later, order)])])
         case "as far as needed":
-            clauses = [*limits, *_what_went_before(earlier), *_sharing(turn, order), *_what_comes_later(later)]
+            causes = [*limits, *_what_went_before(earlier)]
+            if turn.arrives and not causes:  # as for the sun, when it is curtailed
+                return _listed(["that is all that the bus takes", *_sharing(turn, order), *_who_is_sated(order)])
+            clauses = [*causes, *_sharing(turn, order), *_what_comes_later(later)]
             return _listed(clauses or ["that is what balances the bus"])
 
 
@@ -71,6 +74,17 @@ def _what_went_before(earlier: list[Turn]) -> list[str]:
         _with_verb(at_limit, "was at its limit there", "were at their limits there"),
         _with_verb(at_end, "was at its end", "were at their ends"),
         _with_verb(cut, "was cut", "were cut"),
+    ]
+    return [clause for clause in clauses if clause]
+
+
+def _who_is_sated(order: OrderAtStep) -> list[str]:
+    takers = [turn for turn in order.turns if not turn.arrives and not turn.state.is_stopped]
+    full = [turn for turn in takers if turn.state.rate > 0 and turn.progress == "not reached"]
+    stores = [turn for turn in takers if turn.state.rate == 0 and turn.progress == "no room" and turn.state.flow.target]
+    clauses = [
+        _with_verb(full, "has all that it can take", "have all that they can take"),
+        _with_verb([turn for turn in stores if not turn.state.flow.role], "has no room", "have no room"),
     ]
     return [clause for clause in clauses if clause]
 

@@ -77,8 +77,9 @@ class Causes:
         reads = self.named_values(_expressions_of(transition), state)
         return ExplainedFiring(transition, self.moment(firing.step), reads, sets)
 
-    def named_values(self, roots: list[Expr], state: Snapshot) -> list[NamedValue]:
-        return [_named_value(part, state.value(part.expr)) for part in self._vocabulary.parts(roots)]
+    def named_values(self, roots: list[Expr], state: Snapshot, *, in_full: bool = False) -> list[NamedValue]:
+        vocabulary = Vocabulary(self._net, in_full=True) if in_full else self._vocabulary
+        return [_named_value(part, state.value(part.expr)) for part in vocabulary.parts(roots)]
 
     def transition_at(self, position: int) -> Transition:
         return self._net.transitions[self.firings[position].transition]

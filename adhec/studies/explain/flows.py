@@ -42,7 +42,7 @@ def explain_flows(name: str, history: History, causes: Causes, step: int) -> Flo
         moment=causes.moment(step),
         flows=[_flow_at(flow, state) for flow in flows],
         orders=orders,
-        reads=causes.named_values(roots, state),
+        reads=causes.named_values(roots, state, in_full=True),
         chain=causes.chain_ending_in(causes.last_changes(variables(roots), before=len(causes.firings))),
         warnings=history.case.warnings,
     )

@@ -26,12 +26,13 @@ class NamedPart(NamedTuple):
 
 
 class Vocabulary:
-    """The net's own names for the nodes of its expressions."""
+    """The net's own names for the nodes of its expressions. `in_full` adds modules' ports, and all that is fixed."""
 
-    def __init__(self, net: Net) -> None:
+    def __init__(self, net: Net, *, in_full: bool = False) -> None:
+        self._in_full = in_full
         groups = (net.params, net.inputs, net.places, net.values, net.stores, net.flows, net.lets, net.outputs)
         self._quantities: dict[Expr, Quantity] = {}
-        for quantity in chain(*groups):
+        for quantity in chain(*groups, net.ports if in_full else ()):
             # Equal nodes are shared, so a let that is 0 would otherwise give its name to every 0 in the net.
             if quantity.expr.op != "const":
                 self._quantities.setdefault(quantity.expr, quantity)
@@ -63,4 +64,4 @@ class Vocabulary:
         if node is TIME_OF_DAY:
             return True
         # What is fixed for the whole run is shown only where the expression itself names it.
-        return node in self._quantities and (depth == 0 or not node.static)
+        return node in self._quantities and (depth == 0 or self._in_full or not node.static)

@@ -42,10 +42,11 @@ def test_a_folded_module_keeps_only_its_arcs_to_the_outside():
 
 def test_the_orders_of_a_bus_are_one_table_that_their_places_point_to():
     text = NET + "flow sun : -> ac in 0 .. 2 kW as renewable\nflow link : ac <-> in -1 kW .. 1 kW\n"
+    text += "store tower : m3 = 0\nflow lifted : -> tower = link.forward * 2 m3/kWh\n"
     text += "merit ac : sun, link while well.running\nmerit ac : link.back up to 0.5 kW & sun"
     dot = Drawing(parse_net(text).net.bind()).render("dot").decode()
     cells = re.findall(r'point-size="10">([^<]*)<', dot)
     assert cells[::2] == ["1  ↑ sun", "2  ↓ link.forward", "3  ↑ link.back"]
     assert cells[1] == "1  ↑ link.back up to 0.5 kW &amp; ↑ sun"
-    assert {("place1", "merit0"), ("merit0", "bus0")} <= set(re.findall(r"(\w+) -> (\w+)", dot))
+    assert {("place1", "merit0"), ("merit0", "bus0"), ("flow2", "flow4")} <= set(re.findall(r"(\w+) -> (\w+)", dot))
     assert all(words in dot for words in ("in 0 .. 2 kW", "as renewable", "otherwise"))

@@ -56,3 +56,21 @@ def test_it_says_which_order_is_in_force_and_what_chose_it(model):
     moves = [(position["flow"], position["moved"]) for position in order["positions"] if position["flow"] == "grid"]
     assert moves == [("grid", "all the way"), ("grid", "not reached")]
     assert [firing["transition"] for firing in explained["chain"]] == ["shave"]
+
+
+def test_a_curtailed_source_and_a_battery_that_is_held_back():
+    model = adhec.parse("""step 1 h
+from library use storage, grid
+param sun = 9 kW
+bus ac
+flow roof : -> ac in 0 .. sun
+use bank = storage(node = ac, capacity = 10 kWh, keep = 10 kWh if during(00:00, 06:00) else 0)
+use mains = grid(node = ac, import_limit = 4 kW)
+merit ac : roof, mains.sold, bank, mains.bought""")
+    one_row = INPUTS[:1]
+    assert model.explain("roof", 0, one_row)["reasons"] == [
+        "roof gave 4 kW: that is all that the bus takes, mains.sold has all that it can take, "
+        "and bank.charge has no room."
+    ]
+    numbers = {number["name"]: number["value"] for number in model.explain("bank.discharge", 0, one_row)["numbers"]}
+    assert (numbers["bank.can_deliver"], numbers["bank.keep"]) == (0, 10)
