@@ -103,6 +103,9 @@ def find_safe_values(
 
 def _numeric_param(case: Case, name: str) -> Variable:
     params = {param.name: param for param in case.net.params}
+    if name in case.net.arrays:
+        fix = f"name one, such as `{case.net.arrays[name][0]}`; or let them all follow one param, and name that"
+        raise DataError(f"`{name}` is an array, and a limit is found for one number", fix)
     if name not in params:
         fix = did_you_mean(name, params) or f"it has {', '.join(params) or 'none'}"
         raise DataError(f"the net has no param `{name}`", fix)
@@ -216,8 +219,12 @@ class _Search:
     def _prove_or_find_hole(self, low: Fraction, high: Fraction) -> None:
         """Ask for one proof of all values from `low` to `high`. Without one, try more values between them."""
         name = self._param.name
+        case = self._case.with_params({name: low})
+        if name in case.net.shaping_params:
+            self._try_each_whole_number(low, high)
+            return
         self._progress(f"proving all of {self._in_words(low)} .. {self._in_words(high)}")
-        question = self._question(self._case.with_params({name: low}))
+        question = self._question(case)
         # From the goals, and not from the verdicts at `low`: those leave out each `finite` that holds there.
         safety_properties = frozenset(goal.name for goal in question.goals() if goal.kind != "reachable")
         answer = self._verify(replace(question, free={name: (low, high)}, only=safety_properties))
@@ -228,6 +235,13 @@ class _Search:
             self._try(Fraction(repr(float(answer.suspect[name]))))  # the nearest value that a user can type
         if not self._has_hole(low, high):
             self._scan(low, high)
+
+    def _try_each_whole_number(self, low: Fraction, high: Fraction) -> None:
+        """Each value of a param that sizes an array gives another net, so no one proof covers two of them."""
+        for value in range(math.ceil(low), math.floor(high) + 1):
+            self._try(Fraction(value))
+        if self._param.expr.sort is Sort.INT and not self._has_hole(low, high):
+            self._proved_throughout.add((low, high))
 
     def _try(self, value: Fraction) -> None:
         if value in self._answers:
@@ -257,7 +271,8 @@ class _Search:
 
     def _rounded(self, value: Fraction, grain: Fraction) -> Fraction:
         """The nearest multiple of `grain`, or of a coarser grain if the param's type or the range calls for one."""
-        if self._param.expr.sort is Sort.INT:
+        counts_elements = self._param.name in self._case.net.shaping_params and self._own_value.denominator == 1
+        if self._param.expr.sort is Sort.INT or counts_elements:
             grain = max(grain, Fraction(1))
         width = self._high - self._low
         if width:

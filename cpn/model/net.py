@@ -192,6 +192,7 @@ class Net:
     modules: tuple[Element, ...] = ()  # the uses of modules, captioned with the module's name
     safe: Mapping[str, Expr] = field(default_factory=dict)  # of outputs, for when readings are lost
     arrays: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # `sets.on` has `sets[1].on` and so on
+    shaping_params: frozenset[str] = frozenset()  # the net's arrays are written out for one value of each
     labels: Mapping[str, str] = field(default_factory=dict)  # what an editor shows in place of an id
 
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cpn.errors import NetError
@@ -56,6 +56,7 @@ def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Settin
     for name, value in expansion.shaping_params.items():
         _require_shape(params[name], definitions.known[params[name]], value, context)
     net = parts.assemble(_name_of_net(file), (requirement.rule for requirement in context.requirements))
+    net = replace(net, shaping_params=frozenset(expansion.shaping_params))
     if not replaced_defaults:  # else they are settings, which are judged with the others when the net is bound
         _check_defaults(net, context.requirements, file, report)
     return Analysis(net, expansion, definitions.known, params)

@@ -51,3 +51,13 @@ def test_a_range_in_which_every_value_fails_ends_as_a_failure(cli, write):
     ended = cli("verify", write("a.cpn", LIMITED), *options)
     assert ended.status == 1
     assert ended.json["find"]["trials"] == [{"value": 1, "verdict": "fails", "properties": ["carried"]}]
+
+
+@pytest.mark.thorough
+def test_a_param_that_sizes_an_array_is_proved_value_by_value(cli, write):
+    net = write("net.cpn", "step 1 h\nparam n : int = 2\ninput on[n] : bool\nlet m = size(on)\nalways fine : m != 12")
+    found = cli("verify", net, "--find", "n", "--between", "1", "18", "--json").json["find"]
+    assert [(safe["low"], safe["high"], safe["proved_throughout"]) for safe in found["safe"]] == [
+        (1, 11, True),
+        (13, 18, True),
+    ]
