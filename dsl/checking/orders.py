@@ -158,14 +158,18 @@ class _Reader:
     # Where the flows stand
 
     def _placed(self, written: list[_Groups], balance: Balance) -> list[list[Listed]]:
-        """The positions of an order. Of units that go both ways, all that leave stand before any that arrives."""
-        positions = []
-        for groups in written:
-            placed = [[[self._place(flow, unit, balance) for flow in unit.flows] for unit in group] for group in groups]
-            goes_both_ways = any(len({flow.arrives for flow in unit}) > 1 for group in placed for unit in group)
-            here = [position for group in placed for position in _positions_of(group, by_direction=goes_both_ways)]
-            positions += sorted(here, key=lambda position: position[0].arrives) if goes_both_ways else here
-        return positions
+        return [position for groups in written for position in self._positions(groups, balance)]
+
+    def _positions(self, groups: _Groups, balance: Balance) -> list[list[Listed]]:
+        """What one written position comes to. Of units that go both ways, all that leaves stands before the rest."""
+        placed = [[self._place_unit(unit, balance) for unit in group] for group in groups]
+        directions = [{flow.arrives for flow in unit} for group in placed for unit in group]
+        goes_both_ways = {True, False} in directions
+        positions = [position for group in placed for position in _positions_of(group, by_direction=goes_both_ways)]
+        return sorted(positions, key=lambda position: position[0].arrives) if goes_both_ways else positions
+
+    def _place_unit(self, unit: _Unit, balance: Balance) -> list[Listed]:
+        return [self._place(flow, unit, balance) for flow in unit.flows]
 
     def _place(self, flow: Entry, unit: _Unit, balance: Balance) -> Listed:
         span = unit.member.flows.span
