@@ -17,6 +17,7 @@ from typing import Literal
 
 import numpy as np
 
+from adhec.render.html.file_names import without_folders
 from adhec.render.json.encoding import FORMAT_VERSION, JsonObject, as_json
 from adhec.render.text.layout import printable
 from adhec.version import __version__
@@ -223,7 +224,7 @@ class Page:
     def render(self, warnings: Sequence[str] = ()) -> bytes:
         """The finished file, with the warnings as its last section."""
         header = tag("header", tag("h1", self.title), tag("p", self._subtitle))
-        warning_items = [tag("li", _with_code(warning)) for warning in warnings]
+        warning_items = [tag("li", _with_code(without_folders(warning))) for warning in warnings]
         notes = section("Notes", tag("ul", *warning_items, kind="notes")) if warnings else Html()
         main = tag("main", header, *self.parts, notes, tag("footer", f"Made by adhec {__version__}."))
 

@@ -149,3 +149,9 @@ def test_the_reader_chooses_panels_and_the_page_fits_a_phone(report_of, write, v
     page.reload()
     page.wait_for_selector("body[data-ready]")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_warning_names_its_file_without_the_folder(report_of, tmp_path):
+    report = report_of(PLANT + "flow kiln : ac -> = 1 kW\n")
+    assert "<li>plant.cpn:9: warning[no-role]" in report
+    assert tmp_path.name not in report + json.dumps(data_of(report))
