@@ -124,7 +124,7 @@ def simulate(
     stopped = progress.interrupted and not run.complete
     if stopped:
         run.warnings.append(f"interrupted: the figures cover the first {run.steps:,} steps")
-    _print_run(run, output, as_json=as_json)
+    _print_run(case, run, output, as_json=as_json)
     # That one run did not reach something is no doubt about the net, so `unknown` does not change the status.
     status = status_of((result.verdict for result in run.properties), unknown=0)
     raise typer.Exit(INTERRUPTED if stopped else status)
@@ -153,13 +153,13 @@ def _refuse_unfit_options(
         raise DataError("these options are for an `--input` table", fix)
 
 
-def _print_run(run: AnyRun, output: Path | None, *, as_json: bool) -> None:
+def _print_run(case: Case, run: AnyRun, output: Path | None, *, as_json: bool) -> None:
     from adhec.render.json.run import run_json
     from adhec.render.text.run import describe_run
 
     def text() -> str:
         if output is None:
-            return describe_run(run)
-        return f"{describe_run(run)}\n\nOpen {output}/report.html; the series and firings are beside it."
+            return describe_run(case.net, run)
+        return f"{describe_run(case.net, run)}\n\nOpen {output}/report.html; the series and firings are beside it."
 
     report(run_json(run), as_json, text)

@@ -36,7 +36,7 @@ class Run(PrintedResult):
         self._timing = timing
 
     def _describe(self) -> str:
-        return describe_run(self._run)
+        return describe_run(self._net, self._run)
 
     @property
     def flows(self) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from adhec.render.text.balance import balance_tables
 from adhec.render.text.cash_flow import cash_flow_lines
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs, show_moment
 from adhec.render.text.roles import describe_energy, describe_generators, describe_loads
@@ -14,7 +15,6 @@ from adhec.simulation.results import (
     BillLines,
     ClockedRun,
     Economics,
-    EnergyBalance,
     JournalAgreement,
     OutputTotal,
     PartCosts,
@@ -22,24 +22,24 @@ from adhec.simulation.results import (
     RunBill,
     UntimedRun,
 )
+from cpn.model.net import Net
 from cpn.model.verdict import Verdict
 from energy.time.clock import show_duration
 
-_ROUNDING_SHARE = 1e-9  # a residual below this share of the balance is not shown
 _STORE_DECIMALS = 9  # hides the rounding left in an empty store
 _LARGEST_COST_REDUCTION = 999
 
 PART_COST_HEADINGS = ("investment", "replacement", "upkeep", "salvage", "total", "life, years")
 
 
-def describe_run(run: AnyRun) -> str:
+def describe_run(net: Net, run: AnyRun) -> str:
     title = f"{run.net}: {describe_extent(run)}"
     if isinstance(run, UntimedRun):
         return paragraphs([[title, _final_state(run)], _firings(run), _properties(run)])
     return paragraphs(
         [
             [title, _agreement(run.journal)] if run.journal else [title],
-            _balance(run),
+            *balance_tables(net, run),
             describe_energy(run.energy),
             describe_loads(run.energy),
             describe_generators(run.energy),
@@ -73,48 +73,6 @@ def _final_state(run: UntimedRun) -> str:
     values = [f"{name} = {value}" for name, value in run.values.items()]
     state = ", ".join(marked + values) or "no token"
     return f"It ends in a deadlock, with {state}." if run.deadlock else f"It ends with {state}."
-
-
-def _balance(run: ClockedRun) -> list[str]:
-    balance = run.balance
-    largest = _largest_kwh(balance)
-    if largest is None:
-        return []
-    decimals = _decimals_for(largest)
-    supplied = balance.supplied
-
-    def row(group: str, name: str, kwh: float) -> list[str]:
-        # Adding 0.0 after rounding keeps a tiny negative number from showing as -0.
-        share = f"{round(100 * kwh / supplied, 1) + 0.0:.1f} %" if supplied > 0 else ""
-        return [group, name, f"{round(kwh, decimals) + 0.0:,.{decimals}f}", share]
-
-    def group_rows(title: str, group: dict[str, float]) -> list[list[str]]:
-        return [row(title if index == 0 else "", name, kwh) for index, (name, kwh) in enumerate(group.items())]
-
-    rows = [
-        ["Energy balance", "", "kWh", ""],
-        *group_rows("  sources", balance.sources),
-        row("", "= in", supplied),
-        *group_rows("  uses", balance.uses),
-        *group_rows("  losses", balance.losses),
-        *group_rows("  change in stores", balance.stored),
-        row("", "= out", supplied - balance.residual),
-    ]
-    if abs(balance.residual) > _ROUNDING_SHARE * max(largest, 1):
-        reason = "  corrected by sensors" if run.corrected_by_sensors else "  DOES NOT CLOSE"
-        rows.append([reason, "in - out", figure(balance.residual), ""])
-    return columns(rows, "<<>>", indent=0)
-
-
-def _largest_kwh(balance: EnergyBalance) -> float | None:
-    amounts = [*balance.sources.values(), *balance.uses.values(), *balance.stored.values()]
-    return max(map(abs, amounts), default=None)
-
-
-def _decimals_for(largest_kwh: float) -> int:
-    if largest_kwh >= 100_000:
-        return 0
-    return 1 if largest_kwh >= 100 else 3
 
 
 def _stores(run: ClockedRun) -> list[str]:
