@@ -9,9 +9,10 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from adhec.model.case import Case
-from adhec.model.plant.assignment import is_power, potential
-from adhec.model.plant.formulas import feeding_inputs, reads, summands
+from adhec.model.plant.assignment import is_power
+from adhec.model.plant.formulas import feeding_inputs, potential, reads, summands
 from adhec.model.plant.powers import sum_of
+from adhec.model.plant.references import References
 from adhec.model.roles import roles_of
 from cpn.model.expr import TRUE, variables
 from cpn.model.net import Flow, Origin, Quantity
@@ -88,6 +89,9 @@ class _Finder:
         self._checked = checked
         self._net = checked.net
         self._roles = roles_of(checked.net)
+        references = References(checked.net)
+        fuels = [checked.net.quantities[term.name] for term in self._roles.fuel]
+        self._behind_fuel = {name for fuel in fuels for name in references.behind(fuel)}
         self._file = file
         self._prices = prices
         is_priced: dict[Figure, bool] = {"bill": prices.imported, "costs": prices.project}
@@ -125,7 +129,7 @@ class _Finder:
                 for generator in self._roles.generators
                 if generator.powers
                 and not reads(fuel, generator.running)
-                and not any(reads(fuel, self._net.quantities[power].expr) for power in generator.powers)
+                and not any(self._fuel_rests_on(power) for power in generator.powers)
                 and not any(self._burns_what_it_draws(power) for power in generator.powers)
             ]
             if not unfuelled:
@@ -135,10 +139,18 @@ class _Finder:
         else:
             cause = "no rate meets the price of `fuel`, so the costs have no fuel in them"
         rates = [rate for rate in self._without_role() if any(map(parse_unit(rate.unit).fits, _FUEL_RATES))]
-        rates = [rate for rate in rates if not reads(fuel, rate.expr)]
+        rates = [rate for rate in rates if rate.name not in self._behind_fuel]
         fixes = dict.fromkeys(f"in {rate.origin}, {self._ending(rate, Role.FUEL)}" for rate in rates)
         fix = "; or ".join(fixes) or "add a line such as `output burnt : L/h = 0.3 L/kWh * diesel as fuel`"
         yield Omission(self._in_site(("costs", "fuel")), "unmet-price", cause, fix, ("costs",))
+
+    def _fuel_rests_on(self, power: str) -> bool:
+        """By its name; or else by its formula, unless that is the formula of another generator, which is named."""
+        quantities = self._net.quantities
+        formula = quantities[power].expr
+        named = [term.name for term in self._roles.generated if term.name in self._behind_fuel]
+        is_anothers = any(quantities[name].expr is formula for name in named)
+        return power in named or (reads(sum_of(self._roles.fuel), formula) and not is_anothers)
 
     def _burns_what_it_draws(self, power: str) -> bool:
         """Whether a generator's flow comes from a bus or a store, as of gas, and not from the outside."""

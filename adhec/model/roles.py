@@ -11,11 +11,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from adhec.model.plant.assignment import Assignment, is_from_first_library, potential
+from adhec.model.plant.assignment import Assignment, is_from_first_library
 from adhec.model.plant.equipment import Battery, Generator, find_batteries, find_generators
-from adhec.model.plant.formulas import upper_limit
+from adhec.model.plant.formulas import potential, upper_limit
 from adhec.model.plant.layout import unassigned_flows
 from adhec.model.plant.powers import Powers, Terms, factor_to
+from adhec.model.plant.reach import GridReach
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import ONE, Expr, apply, const, total, walk
 from cpn.model.net import DT, Binding, Flow, Net, Quantity
@@ -36,23 +37,26 @@ class PlantRoles:
     declared: frozenset[Role]  # those for which the old names no longer stand
     behind_load: frozenset[str]  # the buses, stores and flows whose energy a load has drawn already
     unassigned: tuple[Flow, ...]  # cross the border with no role, and so are in no figure
+    grid: GridReach
 
     demand: Terms  # what the loads wanted, the flexible ones included
+    grid_demand: Terms  # the part of it that an import could serve
     served: Terms  # what they got, by load
     flexible: Terms  # the part of both that can wait
     unserved: Terms  # by load, where that shows
     renewable_available: Terms
-    renewable_at_bus: Terms  # what all that is available would bring to the bus
+    renewable_at_bus: Terms  # what all that is available would bring to the buses that are joined to the grid
     renewable: Terms  # what the plant took of it
     curtailed: Terms
     imported: Terms
     exported: Terms
     generated: Terms
+    from_fuel: Terms  # the power of fuel that no generator gives, as a boiler's heat
     dumped: Terms
     lost: Terms
     fuel: Terms  # each in its own unit
 
-    demand_inputs: tuple[str, ...]  # the powers among the inputs that feed the loads that cannot wait
+    demand_inputs: tuple[str, ...]  # the powers among the inputs that feed `grid_demand`, but for flexible loads
     renewable_inputs: tuple[str, ...]
     batteries: tuple[Battery, ...]
     generators: tuple[Generator, ...]
@@ -70,12 +74,16 @@ def roles_of(net: Net) -> PlantRoles:
     loads = powers.loads()
     renewables = powers.renewables(loads)
     batteries = find_batteries(assignment)
+    from_fuel = powers.from_fuel()
+    unassigned = unassigned_flows(net, assignment.layout, assignment.role_of)
     return PlantRoles(
         role_of=assignment.role_of | {battery.store.name: Role.BATTERY for battery in batteries},
         declared=frozenset(assignment.declared),
         behind_load=assignment.layout.behind_load,
-        unassigned=unassigned_flows(net, assignment.layout, assignment.role_of),
+        unassigned=tuple(flow for flow in unassigned if all(flow.name != term.name for term in from_fuel)),
+        grid=powers.grid,
         demand=loads.demand,
+        grid_demand=loads.grid_demand,
         served=loads.served,
         flexible=loads.flexible,
         unserved=loads.unserved,
@@ -86,6 +94,7 @@ def roles_of(net: Net) -> PlantRoles:
         imported=powers.of(Role.IMPORT),
         exported=powers.of(Role.EXPORT),
         generated=powers.of(Role.GENERATOR),
+        from_fuel=from_fuel,
         dumped=powers.dumped(),
         lost=powers.of(Role.LOSS),
         fuel=powers.fuel(),

@@ -12,6 +12,7 @@ from adhec.simulation.results import ClockedRun, Economics, GeneratorLife, Life,
 from energy.economics.cash_flow import Ledger, Purchase, RunningCosts
 
 _NEARLY_A_YEAR = 0.95
+_NEGLIGIBLE_KWH = 1e-6
 
 
 def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str, Life]) -> Economics:
@@ -66,6 +67,8 @@ def _caveats(costs: Costs, run: ClockedRun) -> list[str]:
             caveats.append("A part of a month pays its whole demand charge, and that is scaled up too.")
     if any(run.fuel.values()) and not costs.prices_fuel:
         caveats.append("Fuel is burnt but costs nothing: give its price as `fuel` under [costs].")
+    if run.bill and costs.terms.alternative is None and run.energy.off_grid_demand > _NEGLIGIBLE_KWH:
+        caveats.append("The payback counts all fuel, but no saving for the demand that the grid cannot reach.")
     return caveats
 
 

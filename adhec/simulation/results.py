@@ -128,6 +128,7 @@ class PlantEnergy:
     """A run's energy by role, in kWh. `PlantRoles` says what each figure is."""
 
     demand: float
+    grid_demand: float
     served: float
     flexible: float
     renewable_available: float
@@ -136,6 +137,7 @@ class PlantEnergy:
     imported: float
     exported: float
     generated: float
+    from_fuel: float
     dumped: float
     lost: float
     loads: dict[str, LoadUse]
@@ -148,14 +150,20 @@ class PlantEnergy:
         return not self.unassigned
 
     @property
+    def off_grid_demand(self) -> float:
+        """The demand that a plant's import cannot reach, and that its tariff therefore does not price."""
+        return self.demand - self.grid_demand
+
+    @property
     def renewable_share(self) -> float:
-        """The share of the served load that neither the grid nor a generator supplied; NaN if it is not known.
+        """The share of the served load that came from neither the grid nor fuel; NaN if it is not known.
 
         All losses are charged to the grid and the generators, as in HOMER and Microgrids.py.
         """
         if not self.is_complete or self.served <= 0:
             return math.nan
-        return max(0.0, 1 - (self.imported + self.generated) / self.served) if self.renewable > 0 else 0.0
+        not_renewable = self.imported + self.generated + self.from_fuel
+        return max(0.0, 1 - not_renewable / self.served) if self.renewable > 0 else 0.0
 
     @property
     def self_consumption(self) -> float:
@@ -166,8 +174,8 @@ class PlantEnergy:
 
     @property
     def self_sufficiency(self) -> float:
-        """The share of the demand that was not imported; NaN if there was none."""
-        return max(0.0, 1 - self.imported / self.demand) if self.demand else math.nan
+        """The share of the demand within the grid's reach that was not imported; NaN if there was none."""
+        return max(0.0, 1 - self.imported / self.grid_demand) if self.grid_demand else math.nan
 
     @property
     def fuel_by_unit(self) -> dict[str, float]:
@@ -181,7 +189,7 @@ class PlantEnergy:
 class BillLines(Charges):
     """The charges for one month or for the whole run, compared with those of the load alone."""
 
-    load_alone: float  # the total if the whole load had been bought from the grid
+    load_alone: float  # the total if all the load within its reach had been bought from the grid
     cost_reduction: float  # k_E: `load_alone` over `total`, and infinite if there is nothing to pay
 
 

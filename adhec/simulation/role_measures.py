@@ -43,6 +43,7 @@ class RoleMeasures:
         self._unassigned = {flow.name: flow.expr * factor_to("kW", flow) for flow in roles.unassigned}
         self._totalled = {
             "demand": roles.demand,
+            "grid_demand": roles.grid_demand,
             "served": roles.served,
             "flexible": roles.flexible,
             "renewable_available": roles.renewable_available,
@@ -51,6 +52,7 @@ class RoleMeasures:
             "imported": roles.imported,
             "exported": roles.exported,
             "generated": roles.generated,
+            "from_fuel": roles.from_fuel,
             "dumped": roles.dumped,
             "lost": roles.lost,
         }

@@ -18,7 +18,7 @@ class StepPowers(NamedTuple):
 
     imported: np.ndarray
     exported: np.ndarray
-    demand: np.ndarray  # the flexible loads included, as they ran
+    demand: np.ndarray  # within the grid's reach; the flexible loads included, as they ran
     flexible: np.ndarray
     renewable: np.ndarray  # all that was available, as it would have reached the bus
 
@@ -30,4 +30,5 @@ PowerSink = Callable[[int, StepPowers], None]
 def power_series(net: Net) -> list[Expr]:
     """What an engine must record for the fields of `StepPowers`."""
     roles = roles_of(net)
-    return list(map(sum_of, (roles.imported, roles.exported, roles.demand, roles.flexible, roles.renewable_at_bus)))
+    powers = (roles.imported, roles.exported, roles.grid_demand, roles.flexible, roles.renewable_at_bus)
+    return list(map(sum_of, powers))

@@ -59,6 +59,7 @@ class Quantity(Element):
     expr: Expr
     unit: str = ""
     role: str = ""  # what `as` calls it, such as `load`
+    reads: tuple[str, ...] = ()  # the full names in its formula, or in a flow's rate or range; ports are among them
 
 
 @dataclass(frozen=True, kw_only=True)

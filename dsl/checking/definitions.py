@@ -139,16 +139,20 @@ class Definitions:
         own = [Formula(node, entry.scope) for node in _own_formulas(self._computed[entry])]
         return own if entry.argument is None else [entry.argument, *own]
 
+    def names_read(self, entry: Entry) -> tuple[str, ...]:
+        """The full names in the formula that gives the entry its value, or in a flow's rate or range."""
+        statement = self._computed.get(entry)
+        if isinstance(statement, FlowStatement):
+            formulas = [Formula(node, entry.scope) for node in _rates_of(statement)]
+        elif isinstance(statement, _NamedFormula) and (formula := self._formula(entry)):
+            formulas = [formula]
+        else:
+            formulas = []
+        return tuple(sorted({used.name for used in _entries_in(formulas)}))
+
     def _names_used(self, formulas: list[Formula]) -> list[_Task]:
         """The computed names that must be defined before these formulas are checked."""
-        names: list[_Task] = []
-        for node, scope in formulas:
-            for name in names_in(node):
-                with suppress(AlreadyReported):  # a faulty name is told when the formula is checked
-                    used = scope.find(name)
-                    if used is not None and used in self._computed:
-                        names.append(used)
-        return names
+        return [used for used in _entries_in(formulas) if used in self._computed]
 
     def _dependencies(self) -> dict[_Task, list[_Task]]:
         graph: dict[_Task, list[_Task]] = {
@@ -254,6 +258,20 @@ class Definitions:
         return replace(default, expr=var("param", entry.name, sort))
 
 
+def _entries_in(formulas: list[Formula]) -> list[Entry]:
+    entries = []
+    for node, scope in formulas:
+        for name in names_in(node):
+            with suppress(AlreadyReported):  # a faulty name is told when the formula is checked
+                if used := scope.find(name):
+                    entries.append(used)
+    return entries
+
+
+def _rates_of(flow: FlowStatement) -> list[Node]:
+    return list(flow.rate) if isinstance(flow.rate, Range) else [flow.rate]
+
+
 def _own_formulas(statement: _Computed) -> list[Node]:
     """The expressions in the statement itself that its name rests on."""
     written: list[Node | None]
@@ -265,10 +283,7 @@ def _own_formulas(statement: _Computed) -> list[Node]:
         case ValueStatement():
             written = [statement.initial]
         case FlowStatement():
-            written = [
-                *(statement.rate if isinstance(statement.rate, Range) else [statement.rate]),
-                statement.condition,
-            ]
+            written = [*_rates_of(statement), statement.condition]
         case _:
             assert_never(statement)
     return [node for node in written if node is not None]

@@ -71,6 +71,7 @@ class _QuantityFields(TypedDict):
     expr: Expr
     unit: str
     role: str
+    reads: tuple[str, ...]
 
 
 class _FirstFlow(NamedTuple):
@@ -164,6 +165,7 @@ class _ElementBuilder:
             expr=typed.expr,
             unit=str(typed.unit),
             role=checked_role(entry.statement, typed) if isinstance(entry.statement, StatementWithRole) else "",
+            reads=self._definitions.names_read(entry),
         )
 
     def _step(self, entry: Entry, statement: statements.StepStatement) -> None:

@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 
-from adhec.model.plant.formulas import feeding_inputs
+from adhec.model.plant.formulas import feeding_inputs, potential
 from adhec.model.plant.layout import layout_of, power_flows
-from cpn.model.expr import ZERO, Expr, lt
+from adhec.model.plant.references import References
+from cpn.model.expr import ZERO, lt
 from cpn.model.net import Element, Flow, Net, Quantity
 from energy.amounts import hourly_amount
 from energy.roles import RULES, Role
@@ -42,11 +43,6 @@ def is_power(quantity: Quantity) -> bool:
     return parse_unit(quantity.unit).fits(KW)
 
 
-def potential(quantity: Quantity) -> Expr:
-    """What it would be if the plant let it: the high end of a flow's range, or else its own formula."""
-    return quantity.range.high if isinstance(quantity, Flow) and quantity.range else quantity.expr
-
-
 def is_from_first_library(element: Element) -> bool:
     """Whether it stands in a module that was released before there were roles."""
     return element.origin.in_library and PurePosixPath(element.origin.file).stem in _FIRST_MODULES
@@ -57,6 +53,7 @@ class Assignment:
 
     def __init__(self, net: Net) -> None:
         self.net = net
+        self.references = References(net)
         self.power_inputs = {quantity.expr: quantity for quantity in net.inputs if is_power(quantity)}
         with_role = [quantity for quantity in net.quantities.values() if quantity.role]
         self.role_of = {quantity.name: Role(quantity.role) for quantity in with_role}
@@ -88,12 +85,23 @@ class Assignment:
 
     def _take_over_from_lets(self) -> None:
         """A flow across the border whose rate is just a let or an output with a role has that role."""
-        for formula in (*self.net.lets, *self.net.outputs):
-            if not formula.role or formula.expr.static or RULES[Role(formula.role)].direction == "either":
-                continue
-            supplies = RULES[Role(formula.role)].direction == "supplies"
-            outer = [flow for flow in self._free_flows() if (flow.source if supplies else flow.target) is None]
-            self._give(Role(formula.role), [flow for flow in outer if potential(flow) is formula.expr][:1])
+        formulas = [formula for formula in (*self.net.lets, *self.net.outputs) if formula.role]
+        without_flow = []
+        for formula in formulas:
+            named = [flow for flow in self._flows_equal_to(formula) if self.references.are_tied(flow, formula)]
+            self._give(Role(formula.role), named[:1])
+            if not (named or formula.expr.static):
+                without_flow.append(formula)
+        for formula in without_flow:
+            self._give(Role(formula.role), self._flows_equal_to(formula)[:1])
+
+    def _flows_equal_to(self, formula: Quantity) -> list[Flow]:
+        """The flows with no role that cross the border in the direction of its role, and have its value."""
+        direction = RULES[Role(formula.role)].direction
+        if direction == "either":
+            return []
+        outer = [flow for flow in self._free_flows() if not (flow.source if direction == "supplies" else flow.target)]
+        return [flow for flow in outer if formula.expr in (potential(flow), flow.expr)]
 
     def _go_by_names(self) -> None:
         net = self.net

@@ -58,11 +58,8 @@ def find_generators(assignment: Assignment, counted: list[Quantity]) -> tuple[Ge
     running = {
         place.name: lt(ZERO, place.expr) for place in assignment.named(Role.GENERATOR, net.places, [RUNNING_PLACE])
     }
-    behind_load = [
-        power for power in assignment.with_role(Role.GENERATOR) if power.name in assignment.layout.behind_load
-    ]
     powers: dict[str, list[str]] = {}
-    for power in (*counted, *behind_load):
+    for power in counted:
         if isinstance(power, Flow) and power.condition in place_of:
             name = place_of[power.condition]
             running[name] = power.condition

@@ -6,14 +6,20 @@ import math
 from collections.abc import Collection, Iterator
 
 from cpn.model.expr import ZERO, Expr, Level, apply, const, walk
+from cpn.model.net import Flow, Quantity
 
 _NO_LIMIT = const(math.inf)
+
+
+def potential(quantity: Quantity) -> Expr:
+    """What it would be if the plant let it: the high end of a flow's range, or else its own formula."""
+    return quantity.range.high if isinstance(quantity, Flow) and quantity.range else quantity.expr
 
 
 def summands(expr: Expr, whole: Collection[Expr] = ()) -> tuple[set[Expr], set[Expr]]:
     """The terms that an expression adds, and those that it subtracts. Those in `whole` are not taken apart.
 
-    Fixed factors, such as those between units, and a floor of 0 are looked through.
+    Fixed factors, such as those between units, a floor of 0 and an `else 0` are looked through.
     """
     seen = set()
     added: set[Expr] = set()
@@ -39,6 +45,10 @@ def _signed_parts(term: Expr) -> Iterator[tuple[Expr, bool]]:
         yield term.args[1], term.op == "add"
     elif term.op == "neg":
         yield term.args[0], False
+    elif term.op == "ite" and ZERO in term.args[1:]:
+        yield from ((branch, True) for branch in term.args[1:] if branch is not ZERO)
+    elif not varying and term.op in ("mul", "div"):
+        yield from ((arg, True) for arg in _carried_arguments(term) if arg.op != "const")
     elif len(varying) == 1:
         is_scaled = term.op == "mul" or (term.op == "div" and term.args[1].static)
         if is_scaled or (term.op == "max" and ZERO in term.args):
@@ -48,6 +58,16 @@ def _signed_parts(term: Expr) -> Iterator[tuple[Expr, bool]]:
 def reads(expr: Expr, other: Expr) -> bool:
     """Whether `other` is a part of `expr`. A fixed number never counts, since it may be there by chance."""
     return not other.static and other in walk([expr])
+
+
+def stays_within(expr: Expr, bound: Expr) -> bool:
+    """Whether its shape shows that a power never exceeds another: `load - lacking`, or `min(load, 3 kW)`."""
+    within = {bound, ZERO}
+    for node in walk([expr], lambda node: node is bound):
+        carried = [arg in within for arg in _carried_arguments(node)]
+        if (node.op == "min" and any(carried)) or (node.op in ("sub", "max", "ite") and all(carried)):
+            within.add(node)
+    return expr in within
 
 
 def is_multiple_of(expr: Expr, sources: Collection[Expr]) -> bool:

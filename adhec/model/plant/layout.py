@@ -8,7 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from adhec.model.plant.formulas import is_multiple_of
+from adhec.model.plant.formulas import is_multiple_of, potential
+from cpn.model.expr import Expr
 from cpn.model.net import Flow, Net
 from energy.roles import CONSUMING, Role
 from energy.units import KW, parse_unit
@@ -22,6 +23,7 @@ class Layout:
 
     plant: frozenset[str]  # buses and stores
     behind_load: frozenset[str]  # buses and stores, and the flows that touch nothing else
+    led_to: Mapping[str, frozenset[str]]  # the buses and stores behind each load that has any
 
     def crosses_border(self, flow: Flow) -> bool:
         return (flow.source in self.plant) != (flow.target in self.plant)
@@ -32,27 +34,46 @@ def power_flows(net: Net) -> list[Flow]:
     return [flow for flow in net.flows if parse_unit(flow.unit).fits(KW)]
 
 
+def links_of(flows: Iterable[Flow]) -> _Links:
+    return [(flow.source, flow.target) for flow in flows if flow.source and flow.target]
+
+
 def layout_of(net: Net, role_of: Mapping[str, Role]) -> Layout:
     flows = power_flows(net)
     consumers = [flow for flow in flows if role_of.get(flow.name) in CONSUMING]
-    links = [(flow.source, flow.target) for flow in flows if flow.source and flow.target]
+    links = links_of(flows)
 
-    behind: set[str] = set()
+    led_to: dict[str, frozenset[str]] = {}
+
+    def put_behind(consumer: Flow, nodes: set[str]) -> None:
+        if role_of[consumer.name] is not Role.DUMP or not _stands_alone(nodes, flows, role_of):
+            led_to[consumer.name] = led_to.get(consumer.name, frozenset()) | nodes
+
     for consumer in consumers:
         if consumer.source and consumer.target:
-            behind |= _fed_by(consumer.source, consumer.target, links)
+            put_behind(consumer, _fed_by(consumer.source, consumer.target, links))
 
     buses = {bus.name for bus in net.buses}
-    plant: set[str] = set()
+    in_use: set[str] = set()
     for island in _islands(flows, links):
         its_flows = [flow for flow in flows if flow.source in island or flow.target in island]
-        if _is_driven_by_a_load(its_flows, consumers, role_of):
-            behind |= island
-        elif island & buses or not buses or any(flow.name in role_of for flow in its_flows):
-            plant |= island - behind
+        for consumer in _loads_that_drive(its_flows, consumers, role_of):
+            put_behind(consumer, island)
+        if island & buses or not buses or any(flow.name in role_of for flow in its_flows):
+            in_use |= island
 
+    behind = frozenset().union(*led_to.values())
     flows_behind = {flow.name for flow in flows if _ends(flow) and _ends(flow) <= behind}
-    return Layout(frozenset(plant), frozenset(behind | flows_behind))
+    return Layout(frozenset(in_use - behind), behind | flows_behind, led_to)
+
+
+def _stands_alone(nodes: set[str], flows: list[Flow], role_of: Mapping[str, Role]) -> bool:
+    """Whether these buses and stores have loads and a supply of their own, as radiators with a boiler do."""
+    drawing = {role_of.get(flow.name) for flow in flows if flow.source in nodes}
+    supplies = [flow for flow in flows if role_of.get(flow.name) in (Role.GENERATOR, Role.FUEL, Role.IMPORT)]
+    links = links_of(flow for flow in flows if role_of.get(flow.name) is not Role.DUMP)
+    supplied = reachable([flow.target for flow in supplies if flow.target], links)
+    return bool(drawing & {Role.LOAD, Role.FLEXIBLE} and supplied & nodes)
 
 
 def _ends(flow: Flow) -> set[str]:
@@ -85,20 +106,25 @@ def _islands(flows: list[Flow], links: _Links) -> list[set[str]]:
     return islands
 
 
-def _is_driven_by_a_load(its_flows: list[Flow], consumers: list[Flow], role_of: Mapping[str, Role]) -> bool:
-    """Whether an island's heat is tied to a load elsewhere: `heat = pump * cop`, or `pump = heat / cop`."""
+def _loads_that_drive(its_flows: list[Flow], consumers: list[Flow], role_of: Mapping[str, Role]) -> list[Flow]:
+    """The loads elsewhere to which an island's heat is tied: `heat = pump * cop`, or `pump = heat / cop`."""
     roles = {role_of.get(flow.name) for flow in its_flows}
     has_old_name = any(role_of.get(flow.name) is Role.LOAD and not flow.role for flow in its_flows)
     if has_old_name or roles & {Role.IMPORT, Role.EXPORT}:
-        return False
+        return []
+
+    def scales(flow: Flow, formula: Expr, other: Flow) -> bool:
+        if formula.static:
+            return formula is not other.expr and other.name in flow.reads
+        return is_multiple_of(formula, {other.expr})
+
     own = {flow.name for flow in its_flows}
-    drawn_elsewhere = {flow.expr for flow in consumers if flow.name not in own}
+    elsewhere = [flow for flow in consumers if flow.name not in own]
     outer = [flow for flow in its_flows if len(_ends(flow)) == 1 and role_of.get(flow.name) in (None, Role.RENEWABLE)]
-    if any(is_multiple_of(flow.range.high if flow.range else flow.expr, drawn_elsewhere) for flow in outer):
-        return True
-    if roles & {Role.RENEWABLE, Role.GENERATOR}:
-        return False
-    return any(is_multiple_of(drawn, {flow.expr for flow in outer}) for drawn in drawn_elsewhere)
+    driving = [load for load in elsewhere if any(scales(flow, potential(flow), load) for flow in outer)]
+    if driving or roles & {Role.RENEWABLE, Role.GENERATOR}:
+        return driving
+    return [load for load in elsewhere if any(scales(load, load.expr, flow) for flow in outer)]
 
 
 def unassigned_flows(net: Net, layout: Layout, role_of: Mapping[str, Role]) -> tuple[Flow, ...]:

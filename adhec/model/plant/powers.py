@@ -1,7 +1,7 @@
 """Writes the power of each role as a sum of terms, in which no energy is counted twice.
 
-A flow is measured at the plant's border: where it comes from the outside or gets there, and else at the plant's bus.
-So an export is what reaches the meter, and a car's charge is what the charger draws.
+An import or an export is the flow's own rate. Other flows are measured at the plant's border: where they come from
+the outside or get there, and else at the plant's bus. So a car's charge is what the charger draws.
 """
 
 from __future__ import annotations
@@ -9,16 +9,20 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from adhec.model.plant.assignment import LOAD_INPUT, RENEWABLE_INPUTS, Assignment, potential
-from adhec.model.plant.formulas import feeding_inputs, reads, summands
+from adhec.model.plant.assignment import LOAD_INPUT, RENEWABLE_INPUTS, Assignment
+from adhec.model.plant.formulas import feeding_inputs, potential, stays_within, summands
 from adhec.model.plant.layout import power_flows
-from cpn.model.expr import ONE, ZERO, Expr, apply, const, total
+from adhec.model.plant.reach import fuel_borne_flows, grid_reach
+from adhec.model.plant.repeats import Repeats
+from cpn.model.expr import ONE, ZERO, Expr, apply, const, ite, lt, total
 from cpn.model.net import Flow, Quantity
+from cpn.model.tolerance import tolerant
 from energy.amounts import hourly_amount
 from energy.roles import RULES, Role
 from energy.units import parse_unit
 
-_ALWAYS_COUNTED = (Role.IMPORT, Role.EXPORT, Role.FUEL, Role.UNSERVED)  # also behind a load
+_ALWAYS_COUNTED = (Role.IMPORT, Role.EXPORT, Role.GENERATOR, Role.FUEL, Role.UNSERVED)  # also behind a load
+_LOADS = (Role.LOAD, Role.FLEXIBLE)
 
 
 class Term(NamedTuple):
@@ -36,9 +40,17 @@ class Loads(NamedTuple):
     """The terms of `served` and `unserved` are named after their load, where that is known."""
 
     demand: Terms
+    grid_demand: Terms
     served: Terms
     flexible: Terms
     unserved: Terms
+    inputs: tuple[str, ...]
+
+
+class _Demand(NamedTuple):
+    """What some loads that cannot wait want, and the inputs that feed them."""
+
+    terms: Terms
     inputs: tuple[str, ...]
 
 
@@ -70,6 +82,8 @@ class Powers:
         self._net = assignment.net
         self._behind_load = assignment.layout.behind_load
         self._power_inputs = assignment.power_inputs
+        self._repeats = Repeats(assignment.net, assignment.references)
+        self.grid = grid_reach(assignment.net, assignment.role_of)
 
     def of(self, role: Role) -> Terms:
         """The terms of a role that is no more than the sum of its quantities."""
@@ -77,7 +91,17 @@ class Powers:
 
     def dumped(self) -> Terms:
         """What flows dump. A let or an output with that role is power that never came, and so is curtailed."""
-        return self._terms(_flows(self.counted(Role.DUMP)))
+        plant = self._assignment.layout.plant
+        return self._terms([flow for flow in _flows(self.counted(Role.DUMP)) if flow.target not in plant])
+
+    def from_fuel(self) -> Terms:
+        """The power of fuel that arrives in the plant or at its loads, other than from generators."""
+        flows = fuel_borne_flows(self._net, self._assignment.role_of)
+        loads = {load.name for load in (*self.counted(Role.LOAD), *self.counted(Role.FLEXIBLE))}
+        return (
+            *(self._term(flow) for flow in flows if flow.name in loads),
+            *(_arriving(flow) for flow in flows if self._assignment.role_of.get(flow.name) not in _LOADS),
+        )
 
     def fuel(self) -> Terms:
         return self._terms([rate for rate in self.counted(Role.FUEL) if hourly_amount(rate.unit)])
@@ -90,7 +114,7 @@ class Powers:
         flows = _flows(quantities)
         if role in (Role.LOAD, Role.FLEXIBLE):
             flows = _flows(self._assignment.with_role(Role.LOAD, Role.FLEXIBLE))
-        return [quantity for quantity in quantities if not _repeats(quantity, role, flows)]
+        return [quantity for quantity in quantities if not self._repeats.repeats_a_flow(quantity, role, flows)]
 
     def loads(self) -> Loads:
         firm = self.counted(Role.LOAD)
@@ -98,27 +122,58 @@ class Powers:
         if not firm:
             firm = named = self._not_feeding([*self._flows_behind_loads(), *self.counted(Role.FLEXIBLE)], named)
         flexible = self._with_returns(self.of(Role.FLEXIBLE))
-        served = [*self._with_returns(self._terms(firm)), *flexible]
+        served = list(self._with_returns(self._terms(firm)))
 
-        ranged = [*_ranged(firm), *self._ranged_loads_behind(firm)]
-        unserved = [self._shortfall(flow) for flow in ranged]
+        unserved = [*map(self._shortfall, _ranged(firm)), *self._shortfalls_behind_loads()]
+        ranged = _ranged(self._assignment.with_role(Role.LOAD))
         has_fixed_flow = any(flow.range is None for flow in _flows(firm))
         has_let = len(_flows(firm)) < len(firm)
         for term in self._beyond_shortfalls(self.counted(Role.UNSERVED), ranged):
             quantity = self._net.quantities[term.name]
-            term = term._replace(name=_load_that_lacks(quantity, firm))
+            term = term._replace(name=self._repeats.load_that_lacks(quantity, firm))
             unserved.append(term)
             makes_up_for_it = isinstance(quantity, Flow) and quantity.target is not None
             if makes_up_for_it or (has_let and not has_fixed_flow):  # the load says what was wanted, not what it got
                 served.append(term._replace(expr=-term.expr))
 
-        if named and not self._adds_other_inputs(_flows(firm), named):
-            demand = (*self._terms(named), *flexible)
-            inputs = tuple(quantity.name for quantity in named)
-        else:
-            demand = _wanted(served, [term for term in unserved if term.name not in self._behind_load])
-            inputs = self._inputs_feeding(firm, but_for=self._plainly_renewable())
-        return Loads(demand, tuple(served), flexible, tuple(unserved), inputs)
+        wanted = _wanted(served, [term for term in unserved if term.name not in self._behind_load])
+        demand = self._demand(firm, wanted, named)
+        on_grid = self._demand(list(filter(self.grid.can_serve, firm)), self._on_grid(wanted), named)
+        burnt_behind = self._burnt_behind_loads()
+        all_demand = (*demand.terms, *flexible, *burnt_behind)
+        return Loads(
+            demand=all_demand,
+            grid_demand=(*on_grid.terms, *self._on_grid(flexible)) if self.counted(Role.IMPORT) else all_demand,
+            served=(*served, *flexible, *burnt_behind),
+            flexible=flexible,
+            unserved=tuple(unserved),
+            inputs=on_grid.inputs,
+        )
+
+    def _on_grid(self, loads: Terms) -> Terms:
+        return tuple(term for term in loads if self.grid.can_serve(self._net.quantities[term.name]))
+
+    def _demand(self, firm: list[Quantity], wanted: Terms, named: list[Quantity]) -> _Demand:
+        """`named` are the inputs called `load`. They are the demand, unless the loads can ask for more."""
+        flows = _flows(firm)
+        by_name = _Demand(self._terms(named), tuple(quantity.name for quantity in named))
+        if named and _stay_within(flows, by_name.terms):
+            return by_name
+        inputs = self._inputs_feeding(firm, but_for=self._plainly_renewable())
+        if not named or _ranged(firm) or self._adds_other_inputs(flows, named):
+            return _Demand(wanted, inputs)
+        beyond = _less(Term(flows[0].name, sum_of(wanted)), sum_of(by_name.terms))
+        return by_name._replace(terms=(*by_name.terms, beyond)) if beyond else by_name
+
+    def _burnt_behind_loads(self) -> Terms:
+        """What a boiler adds behind a heat pump. No load has drawn it, and so it is demand of its own."""
+        generators = _flows(self.counted(Role.GENERATOR))
+        supplies = [*generators, *fuel_borne_flows(self._net, self._assignment.role_of)]
+        return tuple(
+            _arriving(flow)
+            for flow in supplies
+            if flow.target in self._behind_load and self._assignment.role_of.get(flow.name) not in _LOADS
+        )
 
     def renewables(self, loads: Loads) -> Renewables:
         sources = self.counted(Role.RENEWABLE)
@@ -138,7 +193,7 @@ class Powers:
             used = used or (*available, *(term._replace(expr=-term.expr) for term in curtailed))
         else:
             available = (*used, *curtailed)
-        at_bus = tuple(term._replace(expr=term.expr * self._efficiency_for(term, flows)) for term in available)
+        at_bus = tuple(at_bus for term in available if (at_bus := self._at_the_grids_bus(term, flows)))
         return Renewables(available, at_bus, used, curtailed, inputs)
 
     def to_kw(self, quantity: Quantity) -> Expr:
@@ -147,9 +202,11 @@ class Powers:
         if not isinstance(quantity, Flow) or quantity.source is None:
             return factor
         role = self._assignment.role_of.get(quantity.name)
+        if role in (Role.IMPORT, Role.EXPORT):
+            return factor
         supplies = role is None or RULES[role].direction == "supplies"
         is_measured_on_arrival = supplies or (quantity.target is None and role in (Role.LOAD, Role.FLEXIBLE))
-        return factor * quantity.efficiency if is_measured_on_arrival or role is Role.EXPORT else factor
+        return factor * quantity.efficiency if is_measured_on_arrival else factor
 
     def _term(self, quantity: Quantity) -> Term:
         if self._assignment.role_of.get(quantity.name) is Role.FUEL:
@@ -161,7 +218,7 @@ class Powers:
         terms: dict[str, Term] = {}
         for quantity in quantities:
             term = self._term(quantity)
-            parts = [self._term(part) for part in _parts_of(quantity, quantities)]
+            parts = [self._term(part) for part in self._repeats.parts_of(quantity, quantities)]
             rest = _less(term, total(part.expr * factor_to(term.unit, part) for part in parts)) if parts else term
             if rest:
                 terms[quantity.name] = rest
@@ -172,21 +229,29 @@ class Powers:
 
     def _beyond_shortfalls(self, stated: list[Quantity], ranged: list[Flow]) -> Terms:
         """The terms of what is stated to be missing, less what ranged flows tell already: `load - served`."""
-        terms = []
-        rates = {flow.expr for flow in self._net.flows}
+        retold: list[tuple[Term, set[str]]] = []  # each with the flows whose shortfall it tells again
         for term in self._terms(stated):
-            _, subtracted = summands(term.expr, rates)
-            told = [self._shortfall(flow) for flow in ranged if flow.expr in subtracted]
+            flows = self._repeats.shortfalls_in(self._net.quantities[term.name], stated, ranged)
+            names = {flow.name for flow in flows}
+            told = [*map(self._shortfall, flows), *(other for other, its in retold if set() < its <= names)]
             rest = _less(term, sum_of(told)) if told else term
             if rest:
-                terms.append(rest)
-        return tuple(terms)
+                retold.append((rest, names))
+        return tuple(term for term, _ in retold)
 
-    def _ranged_loads_behind(self, firm: list[Quantity]) -> list[Flow]:
-        """Loads such as taps behind a heat pump. What they lack is unserved, unless a load before them lacks it."""
-        if any(flow.target for flow in _ranged(firm)):
-            return []
-        return [flow for flow in _ranged(self._assignment.with_role(Role.LOAD)) if flow.name in self._behind_load]
+    def _shortfalls_behind_loads(self) -> list[Term]:
+        """What loads such as taps behind a heat pump lack, unless a load before them lacks it."""
+        led_to = self._assignment.layout.led_to
+        stores = {store.name for store in self._net.stores}
+        ranged = _ranged(self._assignment.with_role(Role.LOAD))
+        terms = []
+        for flow in ranged:
+            before = [load for load in ranged if flow.source in led_to.get(load.name, ())]
+            is_buffered = any(led_to[load.name] & stores for load in before)  # so the two lack it at different times
+            if flow.name in self._behind_load and not is_buffered:
+                is_told = tolerant(lt(ZERO, sum_of(map(self._shortfall, before))))
+                terms.append(Term(flow.name, ite(is_told, ZERO, self._shortfall(flow).expr)))
+        return terms
 
     def _with_returns(self, terms: Terms) -> Terms:
         """The loads, less what the stores behind them give back to the plant, as a car may."""
@@ -226,16 +291,39 @@ class Powers:
         feeding = {expr for quantity in quantities for expr in feeding_inputs(potential(quantity), powers)}
         return tuple(quantity.name for expr, quantity in self._power_inputs.items() if expr in feeding)
 
-    def _efficiency_for(self, term: Term, flows: list[Flow]) -> Expr:
-        """That of the renewable flow that carries this power, or that would have carried it."""
+    def _at_the_grids_bus(self, term: Term, flows: list[Flow]) -> Term | None:
+        """Renewable power after its flow's losses; None if that flow is apart from the grid."""
         quantity = self._net.quantities[term.name]
-        if isinstance(quantity, Flow):
-            return quantity.efficiency if quantity.source is None else ONE
-        _, subtracted = summands(quantity.expr, {flow.expr for flow in flows})
+        carrier = quantity if isinstance(quantity, Flow) else self._carrier_of(quantity, flows)
+        if carrier is None:
+            return term
+        if not self.grid.is_relieved_by(carrier):
+            return None
+        is_measured_on_arrival = carrier is quantity and carrier.source is not None
+        return term if is_measured_on_arrival else term._replace(expr=term.expr * carrier.efficiency)
+
+    def _carrier_of(self, power: Quantity, flows: list[Flow]) -> Flow | None:
+        """The renewable flow that carries this power, or that would have carried it."""
+        subtracted = self._assignment.references.sum_in(power, {flow.name for flow in flows}).subtracted
         for flow in flows:
-            if flow.expr in subtracted or quantity.expr in feeding_inputs(potential(flow), self._power_inputs):
-                return flow.efficiency
-        return ONE
+            if flow.name in subtracted or power.expr in feeding_inputs(potential(flow), self._power_inputs):
+                return flow
+        return None
+
+
+def _arriving(flow: Flow) -> Term:
+    return Term(flow.name, flow.expr * factor_to("kW", flow) * flow.efficiency)
+
+
+def _stay_within(flows: list[Flow], bounds: Terms) -> bool:
+    """Whether each flow has a bound of its own among these, which it never exceeds."""
+    free = list(bounds)
+    for flow in flows:
+        bound = next((bound for bound in free if stays_within(potential(flow), bound.expr)), None)
+        if bound is None:
+            return False
+        free.remove(bound)
+    return True
 
 
 def _flows(quantities: Iterable[Quantity]) -> list[Flow]:
@@ -261,49 +349,3 @@ def _wanted(served: list[Term], unserved: list[Term]) -> Terms:
 def _less(term: Term, counted: Expr) -> Term | None:
     """What a term has beyond an amount that is counted already; None if the two are the same formula."""
     return None if term.expr is counted else term._replace(expr=apply("max", term.expr - counted, ZERO))
-
-
-def _repeats(quantity: Quantity, role: Role, flows: list[Flow]) -> bool:
-    """Whether one of these flows of its role has the same energy: before or after it, or as its rate."""
-    direction = RULES[role].direction
-    if isinstance(quantity, Flow):
-        if direction == "supplies":
-            return quantity.source is not None and any(flow.target == quantity.source for flow in flows)
-        passes_on = quantity.target is not None and any(flow.source == quantity.target for flow in flows)
-        return passes_on and role in (Role.EXPORT, Role.FUEL)
-    if role in (Role.DUMP, Role.LOSS, Role.FUEL, Role.UNSERVED):  # these need no flow, so only a sum repeats one
-        return any(_is_summed_in(quantity.expr, flow.expr) for flow in flows)
-    return any(reads(potential(flow), quantity.expr) or reads(quantity.expr, flow.expr) for flow in flows)
-
-
-def _is_summed_in(part: Expr, whole: Expr) -> bool:
-    return not part.static and part in summands(whole, {part})[0]
-
-
-def _parts_of(whole: Quantity, quantities: Sequence[Quantity]) -> list[Quantity]:
-    """Those of the quantities that a let or an output adds up. It can name only its own module's, or deeper ones."""
-    if isinstance(whole, Flow):
-        return []
-    module = whole.name.rpartition(".")[0]
-    position = next(index for index, quantity in enumerate(quantities) if quantity is whole)
-    candidates: dict[Expr, list[Quantity]] = {}
-    for index, quantity in enumerate(quantities):
-        is_beside = quantity.name.rpartition(".")[0] == module
-        is_deeper = not is_beside and (not module or quantity.name.startswith(f"{module}."))
-        # Of two with one formula the later repeats the earlier, unless one statement made both, for an array.
-        is_repeated = index < position and quantity.origin != whole.origin
-        is_part = is_deeper or (is_beside and (quantity.expr is not whole.expr or is_repeated))
-        if is_part and not quantity.expr.static:
-            candidates.setdefault(quantity.expr, []).append(quantity)
-    added, _ = summands(whole.expr, candidates)
-    return [part for expr, alike in candidates.items() if expr in added for part in alike]
-
-
-def _load_that_lacks(unserved: Quantity, loads: list[Quantity]) -> str:
-    """The name of the load to which some unserved power belongs; or its own name, if that does not show."""
-    if len(loads) > 1:
-        _, subtracted = summands(unserved.expr, {flow.expr for flow in _flows(loads)})
-        fixed = [flow for flow in _flows(loads) if flow.range is None]
-        lacking = [flow for flow in _flows(loads) if flow.expr in subtracted]
-        loads = [*(lacking or (flow for flow in fixed if reads(flow.expr, unserved.expr)))]
-    return loads[0].name if len(loads) == 1 else unserved.name

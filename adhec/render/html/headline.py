@@ -103,7 +103,7 @@ def _renewable_tile(net: Net, run: ClockedRun) -> Html:
         return tile("Renewable share", "Not known", caveats=caveats)
     if not roles_of(net).renewable:
         return tile("Renewable share", "0 %", "The plant has no renewable source of its own.", caveats=caveats)
-    others = {"the grid": energy.imported, "generators": energy.generated}
+    others = {"the grid": energy.imported, "generators": energy.generated, "fuel": energy.from_fuel}
     rest = " and ".join(name for name, kwh in others.items() if kwh > 0)
     detail = f"of the load served; {rest} gave the rest" if rest else "of the load served"
     return tile("Renewable share", percent(energy.renewable_share), detail, caveats=caveats)

@@ -79,6 +79,7 @@ def _supplies(net: Net, run: ClockedRun) -> Html:
         ("renewable, available", energy.renewable_available, ""),
         ("renewable, curtailed", energy.curtailed, ""),
         ("from generators", energy.generated, ""),
+        ("from fuel, with no generator", energy.from_fuel, ""),
         ("bought", energy.imported, _peak(run, [term.name for term in roles.imported])),
         ("sold", energy.exported, _peak(run, [term.name for term in roles.exported])),
         ("dumped", energy.dumped, ""),

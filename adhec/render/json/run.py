@@ -122,6 +122,7 @@ def _balance_json(balance: EnergyBalance) -> JsonObject:
 def _by_role_json(energy: PlantEnergy) -> JsonObject:
     return {
         "demand_kWh": energy.demand,
+        "off_grid_demand_kWh": energy.off_grid_demand,
         "served_kWh": energy.served,
         "flexible_kWh": energy.flexible,
         "renewable_available_kWh": energy.renewable_available,
@@ -130,6 +131,7 @@ def _by_role_json(energy: PlantEnergy) -> JsonObject:
         "import_kWh": energy.imported,
         "export_kWh": energy.exported,
         "generator_kWh": energy.generated,
+        "from_fuel_kWh": energy.from_fuel,
         "dump_kWh": energy.dumped,
         "loss_kWh": energy.lost,
         "no_role_kWh": energy.unassigned,

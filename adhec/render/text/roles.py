@@ -14,12 +14,14 @@ def describe_energy(energy: PlantEnergy) -> list[str]:
     kwh = {
         "demand": energy.demand,
         "  of it flexible": energy.flexible,
+        "  of it off the grid": energy.off_grid_demand,
         "served": energy.served,
         "renewable": energy.renewable,
         "curtailed": energy.curtailed,
         "import": energy.imported,
         "export": energy.exported,
         "generator": energy.generated,
+        "from fuel": energy.from_fuel,
         "dump": energy.dumped,
         "loss": energy.lost,
     }

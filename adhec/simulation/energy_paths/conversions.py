@@ -18,7 +18,7 @@ from functools import partial
 
 import networkx as nx
 
-from adhec.model.plant.assignment import potential
+from adhec.model.plant.formulas import potential
 from cpn.model.expr import ZERO, Expr, walk
 from cpn.model.net import Flow
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from adhec.model.plant.assignment import potential
+from adhec.model.plant.formulas import potential
 from adhec.model.roles import roles_of
 from adhec.simulation.energy_paths.conversions import conversions
 from adhec.simulation.results import ClockedRun

@@ -37,7 +37,7 @@ class PricedRoles(NamedTuple):
             fuel=roles.fuel,
             batteries=[battery.store.name for battery in roles.batteries],
             generators={generator.name: generator.running for generator in roles.generators},
-            billed=(roles.imported, roles.exported, [term.expr for term in roles.demand]) if has_tariff else None,
+            billed=(roles.imported, roles.exported, [term.expr for term in roles.grid_demand]) if has_tariff else None,
             planned=(roles.demand_inputs, roles.renewable_inputs) if has_tariff else None,
         )
 

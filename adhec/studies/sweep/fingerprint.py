@@ -26,11 +26,9 @@ from adhec.model.roles import roles_of
 from adhec.simulation.input_choice import choose_inputs
 from adhec.studies.sweep.added_roles import PricedRoles, has_only_redundant_roles, without_roles
 from adhec.studies.sweep.cases import SweepBase
-from cpn.model.expr import ONE
 from cpn.model.net import Net
 from dsl.build import Checked, read_net
 from dsl.diagnostics import SourceError
-from energy.roles import Role
 
 RELEASED_LIBRARIES = (nets.FOLDER / "released/0.1.0/library",)
 """The oldest first."""
@@ -64,11 +62,13 @@ def _has_tariff(case: Case) -> bool:
 
 
 def _has_corrected_figures(case: Case) -> bool:
-    """Whether 0.1.0 got its bill wrong: it paid for an export's losses, and took the input `load` for all demand."""
+    """Whether 0.1.0 got the bill of the load alone wrong: it took the input `load` for all demand."""
     roles = roles_of(case.net)
-    exports = [flow for flow in case.net.flows if roles.role_of.get(flow.name) is Role.EXPORT]
-    has_other_demand = any(local_name(name) != LOAD_INPUT for name in roles.demand_inputs)
-    return _has_tariff(case) and (has_other_demand or any(flow.efficiency is not ONE for flow in exports))
+    has_other_input = any(local_name(name) != LOAD_INPUT for name in roles.demand_inputs)
+    flexible = {term.name for term in roles.flexible}
+    firm = [term.name for term in roles.grid_demand if term.name not in flexible]
+    has_more_than_load = len(firm) > len(roles.demand_inputs) and not set(firm).isdisjoint(roles.demand_inputs)
+    return _has_tariff(case) and (has_other_input or has_more_than_load)
 
 
 def _files_to_hash(base: SweepBase, case: Case, weather_files: Iterable[str]) -> list[Path]:

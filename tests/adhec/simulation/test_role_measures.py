@@ -54,7 +54,7 @@ merit ac : roof, pump, rest, vital
     assert energy.renewable_share == 1
 
 
-def test_the_meter_is_at_the_far_side_of_a_flow_with_losses(run):
+def test_the_meter_stands_where_a_flow_with_losses_leaves(run):
     ran = run(
         """
 flow roof : -> ac in 0 .. sun as renewable
@@ -66,9 +66,15 @@ merit ac : roof, sold
         TARIFF,
     )
     energy = ran.energy
-    assert kw(energy.imported, energy.exported, energy.served, energy.curtailed) == [1, 1.8, 1, 1]
-    assert kw(ran.bill.overall.total, ran.bill.overall.load_alone) == [0.3 - 0.18, 0.3]
-    assert ran.bill.self_consumption == pytest.approx(1 - (1.8 + 1) / 4)
+    assert kw(energy.imported, energy.exported, energy.served, energy.curtailed) == [1, 2, 1, 1]
+    assert kw(ran.bill.overall.total, ran.bill.overall.load_alone) == [0.3 - 0.2, 0.3]
+    assert ran.bill.self_consumption == pytest.approx(1 - (2 + 1) / 4)
+
+
+@pytest.mark.parametrize("name, role", [("grid_import", ""), ("bought", "as import")])
+def test_an_import_from_a_store_is_priced_before_its_losses(run, name, role):
+    net = f"store mains : kWh = 999 kWh\nflow {name} : mains -> ac = 4 kW efficiency 75 % {role}\n"
+    assert kw(run(net + "flow served : ac -> = need", TARIFF).bill.overall.total) == [4 * 0.3]
 
 
 SHORT = """
@@ -83,6 +89,8 @@ merit ac : house
     [
         "let unserved = need - house",
         "output lacking : W = max(need - house, 0) as unserved",
+        "output lacking = max(need - diesel, 0) as unserved",
+        "output unserved = need - 1 kW",
         "let wanted = need as load",
         "output got : W = house as load",
         "let lacking = need - house as unserved\noutput shown = lacking as unserved",
@@ -100,6 +108,55 @@ flow house : ac -> in 0 .. need while on as load
 let lacking = need - house as unserved
 """)
     assert kw(ran.energy.demand, ran.energy.served, ran.energy.loads["house"].unserved) == [3, 0, 3]
+
+
+def test_of_two_equal_loads_only_the_one_that_is_named_is_told_again(run):
+    ran = run("""
+place on
+flow diesel : -> ac = 1 kW as generator
+flow house : ac -> in 0 .. need as load
+flow barn : ac -> in 0 .. need while on as load
+merit ac : barn, house
+let lacking = need - barn as unserved
+output shown = need - barn as unserved
+""")
+    assert kw(*(load.unserved for load in ran.energy.loads.values())) == [2, 3]
+
+
+def test_curtailment_that_is_worked_out_again_adds_nothing(run):
+    net = "flow roof : -> ac in 0 .. sun as renewable\nflow house : ac -> = need as load\nmerit ac : roof\n"
+    assert kw(run(net + "output unused = max(sun - need, 0) as dump").energy.curtailed) == [1]
+
+
+@pytest.mark.parametrize("grid, pump, lacking", [("2 kW", "need", 1), ("9 kW", "2 kW", 3)])
+def test_a_load_behind_a_load_lacks_only_what_that_one_does_not(run, grid, pump, lacking):
+    ran = run(f"""
+bus heat
+flow bought : -> ac in 0 .. {grid} as import
+flow pump : ac -> in 0 .. {pump} as load
+flow made : -> heat = 3 * pump
+flow radiators : heat -> in 0 .. 3 * need as load
+merit ac : bought, pump
+merit heat : radiators
+""")
+    assert kw(ran.unserved.kwh) == [lacking]
+
+
+@pytest.mark.parametrize(
+    "loads, demand",
+    [
+        ("flow served : ac -> in 0 .. 2 * load", 6),
+        ("flow served : ac -> in 0 .. load\nflow consumers : ac -> in 0 .. 1 kW", 4),
+        ("flow served : ac -> = load + 1 kW", 4),
+        ("flow served : ac -> = load / 3", 3),
+    ],
+)
+def test_with_the_old_names_demand_is_never_less_than_what_is_served(write, loads, demand):
+    ranged = [line.split()[1] for line in loads.splitlines() if " in " in line]
+    net = f"step 1 h\ninput load : kW\nbus ac\nflow grid_import : -> ac in 0 .. 9 kW\n{loads}\n"
+    write("plant.cpn", net + "merit ac : " + ", ".join(["grid_import", *ranged]))
+    case = Case.of(*open_target(write("site.toml", SITE.replace('sun = "4 kW", need', "load"))), None, {})
+    assert kw(simulate_case(case, case.site.inputs(case.binding), engine="snakes").energy.demand) == [demand]
 
 
 def test_power_that_makes_up_for_a_shortfall_serves_nobody(run):
@@ -136,9 +193,107 @@ def test_fuel_is_counted_once(run, more, litres_an_hour):
 
 
 @pytest.mark.parametrize(
+    "rates, litres_an_hour",
+    [
+        ("let a = 1 L/kWh * need as fuel\nlet b = 1 L/kWh * need as fuel", 6),
+        ("let a = 1 L/kWh * need as fuel\nlet b = 1 L/kWh * need as fuel\nlet c = a as fuel", 6),
+        ("let a = 1 L/kWh * need as fuel\nlet b = 1 L/kWh * need + 1 L/h as fuel", 7),
+        ("let a = 1 L/kWh * need as fuel\nlet pilot = 1 L/h as fuel\nlet both = a + pilot as fuel", 4),
+        ("let a = 2 L/h as fuel\nlet b = 2 L/h as fuel\noutput both : L/min = a + b as fuel", 4),
+        ("param p = 2 L/h\nlet a = p as fuel\nlet b = p as fuel\noutput c : L/min = a as fuel", 4),
+        ("let a = 1 L/kWh * need as fuel\nlet b = a if sun > 0 else 0 as fuel", 3),
+        ("param p[] = [1, 1, 1]\nlet a[i in p] = 1 L/kWh * need as fuel\nlet whole = sum(a) as fuel", 9),
+        (
+            "module meter\n  port rate : L/h\n  output seen = rate as fuel\nlet a = 2 L/h as fuel\nuse m = meter(rate = a)",
+            2,
+        ),
+    ],
+)
+def test_only_its_name_repeats_a_rate(run, rates, litres_an_hour):
+    assert kw(*run(rates).fuel.values()) == [litres_an_hour]
+
+
+@pytest.mark.parametrize(
+    "loads, demand",
+    [
+        ("let a = need as load\nlet b = need as load\nflow both : ac -> = a + b", 6),
+        ("flow a : ac -> = need as load\nlet b = need as load\nflow rest : ac -> = b + 0.5 * b as loss", 6),
+        ("flow fridge : ac -> = 1 kW as load\noutput shown : W = fridge as load", 1),
+        ("let fridge = 1 kW as load\nflow drawn : ac -> = fridge\nflow lamp : ac -> = 1 kW as load", 2),
+    ],
+)
+def test_only_its_name_repeats_a_load(run, loads, demand):
+    assert kw(run(loads).energy.demand) == [demand]
+
+
+def test_equal_modules_in_an_array_all_count(run):
+    ran = run("""
+from library use consumer, genset
+param rated[] = [2 kW, 2 kW]
+use sets[rated] = genset(node = ac, called = true, rated = rated, idle_fuel = 0, fuel_slope = 0.5 L/kWh)
+use homes[rated] = consumer(node = ac, demand = need)
+merit ac : shared(sets.power), shared(homes.served)
+output burnt = sum(sets.fuel) as fuel
+output lacking = sum(homes.shed) as unserved
+""")
+    assert kw(ran.energy.demand, ran.energy.generated, ran.unserved.kwh, *ran.fuel.values()) == [6, 4, 2, 2]
+
+
+def test_the_fuel_of_one_generator_does_not_pass_for_that_of_its_twin(run):
+    net = "flow a : -> ac = need as generator\nflow b : -> ac = need as generator\nflow c : ac -> = a + b as load\n"
+    ran = run(net + "let burnt = 0.3 L/kWh * a as fuel", "costs = { years = 1, fuel = 1 }")
+    assert [omission.cause.partition(",")[0] for omission in ran.omissions] == ["no fuel is counted for `b`"]
+
+
+RADIATORS = "bus heat\nflow radiators : heat -> = 10 kW as load\n"
+
+
+@pytest.mark.parametrize(
+    "boiler",
+    [
+        "flow boiler : -> heat = 10 kW efficiency 90 % as fuel",
+        "bus gas\nflow main : -> gas = 10 kW as fuel\nflow boiler : gas -> heat = main efficiency 90 %",
+        "bus gas\nflow main : -> gas = 10 kW as fuel\nflow boiler : gas -> heat = main efficiency 90 % as generator",
+        "store logs : kWh = 999 kWh\nflow boiler : logs -> heat = 10 kW efficiency 90 % as fuel",
+    ],
+)
+@pytest.mark.parametrize(
+    "sun",
+    [
+        "flow collector : -> heat = 1 kW as renewable",
+        "flow roof : -> ac = 1 kW as renewable\nflow rod : ac -> heat = roof as dump",
+        "flow roof : -> ac = 1 kW as renewable\nflow rod : ac -> heat = roof as flexible",
+    ],
+)
+def test_heat_from_fuel_is_not_renewable(run, boiler, sun):
+    energy = run(f"{RADIATORS}{sun}\n{boiler}").energy
+    assert kw(energy.demand, energy.served, energy.dumped) == [10, 10, 0]
+    assert energy.renewable_share == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    "heat",
+    [
+        "flow boiler : -> heat = 10 kW as generator",
+        "flow boiler : -> heat = 10 kW as fuel\nflow rod : ac -> heat = 0 as dump",
+        "flow boiler : -> heat = 10 kW as fuel\nflow turbine : heat -> ac = 0",
+    ],
+)
+def test_the_tariff_does_not_price_what_the_grid_cannot_reach(run, heat):
+    ran = run(
+        f"{RADIATORS}{heat}\nflow bought : -> ac = need as import\nflow house : ac -> = need as load",
+        TARIFF + "costs = { years = 10, parts.boiler.price = 1000 }",
+    )
+    assert kw(ran.energy.demand, ran.bill.overall.load_alone) == [13, 0.9]
+    assert (ran.bill.self_sufficiency, ran.economics.payback_years) == (0, math.inf)
+    assert any("cannot reach" in caveat for caveat in ran.economics.caveats)
+
+
+@pytest.mark.parametrize(
     "heat_pump",
     [
         "flow pump : ac -> = need as flexible\nflow heat : -> tank = 3 * pump as renewable",
+        "flow pump : ac -> = 3 kW as flexible\nflow heat : -> tank = 3 * pump",
         "flow heat : -> tank = 3 * need\nflow pump : ac -> = heat / 3 as flexible",
         "bus cold\nflow pump : ac -> = need as flexible\nflow lift : cold -> = 2 * pump\nflow warm : tank -> cold = lift",
         "flow pump : ac -> tank = need efficiency 90 % as flexible\nflow ambient : -> tank = 2 * pump",
