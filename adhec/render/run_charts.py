@@ -10,6 +10,7 @@ from adhec.model.roles import roles_of
 from adhec.render.flow_colours import band_colours, flow_colours, shades_of
 from adhec.simulation.energy_paths.bands import PowerBand, power_bands
 from adhec.simulation.energy_paths.moved import MovedEnergy
+from adhec.simulation.energy_paths.names import PlainNames
 from adhec.simulation.replay.panels import EXPORT_PRICE, IMPORT_PRICE, Panel, Subject
 from adhec.simulation.results import ClockedRun
 from energy.roles import Role
@@ -33,6 +34,7 @@ class RunCharts:
 
     def __init__(self, case: Case, run: ClockedRun | None) -> None:
         self._net = case.net
+        self.names = PlainNames(case.net)
         self.moved = None if run is None else MovedEnergy(case.net, run)
         self.bands: list[PowerBand] = [] if self.moved is None else power_bands(self.moved)
         self.band_colours = band_colours(self.bands)

@@ -75,7 +75,9 @@ def calendar_section(page: Page, recorder: ReplayRecorder, charts: RunCharts, ru
 def _bill_table(bill: RunBill, *, is_compared: bool) -> Html:
     money = bill.currency
     rows = [["month", "bought, kWh", "sold, kWh"]]
-    rows[0] += [f"{title}, {money}" for title in ("demand charge", "bill", "bill without the plant")] + ["k_E"]
+    rows[0] += [f"{title}, {money}" for title in ("demand charge", "bill", "bill without the plant")] + [
+        "times cheaper"
+    ]
     for name, lines in (*bill.months.items(), (TOTAL_ROW, bill.overall)):
         has_bill = lines.cost_reduction < _COST_REDUCTION_OF_NO_BILL
         comparison = [f"{lines.load_alone:,.2f}", figure(lines.cost_reduction, 3) if has_bill else "no bill"]
@@ -89,5 +91,5 @@ def _bill_table(bill: RunBill, *, is_compared: bool) -> Html:
                 *(comparison if is_compared else ["", ""]),
             ]
         )
-    meaning = "Without the plant, all demand is bought as it came. k_E is how many times larger the bill then is."
+    meaning = "Without the plant, all demand is bought as it came."
     return joined([table(rows, "<>>>>>>", without_empty_columns=True), note(meaning if is_compared else "")])

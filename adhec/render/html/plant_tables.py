@@ -8,7 +8,7 @@ from adhec.model.roles import roles_of
 from adhec.render.html.headline import caveats_of, percent
 from adhec.render.html.page import TOTAL_ROW, Html, caveat_list, note, section, side_by_side, table
 from adhec.render.text.layout import figure
-from adhec.simulation.energy_paths.moved import with_its_input
+from adhec.simulation.energy_paths.names import PlainNames
 from adhec.simulation.results import ClockedRun, LoadUse, PlantEnergy
 from cpn.model.net import Net
 
@@ -46,11 +46,12 @@ def _loads(net: Net, run: ClockedRun) -> Html:
     roles = roles_of(net)
     flexible = {term.name for term in roles.flexible}
     measured = {term.name for term in roles.unserved}
+    names = PlainNames(net)
     served = {term.name for term in roles.served}
 
     rows = [["Load", "served, kWh", "peak, kW", "unserved, kWh", "of its demand", "hours short"]]
     for name, load in run.energy.loads.items():
-        title = with_its_input(net, name) + (", flexible" if name in flexible else "")
+        title = names.of(name) + (", flexible" if name in flexible else "")
         got = [_kwh(load.served), _peak(run, [name])] if name in served else ["", ""]
         lacked = _shortfall(load, has_served=name in served) if name in measured else ["", "", ""]
         rows.append([title, *got, *lacked])
@@ -89,7 +90,8 @@ def _supplies(net: Net, run: ClockedRun) -> Html:
 
 
 def _generators(net: Net, energy: PlantEnergy) -> Html:
-    flows = {generator.name: " + ".join(generator.powers) for generator in roles_of(net).generators}
+    names = PlainNames(net)
+    flows = {generator.name: " + ".join(map(names.of, generator.powers)) for generator in roles_of(net).generators}
     rows = [["Generator", "kWh", "hours", "starts"]]
     for name, generator in energy.generators.items():
         rows.append([flows[name], _kwh(generator.kwh), figure(generator.hours), f"{generator.starts:,}"])

@@ -15,6 +15,7 @@ from adhec.render.html.replay_data import ReplayData
 from adhec.render.html.sankey import sankey_section
 from adhec.render.html.timeline_data import timeline_data
 from adhec.render.run_charts import RunCharts
+from adhec.simulation.replay.conditions import is_temperature
 from adhec.simulation.replay.panels import timeline_of
 from adhec.simulation.replay.recorder import ReplayRecorder
 from adhec.simulation.results import ClockedRun
@@ -74,8 +75,13 @@ def _day_map(recorder: ReplayRecorder) -> Html:
     if not (recorder.case.net.clocked and recorder.channels and _FEWEST_MAPPED_DAYS <= days <= _MOST_MAPPED_DAYS):
         return Html()
     batteries = {battery.store.name for battery in roles_of(recorder.case.net).batteries}
-    stores = [index for index, channel in enumerate(recorder.channels) if channel.kind == "store"]
-    first = min(stores, key=lambda index: recorder.channels[index].name not in batteries, default=0)
+    channels = list(enumerate(recorder.channels))
+    preferred = [
+        *(index for index, channel in channels if channel.name in batteries),
+        *(index for index, channel in channels if channel.kind == "output" and is_temperature(channel)),
+        *(index for index, channel in channels if channel.kind == "store"),
+    ]
+    first = preferred[0] if preferred else 0
     choice = tag("label", "Show ", tag("select", id="mapped", data_first=first))
     chart = tag("div", id="map", kind="chart", role="img", aria_label="A map by day and hour")
     return section("By day and hour", choice, chart)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from adhec.model.case import Case
+from adhec.render.html.conditions import conditions_section
 from adhec.render.html.costs import cost_sections
 from adhec.render.html.headline import headline
 from adhec.render.html.page import Html, Page, section, table, tag, verdict
@@ -10,6 +11,7 @@ from adhec.render.html.plant_tables import plant_section
 from adhec.render.html.player import render_with_replay
 from adhec.render.text.layout import amount, figure
 from adhec.render.text.run import describe_extent, describe_first_moment, is_routine
+from adhec.simulation.energy_paths.names import PlainNames
 from adhec.simulation.replay.recorder import ReplayRecorder
 from adhec.simulation.results import AnyRun, ClockedRun, PropertyResult, UntimedRun
 from cpn.model.net import Net
@@ -23,13 +25,14 @@ def run_report(recorder: ReplayRecorder, run: AnyRun) -> bytes:
     case = recorder.case
     net = case.net
     page = Page(net.name, describe_extent(run))
-    page.parts += [headline(net, run), _verdicts(net, run)]
+    page.parts.append(headline(net, run))
     if isinstance(run, UntimedRun):
+        page.parts.append(_verdicts(net, run))
         return render_with_replay(page, recorder, None, run.warnings, last=[_params(case)])
-    page.parts.append(plant_section(net, run))
+    page.parts += [_verdicts(net, run), conditions_section(recorder, run), plant_section(net, run)]
     costs = cost_sections(page, net, run)
     return render_with_replay(
-        page, recorder, run, run.warnings, after_energy=[costs], last=[_modes(run), _params(case)]
+        page, recorder, run, run.warnings, after_energy=[costs], last=[_modes(net, run), _params(case)]
     )
 
 
@@ -73,10 +76,11 @@ def _link_to_step(result: PropertyResult) -> Html:
     return tag("button", describe_first_moment(result), type="button", kind="link", data_step=result.step)
 
 
-def _modes(run: ClockedRun) -> Html:
-    rows = [["Place", "hours", "% of the run", "times entered"]]
+def _modes(net: Net, run: ClockedRun) -> Html:
+    names = PlainNames(net)
+    rows = [["Mode", "hours", "% of the run", "times entered"]]
     for name, mode in run.modes.items():
-        rows.append([name, figure(mode.hours), f"{run.percent_of_time(mode.hours):.1f}", f"{mode.starts:,}"])
+        rows.append([names.of(name), figure(mode.hours), f"{run.percent_of_time(mode.hours):.1f}", f"{mode.starts:,}"])
     return section("Time in each mode", table(rows, "<>>>"))
 
 

@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 from adhec.render.colours import DARK_GREY
 from adhec.render.flow_colours import GREY, shades_of
 from adhec.render.html.page import Html, Page, as_label, note, section, tag
+from adhec.render.html.sankey_layout import SankeyLayout, sankey_layout
 from adhec.render.json.encoding import JsonObject
 from adhec.render.text.layout import amount
-from adhec.simulation.energy_paths.graph import EnergyGraph, Link, Node, NodeKind, energy_graph
+from adhec.simulation.energy_paths.graph import EnergyGraph, energy_graph
+from adhec.simulation.energy_paths.links import LOSS_KINDS, Link, Node, NodeKind
 from adhec.simulation.energy_paths.moved import MovedEnergy
 from energy.roles import Role
 
 _LABELS = {
     NodeKind.BUS: "{} (bus)",
+    NodeKind.RETURNING_BUS: "{} (bus)",
     NodeKind.INTO_STORE: "into {}",
     NodeKind.FROM_STORE: "from {}",
     NodeKind.REST_OF_LOAD: "rest of {}",
-    NodeKind.LOSSES: "losses",
-    NodeKind.LOSSES_BEFORE: "losses before {}",
+    NodeKind.LOSSES: "{}: losses",
+    NodeKind.CHARGING_LOSSES: "{}: charging losses",
+    NodeKind.DISCHARGING_LOSSES: "{}: discharging losses",
     NodeKind.SURROUNDINGS: "ambient heat",
-    NodeKind.LEFT_IN_STORES: "left in stores",
-    NodeKind.TAKEN_FROM_STORES: "taken from stores",
+    NodeKind.LEFT_IN_STORE: "left in {}",
+    NodeKind.TAKEN_FROM_STORE: "taken from {}",
 }
-_LOSSES = (NodeKind.LOSSES, NodeKind.LOSSES_BEFORE)
-_STORE_CHANGES = (NodeKind.LEFT_IN_STORES, NodeKind.TAKEN_FROM_STORES)
+_STORE_CHANGES = (NodeKind.LEFT_IN_STORE, NodeKind.TAKEN_FROM_STORE)
 _BUS_COLOUR = DARK_GREY
 _PLAIN_COLOUR = "#7FA6A0"  # of ambient heat, and of whatever else has no role
 _LINK_OPACITY = 0.4
@@ -33,8 +34,7 @@ _VISIBLE_RESIDUAL = 1e-6  # as a share of the largest node
 _VISIBLE_STORE_CHANGE = 0.01  # as a share of what passed through the store
 
 # In pixels.
-_BASE_HEIGHT = 200
-_HEIGHT_PER_ROW = 56
+_MARGIN = 12
 _LEAST_COLUMN_WIDTH = 130
 _WIDTH_OF_BOLD_LETTER = 8
 _WIDTH_OF_LETTER = 6.8
@@ -47,22 +47,21 @@ def sankey_section(page: Page, moved: MovedEnergy, colours: dict[str, str]) -> H
     links = [link for link in graph.links if not _is_slight_store_change(link, graph)]
     if not links:
         return Html()
-    columns = _columns(graph, links)
-    rows = max(Counter(columns.values()).values())
-    last = max(columns.values())
+    layout = sankey_layout(links, graph.nodes)
+    *earlier, last = layout.columns
     # Each label stands to the right of its node. For those of the last column, style.css sees to that.
-    right_margin = _label_width(graph, [node for node in columns if columns[node] == last])
-    column_width = _WIDTH_OF_NODE + _label_width(graph, [node for node in columns if columns[node] < last])
+    right_margin = _WIDTH_OF_NODE + _label_width(graph, last)
+    column_width = _WIDTH_OF_NODE + _label_width(graph, [node for column in earlier for node in column])
     chart = page.chart(
         "A Sankey diagram of the energy flows",
-        [_trace(graph, links, list(columns), colours)],
-        height=_BASE_HEIGHT + _HEIGHT_PER_ROW * rows,
-        margin={"l": 4, "r": right_margin, "t": 22, "b": 22},
+        [_trace(graph, links, layout, _link_colours(graph, colours), moved)],
+        height=layout.height + 2 * _MARGIN,
+        margin={"l": _MARGIN, "r": right_margin, "t": _MARGIN, "b": _MARGIN},
     )
-    least_width = last * max(_LEAST_COLUMN_WIDTH, column_width) + right_margin
+    least_width = len(earlier) * max(_LEAST_COLUMN_WIDTH, column_width) + right_margin
     frame = tag("div", tag("div", chart, style=f"min-width: {least_width}px"), kind="scrolling sankey")
     hint = tag("p", "Scroll sideways for all of it.", kind="note screen", hidden="", id="sideways")
-    remarks = [_residual_remark(moved, max(graph.nodes.values()))]
+    remarks = [_residual_remark(moved, max(graph.nodes.values())), *map(_returned_remark, graph.returned)]
     if graph.pieces > 1:
         remarks.append("Parts that do not touch exchange no energy in this run.")
     if len(links) < len(graph.links):
@@ -77,39 +76,36 @@ def _is_slight_store_change(link: Link, graph: EnergyGraph) -> bool:
     return link.kwh < _VISIBLE_STORE_CHANGE * graph.nodes[store]
 
 
-def _columns(graph: EnergyGraph, links: list[Link]) -> dict[Node, int]:
-    """The column in which Plotly puts each node: after all that feed it, or for a source, just before what it feeds."""
-    columns: dict[Node, int] = {}
-    for node in graph.nodes:
-        if any(node in (link.source, link.target) for link in links):
-            columns[node] = max((columns[link.source] + 1 for link in links if link.target == node), default=0)
-    for source in [node for node, column in columns.items() if column == 0]:
-        columns[source] = min(columns[link.target] for link in links if link.source == source) - 1
-    return columns
-
-
-def _trace(graph: EnergyGraph, links: list[Link], nodes: list[Node], colours: dict[str, str]) -> JsonObject:
+def _trace(
+    graph: EnergyGraph, links: list[Link], layout: SankeyLayout, link_colours: dict[Link, str], moved: MovedEnergy
+) -> JsonObject:
     """The diagram in Plotly's form."""
+    nodes = list(layout.x)
+    links = sorted(links, key=lambda link: (layout.y[link.source], layout.y[link.target]))
     index_of = {node: index for index, node in enumerate(nodes)}
-    link_colours = _link_colours(graph, colours)
     return {
         "type": "sankey",
+        "arrangement": "fixed",
+        "domain": {"y": [1 - layout.domain_share, 1]},
         "valueformat": ",.4~r",
         "valuesuffix": " kWh",
         "textfont": {"size": 12, "color": "#1a1a1a", "shadow": "none"},
         "node": {
             "label": ["<b>{}</b><br>{}".format(*map(as_label, _label(node, graph))) for node in nodes],
             "color": [_node_colour(node, links, link_colours) for node in nodes],
-            "align": "center",
-            "pad": 34,
+            "x": [layout.x[node] for node in nodes],
+            "y": [layout.y[node] for node in nodes],
+            "align": "left",
+            "pad": 0,
             "thickness": _WIDTH_OF_NODE,
             "line": {"width": 0},
         },
         "link": {
+            "sort": "input",
             "source": [index_of[link.source] for link in links],
             "target": [index_of[link.target] for link in links],
             "value": [link.kwh for link in links],
-            "label": [as_label(link.flow) for link in links],
+            "label": [as_label(moved.shown_name(link.flow)) for link in links],
             "color": [_translucent(link_colours[link]) for link in links],
         },
     }
@@ -127,6 +123,8 @@ def _label(node: Node, graph: EnergyGraph) -> tuple[str, str]:
     energy = amount(graph.nodes[node], "kWh", 3)
     if node in graph.fuel and not graph.fuel[node].is_energy:
         energy += f" from {amount(graph.fuel[node].total, graph.fuel[node].unit, 3)}"
+    elif node in graph.of_heat:
+        energy += " of heat"
     elif node.kind is NodeKind.MACHINE:
         drawn = sum(link.kwh for link in graph.links if link.target == node and link.source.kind is NodeKind.BUS)
         if 0 < drawn < graph.nodes[node]:
@@ -149,7 +147,7 @@ def _link_colours(graph: EnergyGraph, colours: dict[str, str]) -> dict[Link, str
 
 
 def _own_colour(link: Link, colours: dict[str, str]) -> str | None:
-    if link.target.kind in _LOSSES:
+    if link.target.kind in LOSS_KINDS:
         return GREY
     if link.source.kind is NodeKind.FUEL:
         return shades_of(Role.FUEL)[0]
@@ -158,9 +156,9 @@ def _own_colour(link: Link, colours: dict[str, str]) -> str | None:
 
 def _node_colour(node: Node, links: list[Link], link_colours: dict[Link, str]) -> str:
     """That of its largest link, with those that leave it counted first."""
-    if node.kind is NodeKind.BUS:
+    if node.kind in (NodeKind.BUS, NodeKind.RETURNING_BUS):
         return _BUS_COLOUR
-    leaving = [link for link in links if link.source == node and link.target.kind not in _LOSSES]
+    leaving = [link for link in links if link.source == node and link.target.kind not in LOSS_KINDS]
     touching = leaving or [link for link in links if node in (link.source, link.target)]
     return link_colours[max(touching, key=lambda link: link.kwh)]
 
@@ -168,6 +166,11 @@ def _node_colour(node: Node, links: list[Link], link_colours: dict[Link, str]) -
 def _translucent(hex_colour: str) -> str:
     red, green, blue = bytes.fromhex(hex_colour.removeprefix("#"))
     return f"rgba({red}, {green}, {blue}, {_LINK_OPACITY})"
+
+
+def _returned_remark(link: Link) -> str:
+    went = f"{amount(link.kwh, 'kWh', 3)} also went the other way, from {link.source.name} to {link.target.name}"
+    return f"{went}. The picture shows the difference, and the losses of both ways."
 
 
 def _residual_remark(moved: MovedEnergy, largest_kwh: float) -> str:

@@ -21,12 +21,8 @@ def timeline_data(timeline: Timeline, charts: RunCharts, channels: list[Channel]
         }
         for band, colour in zip(charts.bands, charts.band_colours, strict=True)
     ]
-    panels = [_panel(panel, charts) for panel in timeline.panels]
-    seen = Counter[str]()
-    for panel in panels:
-        seen[panel["choice"]] += 1
-        if seen[panel["choice"]] > 1:
-            panel["choice"] += f" ({seen[panel['choice']]})"
+    titles = Counter(map(panel_title, timeline.panels))
+    panels = [_panel(panel, charts, shares_title=titles[panel_title(panel)] > 1) for panel in timeline.panels]
     return {
         "bands": bands,
         "panels": panels,
@@ -34,18 +30,26 @@ def timeline_data(timeline: Timeline, charts: RunCharts, channels: list[Channel]
     }
 
 
-def _panel(panel: Panel, charts: RunCharts) -> JsonObject:
+def _panel(panel: Panel, charts: RunCharts, *, shares_title: bool) -> JsonObject:
     colours = charts.line_colours(line.name for line in panel.lines)
-    is_one_store = panel.subject is Subject.STORES and len(panel.lines) == 1
+    names = [charts.names.of(line.name) for line in panel.lines]
     return {
         "title": panel_title(panel),
-        "choice": panel.lines[0].name if is_one_store else panel_title(panel),
+        "choice": _choice(panel, names, shares_title=shares_title),
         "unit": panel.unit,
         "truths": panel.subject.of_truths,
         "shown": panel.shown,
         "limits": sorted(panel.limits),
         "lines": [
-            {"name": line.name, "index": line.column, "factor": line.factor, "level": line.is_level, "colour": colour}
-            for line, colour in zip(panel.lines, colours, strict=True)
+            {"name": name, "index": line.column, "factor": line.factor, "level": line.is_level, "colour": colour}
+            for line, name, colour in zip(panel.lines, names, colours, strict=True)
         ],
     }
+
+
+def _choice(panel: Panel, names: list[str], *, shares_title: bool) -> str:
+    """The words at its checkbox. Where the title would say too little, they name its first series."""
+    if not shares_title and panel.subject not in (Subject.STORES, Subject.FLOWS):
+        return panel_title(panel)
+    series = f"{names[0]} and {len(names) - 1} more" if len(names) > 1 else names[0]
+    return f"{series}, {panel.unit}" if panel.unit else series

@@ -105,7 +105,7 @@ class _SeriesPanels:
         for line, colour in zip(panel.lines, colours, strict=True):
             low, mean, high = (line.factor * values[:, line.column] for values in (self._low, self._mean, self._high))
             axes.fill_between(self._times, low, high, step="post", color=colour, alpha=0.2, lw=0)
-            axes.step(self._times, mean, where="post", color=colour, lw=0.9, label=line.name)
+            axes.step(self._times, mean, where="post", color=colour, lw=0.9, label=self._charts.names.of(line.name))
         for limit in panel.limits:
             axes.axhline(limit, color=DARK_GREY, ls="--", lw=0.7)
         legend_beside(axes)

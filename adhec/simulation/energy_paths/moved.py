@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 
-from adhec.model.plant.formulas import potential
 from adhec.model.roles import roles_of
 from adhec.simulation.energy_paths.conversions import conversions
+from adhec.simulation.energy_paths.names import PlainNames, array_name
 from adhec.simulation.results import ClockedRun
-from cpn.model.expr import variables
 from cpn.model.net import Flow, Net
 from energy.roles import Role
 
 _ROUNDING_SHARE = 1e-9
 _MOST_ELEMENTS_APART = 5  # the elements of a longer array are shown as one
-_INDEX = re.compile(r"\[\d+\]")
 
 
 class MovedEnergy:
@@ -24,6 +21,7 @@ class MovedEnergy:
     def __init__(self, net: Net, run: ClockedRun) -> None:
         self.net = net
         self.run = run
+        self.names = PlainNames(net)
         self._roles = roles_of(net).role_of
         self._kwh = run.flow_kwh
         self.negligible_kwh = _ROUNDING_SHARE * max([0, *self._kwh.values()])
@@ -55,24 +53,13 @@ class MovedEnergy:
         return self.role_of(flow) in (Role.LOAD, Role.FLEXIBLE)
 
     def shown_name(self, name: str) -> str:
-        """The name of a flow, a store or a bus; or that of its array, if that is too long to show one by one."""
-        array = array_name(name)
-        return array if self._array_sizes[array] > _MOST_ELEMENTS_APART else with_its_input(self.net, name)
+        """The plain name of a flow, a store or a bus; or that of its array, if that is too long to show one by one."""
+        return self.names.of_array(name) if self._is_one_of_many(name) else self.names.of(name)
 
+    def shown_either_way(self, flow: Flow) -> str:
+        """The same, but with one name for both ways of a two-way flow."""
+        whole = self.names.without_direction(flow.name)
+        return self.names.of_array(whole) if self._is_one_of_many(flow.name) else self.names.of(whole)
 
-def with_its_input(net: Net, name: str) -> str:
-    """Such as `served[3] (clinic)`: an index alone says little, so a flow of an array names the input that sets it."""
-    flow = net.quantities.get(name)
-    if not isinstance(flow, Flow) or array_name(name) == name:
-        return name
-    read = [variable for variable in variables([potential(flow)]) if not variable.static]
-    if len(read) == 1 and read[0].kind == "input" and array_name(read[0].name) == read[0].name:
-        sharers = [other for other in net.flows if array_name(other.name) == array_name(name)]
-        if sum(read[0] in variables([potential(other)]) for other in sharers) == 1:
-            return f"{name} ({read[0].name})"
-    return name
-
-
-def array_name(name: str) -> str:
-    """What the elements of an array have in common: `sets[…].power` for `sets[2].power`. Other names stay."""
-    return _INDEX.sub("[…]", name)
+    def _is_one_of_many(self, name: str) -> bool:
+        return self._array_sizes[array_name(name)] > _MOST_ELEMENTS_APART

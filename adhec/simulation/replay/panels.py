@@ -15,7 +15,7 @@ from adhec.model.timing import Timing
 from adhec.simulation.binning import Bins
 from adhec.simulation.channels import Channel, channels
 from adhec.simulation.energy_paths.bands import PowerBand
-from adhec.simulation.energy_paths.moved import array_name
+from adhec.simulation.energy_paths.names import array_name
 from adhec.simulation.replay.price_columns import with_prices
 from cpn.model.expr import Expr, variables
 from cpn.model.sort import Sort

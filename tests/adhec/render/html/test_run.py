@@ -4,6 +4,7 @@ import base64
 import gzip
 import json
 import re
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
@@ -155,3 +156,53 @@ def test_a_warning_names_its_file_without_the_folder(report_of, tmp_path):
     report = report_of(PLANT + "flow kiln : ac -> = 1 kW\n")
     assert "<li>plant.cpn:9: warning[no-role]" in report
     assert tmp_path.name not in report + json.dumps(data_of(report))
+
+
+FARM = """store tower : m3 = 40 m3
+flow lifted : -> tower = 3 m3/h while during(00:00, 06:00)
+flow drunk : tower -> = 1 m3/h
+store milk : kWh = 48 kWh
+flow cooled : milk -> = 2 kW
+output chill : °C = 0 °C + milk / (2 kWh/K)
+store hours : h = 0 h
+flow meter : -> hours = 1
+flow trough[i in 1 .. 6] : -> = i * 1 L/h
+"""
+
+
+def test_water_and_temperatures_have_a_table_but_heat_and_hour_meters_do_not(report_of):
+    shown = re.search("Temperatures, levels and amounts</h2>(.*?)</section>", report_of(PLANT + FARM))[1]
+    # The tower gains 2 m3 in each of 6 hours, and then loses 1 in each of 18. Its levels add up to 270 + 783.
+    assert rows_of(shown)[1:] == [
+        "warmth 21 °C 21 °C 21 °C",
+        "chill 1 °C 12.5 °C 24 °C",
+        "tower 34 m3 43.9 m3 52 m3",
+        "lifted 0 m3/h 0.75 m3/h 3 m3/h 18 m3",
+        "drunk 1 m3/h 1 m3/h 1 m3/h 24 m3",
+        "trough[…] 1 L/h 3.5 L/h 6 L/h 504 L",
+    ]
+
+
+def test_a_plant_of_power_alone_has_no_such_table(report_of):
+    assert "levels and amounts" not in report_of(PLANT.replace("output warmth : °C = 21 °C", ""))
+
+
+def test_no_two_checkboxes_read_alike_and_the_bill_has_plain_headings(report_of):
+    report = report_of(PLANT + "".join(f"output {name} : kW = 1.5 * roof\n" for name in "abcdefgh"))
+    choices = [panel["choice"] for panel in data_of(report)["timeline"]["panels"]]
+    assert choices == ["Temperatures, °C", "Prices, EUR/kWh", "a and 5 more, kW", "g and 1 more, kW"]
+    assert "k_E" not in words(report.partition("<script")[0])
+
+
+@pytest.mark.thorough
+def test_the_sankey_diagram_is_drawn_within_its_frame_and_its_nodes_stay_apart(report_of, write, visit):
+    heat = (
+        "store room : kWh = 0 kWh\nflow pump : ac -> room = 1 kW efficiency 3 as flexible\nflow sun : -> room = 9 kW\n"
+    )
+    page = visit(str(write("report.html", report_of(PLANT + heat))))
+    frame = page.locator(".scrolling.sankey").bounding_box()
+    boxes = [node.bounding_box() for node in page.locator(".sankey .node-rect").all()]
+    assert len(boxes) == 10
+    assert all(frame["y"] <= box["y"] <= frame["y"] + frame["height"] - box["height"] for box in boxes)
+    for upper, lower in pairwise(sorted(boxes, key=lambda box: (round(box["x"]), box["y"]))):
+        assert round(upper["x"]) != round(lower["x"]) or upper["y"] + upper["height"] < lower["y"]

@@ -1,12 +1,15 @@
 """The graph of a Sankey diagram. Each net runs for ten hours, so a kW is 10 kWh."""
 
 import re
+from collections import Counter
 
 import pytest
 
 from adhec.model.case import Case
 from adhec.model.opening import open_target
-from adhec.simulation.energy_paths.graph import NodeKind, energy_graph
+from adhec.simulation.energy_paths.arrangement import arranged
+from adhec.simulation.energy_paths.graph import energy_graph
+from adhec.simulation.energy_paths.links import Link, Node, NodeKind
 from adhec.simulation.energy_paths.moved import MovedEnergy
 from adhec.simulation.input_choice import choose_inputs
 from adhec.simulation.runner import simulate_case
@@ -39,7 +42,10 @@ def links_of(graph):
     def title(node):
         return node.name if node.kind.name in ("SOURCE", "USE", "BUS", "STORE", "MACHINE") else node.kind.name
 
-    return {(title(link.source), title(link.target)): round(link.kwh, 9) for link in graph.links}
+    kwh = Counter()
+    for link in graph.links:
+        kwh[title(link.source), title(link.target)] += link.kwh
+    return {ends: round(total, 9) for ends, total in kwh.items()}
 
 
 @pytest.mark.parametrize("pump", HEAT_PUMPS)
@@ -64,7 +70,7 @@ def test_ambient_heat_that_is_a_flow_of_its_own_enters_the_pump(graph_of):
         ("pump", "room"): 60,
         ("sun", "room"): 10,
         ("room", "walls"): 60,
-        ("room", "LEFT_IN_STORES"): 10,
+        ("room", "LEFT_IN_STORE"): 10,
     }
 
 
@@ -80,21 +86,95 @@ def test_a_battery_is_two_nodes_and_each_way_has_its_loss(graph_of):
     assert links_of(graph_of(BATTERY)) == {
         ("sun", "ac"): 50,
         ("ac", "INTO_STORE"): 45,
-        ("ac", "LOSSES"): 5,
+        ("ac", "CHARGING_LOSSES"): 5,
         ("FROM_STORE", "ac"): 20,
-        ("FROM_STORE", "LOSSES"): 5,
+        ("FROM_STORE", "DISCHARGING_LOSSES"): 5,
         ("ac", "lamps"): 20,
     }
 
 
-def test_the_smaller_of_two_opposite_flows_is_cut(graph_of):
-    graph = graph_of(
-        "bus a\nbus b\nflow sun : -> a = 4 kW\nflow lamps : b -> = 4 kW\nflow to : a -> b = 5 kW\nflow fro : b -> a = 1 kW"
-    )
+def losses_of(graph):
+    return {(node.kind.name, node.name): round(kwh, 9) for node, kwh in graph.nodes.items() if "LOSS" in node.kind.name}
+
+
+def test_a_two_way_inverter_is_one_link_and_one_loss(graph_of):
+    graph = graph_of("""bus dc
+bus ac
+let day = during(00:00, 05:00)
+flow sun : -> dc = 10 kW while day
+flow inverter : dc <-> ac = 10 kW if day else -5 kW efficiency 80 %
+flow lamps : ac -> = 8 kW while day
+flow mains : -> ac = 5 kW while not day as import
+flow radio : dc -> = 4 kW while not day
+""")
+    # 40 kWh reach `ac` by day, and 25 leave it by night. The two ways lose 10 and 5.
+    assert links_of(graph) == {
+        ("sun", "dc"): 50,
+        ("dc", "radio"): 20,
+        ("dc", "ac"): 15,
+        ("dc", "LOSSES"): 15,
+        ("mains", "ac"): 25,
+        ("ac", "lamps"): 40,
+    }
+    assert losses_of(graph) == {("LOSSES", "inverter"): 15}
+    assert [(link.source.name, link.target.name, link.kwh) for link in graph.returned] == [("ac", "dc", 20)]
+
+
+def test_a_battery_alone_behind_its_inverter_still_feeds_the_loads(graph_of):
+    graph = graph_of("""store cell : kWh = 50 kWh
+bus dc
+bus ac
+let day = during(00:00, 05:00)
+flow sun : -> ac = 10 kW while day
+flow inverter : dc <-> ac = -10 kW if day else 5 kW efficiency 80 %
+flow charge : dc -> cell = 8 kW efficiency 75 % while day
+flow discharge : cell -> dc = 10 kW efficiency 50 % while not day
+flow lamps : ac -> = 4 kW while not day
+""")
     links = links_of(graph)
-    assert (links["a", "b"], links["b", "CUT_END"], links["CUT_START", "a"]) == (50, 10, 10)
-    order = list(graph.nodes)
-    assert all(order.index(link.source) < order.index(link.target) for link in graph.links)
+    assert (links["ac", "dc"], links["FROM_STORE", "RETURNING_BUS"], links["RETURNING_BUS", "ac"]) == (40, 25, 20)
+    assert losses_of(graph) == {
+        ("CHARGING_LOSSES", "cell"): 10,
+        ("DISCHARGING_LOSSES", "cell"): 25,
+        ("LOSSES", "inverter"): 15,
+    }
+
+
+def test_what_only_goes_round_a_ring_of_buses_is_taken_off(graph_of):
+    ring = "flow ab : a -> b = 5 kW\nflow bc : b -> c = 5 kW\nflow ca : c -> a = 1 kW\n"
+    graph = graph_of("bus a\nbus b\nbus c\nflow sun : -> a = 4 kW\nflow lamps : c -> = 4 kW\n" + ring)
+    assert links_of(graph) == {("sun", "a"): 40, ("a", "b"): 40, ("b", "c"): 40, ("c", "lamps"): 40}
+
+
+COLD_STORE = """bus dc
+bus ac
+bus cold
+store room : kWh = 100 kWh
+output warmth : °C = 0 °C + room / (25 kWh/K)
+flow goods : -> room = 4 kW
+flow sun : -> dc = 3 kW as renewable
+flow chiller : ac -> cold = 2 kW as flexible
+flow removed : room -> cold = 4 kW
+flow inverter : dc -> ac = 3 kW
+flow lamps : ac -> = 1 kW as load
+flow rejected : cold -> = 6 kW
+"""
+
+
+def test_heat_is_known_by_the_temperature_of_its_store(graph_of):
+    assert {node.name for node in graph_of(COLD_STORE).of_heat} == {"goods", "room", "cold", "rejected"}
+
+
+def test_a_cold_store_stands_beside_the_bus_of_its_chiller_and_no_links_cross(graph_of):
+    columns = [[node.name for node in column] for column in arranged(graph_of(COLD_STORE).links)]
+    mirrored = [column[::-1] for column in columns]
+    assert [["sun"], ["dc", "goods"], ["ac", "room"], ["lamps", "cold"], ["rejected"]] in (columns, mirrored)
+
+
+def test_a_link_that_skips_a_column_has_room_in_it():
+    bus, pump, room, walls = (Node(NodeKind.BUS, name) for name in ("bus", "pump", "room", "walls"))
+    heater = Link(bus, room, 1)
+    assert set(arranged([Link(bus, pump, 1), Link(pump, room, 1), heater, Link(room, walls, 2)])[1]) == {pump, heater}
 
 
 def test_a_source_that_follows_its_load_is_no_machine(graph_of):
