@@ -14,6 +14,7 @@ from typing import NamedTuple
 from adhec.model.plant.assignment import Assignment, is_from_first_library
 from adhec.model.plant.equipment import Battery, Generator, find_batteries, find_generators
 from adhec.model.plant.formulas import potential, upper_limit
+from adhec.model.plant.grid_room import GridRoom, grid_room
 from adhec.model.plant.layout import unassigned_flows
 from adhec.model.plant.powers import Powers, Terms, factor_to
 from adhec.model.plant.reach import GridReach
@@ -65,6 +66,8 @@ class PlantRoles:
 
     import_limit: Expr | None  # in params; None if the net does not declare its grid, or shows no limit
     export_limit: Expr | None
+    import_room: GridRoom  # in each step
+    export_room: GridRoom
 
 
 @lru_cache(maxsize=32)
@@ -75,6 +78,7 @@ def roles_of(net: Net) -> PlantRoles:
     renewables = powers.renewables(loads)
     batteries = find_batteries(assignment)
     from_fuel = powers.from_fuel()
+    plant_powers = {net.quantities[name].expr for name in (*loads.inputs, *renewables.inputs)}
     unassigned = unassigned_flows(net, assignment.layout, assignment.role_of)
     return PlantRoles(
         role_of=assignment.role_of | {battery.store.name: Role.BATTERY for battery in batteries},
@@ -105,6 +109,8 @@ def roles_of(net: Net) -> PlantRoles:
         uncosted_loads=tuple(flow.name for flow in powers.counted(Role.FLEXIBLE) if is_from_first_library(flow)),
         import_limit=_limit_of(Role.IMPORT, assignment, powers),
         export_limit=_limit_of(Role.EXPORT, assignment, powers),
+        import_room=grid_room(powers.counted(Role.IMPORT), plant_powers),
+        export_room=grid_room(powers.counted(Role.EXPORT), plant_powers),
     )
 
 

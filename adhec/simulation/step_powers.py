@@ -21,6 +21,8 @@ class StepPowers(NamedTuple):
     demand: np.ndarray  # within the grid's reach; the flexible loads included, as they ran
     flexible: np.ndarray
     renewable: np.ndarray  # all that was available, as it would have reached the bus
+    import_room: np.ndarray  # the most that the grid could give; infinite where nothing shows
+    export_room: np.ndarray
 
 
 PowerSink = Callable[[int, StepPowers], None]
@@ -30,5 +32,6 @@ PowerSink = Callable[[int, StepPowers], None]
 def power_series(net: Net) -> list[Expr]:
     """What an engine must record for the fields of `StepPowers`."""
     roles = roles_of(net)
-    powers = (roles.imported, roles.exported, roles.grid_demand, roles.flexible, roles.renewable_at_bus)
-    return list(map(sum_of, powers))
+    flexible = [term for term in roles.flexible if term in roles.grid_demand]
+    powers = (roles.imported, roles.exported, roles.grid_demand, flexible, roles.renewable_at_bus)
+    return [*map(sum_of, powers), roles.import_room.most, roles.export_room.most]

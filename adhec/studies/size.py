@@ -19,6 +19,7 @@ from adhec.model.case import Case
 from adhec.model.site.site import Site
 from adhec.simulation.results import RunBill
 from adhec.simulation.runner import simulate_case
+from adhec.simulation.step_powers import PowerSink, StepPowers
 from adhec.studies.sizable_plant import SizablePlant, sizable_plant
 from energy.errors import DataError
 from energy.planning import sizing
@@ -28,6 +29,7 @@ from energy.time.series import Series
 REFERENCE_WIND_KW = 1.8  # the paper's turbine; the one to build is m times smaller
 _MONTHS = 12
 _FEWEST_DAYS = 7  # of a month, to make its mean day from
+_SAME_LOAD = 1e-3  # as a share of its energy
 _LARGEST_PV_KW = 1e9
 _SMALLEST_BATTERY_KWH = 1e-6  # stands for none in the simulation
 _NEGLIGIBLE = 1e-9  # a bill below this share of that for the load alone counts as nothing
@@ -98,10 +100,41 @@ class Sizing:
 def size_plant(case: Case, cost_reduction: float) -> Sizing:
     """Find the sizes at which the site's bill is `cost_reduction` times smaller than that for its load alone."""
     plant = sizable_plant(case)
-    site = plant.site
     if not 1 < cost_reduction < math.inf:
         raise DataError(f"a k_E of {cost_reduction:g} is no saving", "give a number above 1, such as 3")
-    powers = _reference_powers(plant)
+    inputs_load = plant.site.power_of(plant.load_inputs)
+    recorder = _LoadRecorder(case, plant.site)
+    sized = _size_for(inputs_load, case, plant, cost_reduction, [recorder])
+
+    # The net may ask for more than its inputs, as with a load of a fixed rate. Only a run shows how much.
+    load = recorder.series()
+    if load is None or math.isclose(load.total(), inputs_load.total(), rel_tol=_SAME_LOAD):
+        return sized
+    return _size_for(load, case, plant, cost_reduction, [])
+
+
+class _LoadRecorder:
+    """A power sink that keeps the demand that cannot wait."""
+
+    def __init__(self, case: Case, site: Site) -> None:
+        inputs = site.inputs(case.binding)
+        step_ms = case.binding.step_ms
+        self._edges = inputs.start + step_ms * np.arange(inputs.steps(step_ms) + 1)
+        self._kw = np.full(len(self._edges) - 1, np.nan)
+
+    def __call__(self, first: int, powers: StepPowers) -> None:
+        self._kw[first : first + len(powers.demand)] = powers.demand - powers.flexible
+
+    def series(self) -> Series | None:
+        """None if the run ended early."""
+        return None if np.isnan(self._kw).any() else Series(self._edges, self._kw)
+
+
+def _size_for(
+    load: Series, case: Case, plant: SizablePlant, cost_reduction: float, power_sinks: list[PowerSink]
+) -> Sizing:
+    site = plant.site
+    powers = _reference_powers(plant, load)
     mean_days = {row: _mean_daily_kwh(site, powers[row.power], row.part) for row in _TABLE_2}
     if min(mean_days[TableRow("load", _NIGHT)]) <= 0:
         raise DataError("the method sizes the wind by the night's load, and there is none", "give a load at night")
@@ -121,7 +154,7 @@ def size_plant(case: Case, cost_reduction: float) -> Sizing:
     sized_site = _with_ratings(plant, pv_kw, wind_kw)
     capacity = f"{max(battery_kwh, _SMALLEST_BATTERY_KWH)!r} kWh"
     sized_case = Case.of(case.checked, sized_site, case.step, case.settings | {plant.capacity_param: capacity})
-    run = simulate_case(sized_case, sized_site.inputs(sized_case.binding))
+    run = simulate_case(sized_case, sized_site.inputs(sized_case.binding), power_sinks=power_sinks)
     assert run.bill is not None  # the site has a tariff
     return Sizing(
         wanted_reduction=cost_reduction,
@@ -138,14 +171,14 @@ def size_plant(case: Case, cost_reduction: float) -> Sizing:
     )
 
 
-def _reference_powers(plant: SizablePlant) -> dict[PowerName, Series]:
+def _reference_powers(plant: SizablePlant, load: Series) -> dict[PowerName, Series]:
     """The site's load, and what 1 kW of its PV and the reference turbine would make there."""
     site = plant.site
     wind_rating = plant.rating(plant.wind_inputs)
     return {
         "wind": site.power_of(plant.wind_inputs).scaled(REFERENCE_WIND_KW / wind_rating if wind_rating else 0),
         "pv": site.power_of(plant.pv_inputs).scaled(1 / plant.rating(plant.pv_inputs)),
-        "load": site.power_of(plant.load_inputs),
+        "load": load,
     }
 
 

@@ -59,7 +59,7 @@ class GridExchange(NamedTuple):
 
 
 def without_battery(
-    tariff: Tariff, edges: np.ndarray, load: np.ndarray, generation: np.ndarray, limit: float
+    tariff: Tariff, edges: np.ndarray, load: np.ndarray, generation: np.ndarray, limit: float | np.ndarray
 ) -> np.ndarray:
     """The kW from the grid on each interval, negative for export. Surplus is exported only where that is paid."""
     lacking = load - generation
@@ -74,19 +74,23 @@ def best_dispatch(
     load: np.ndarray,
     generation: np.ndarray,
     storage: Storage,
-    export_limit: float | None = None,
+    export_limit: float | np.ndarray | None = None,
+    import_limit: np.ndarray | None = None,
 ) -> GridExchange:
     """The import and export that give the lowest bill, for the mean kW of load and generation between `edges`.
 
     It may share one interval between charge and discharge, or import and export, so no controller can beat it.
-    Without an `export_limit`, the storage's `grid_limit` holds both ways.
+    A limit may have a value for each interval. Where one is not given, the storage's `grid_limit` holds.
     """
     from scipy.optimize import linprog
 
     programme = _DispatchProgramme(tariff, zone, edges, load, generation, storage)
     equal_rows, equal_values = programme.equalities()
     limit_rows, limits = programme.inequalities()
-    bounds = programme.bounds(storage.grid_limit if export_limit is None else export_limit)
+    bounds = programme.bounds(
+        storage.grid_limit if import_limit is None else import_limit,
+        storage.grid_limit if export_limit is None else export_limit,
+    )
     solved = linprog(programme.costs(), A_ub=limit_rows, b_ub=limits, A_eq=equal_rows, b_eq=equal_values, bounds=bounds)
     if solved.x is None:
         raise DataError("no dispatch serves this load within the limits", "raise `grid_limit`, or the battery's power")
@@ -133,12 +137,12 @@ class _DispatchProgramme:
             monthly_peak=self._tariff.demand,
         )
 
-    def bounds(self, export_limit: float) -> np.ndarray:
+    def bounds(self, import_limit: float | np.ndarray, export_limit: float | np.ndarray) -> np.ndarray:
         """The lowest and the highest value of each unknown, in two columns."""
         storage = self._storage
         lowest = self._vector(level=min(storage.reserve, storage.initial))
         highest = self._vector(
-            imported=storage.grid_limit,
+            imported=import_limit,
             exported=export_limit if self._tariff.selling else 0,
             charge=storage.max_charge,
             discharge=storage.max_discharge,

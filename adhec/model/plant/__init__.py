@@ -3,6 +3,7 @@
 - `assignment`: the role of each flow, let and output, as it is declared or as its name has always said.
 - `layout`: which buses and stores are the plant, and which lie behind a load.
 - `reach`: how far the grid's power gets, and where that of fuel comes in.
+- `grid_room`: what the grid can give and take in each step.
 - `references`: which names each statement reads.
 - `repeats`: which statements only say again what others say.
 - `powers`: the powers of each role, with no energy counted twice.

@@ -297,7 +297,7 @@ class Powers:
         carrier = quantity if isinstance(quantity, Flow) else self._carrier_of(quantity, flows)
         if carrier is None:
             return term
-        if not self.grid.is_relieved_by(carrier):
+        if not self.grid.is_joined_to(carrier):
             return None
         is_measured_on_arrival = carrier is quantity and carrier.source is not None
         return term if is_measured_on_arrival else term._replace(expr=term.expr * carrier.efficiency)

@@ -22,9 +22,9 @@ class GridReach:
     def can_serve(self, load: Quantity) -> bool:
         return not (isinstance(load, Flow) and load.source in self.unreached)
 
-    def is_relieved_by(self, source: Quantity) -> bool:
+    def is_joined_to(self, source: Quantity) -> bool:
         """Whether the power of a source can take the place of an import, or be exported."""
-        return not (isinstance(source, Flow) and source.target in self.unconnected)
+        return not (isinstance(source, Flow) and (source.target or source.source) in self.unconnected)
 
 
 def grid_reach(net: Net, role_of: Mapping[str, Role]) -> GridReach:

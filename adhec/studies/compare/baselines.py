@@ -14,9 +14,10 @@ import numpy as np
 
 from adhec.errors import InputError, public_errors
 from adhec.model.case import Case
-from adhec.model.roles import grid_limits, roles_of, storages_of
+from adhec.model.plant.equipment import Battery
+from adhec.model.roles import PlantRoles, grid_limits, roles_of, storages_of
 from adhec.studies.battery_params import params_behind
-from adhec.studies.compare.bus_powers import other_draws, plant_buses
+from adhec.studies.compare.bus_powers import NEGLIGIBLE_KWH, burns_fuel_for_the_grids_buses, other_draws, plant_buses
 from adhec.studies.compare.results import Baseline, LeftOut
 from adhec.studies.compare.trial import Trial, run_trial
 from cpn.model.expr import ZERO
@@ -27,7 +28,6 @@ from energy.planning import dispatch
 from energy.roles import Role
 from energy.time.clock import HOUR
 
-NEGLIGIBLE_KWH = 1e-6
 SOLVER_TOLERANCE = 1e-6  # as a share of a bill
 _MOST_NAMES_SHOWN = 5
 
@@ -44,7 +44,8 @@ def baselines_of(own: Trial) -> tuple[Baseline | LeftOut, Baseline | LeftOut]:
 
     if obstacle := _why_not_by_dispatch(own):
         return _simulated_without_battery(own), LeftOut(obstacle)
-    without_battery = _simulated_without_battery(own) if _lossy_links(own) else _billed_without_battery(own)
+    needs_the_net = _lossy_links(own) or _outruns_the_import(own)
+    without_battery = _simulated_without_battery(own) if needs_the_net else _billed_without_battery(own)
     return without_battery, _best_possible(own)
 
 
@@ -54,14 +55,32 @@ def _why_not_by_dispatch(own: Trial) -> str:
     roles = roles_of(own.case.net)
     if run.bill is None:
         return "it is the lowest bill from the grid, and the site has no tariff"
-    if run.energy.generated > NEGLIGIBLE_KWH:
+    if burns_fuel_for_the_grids_buses(own.case.net, run):
         return "a generator supplies part of the demand, and the best dispatch knows nothing of fuel and starts"
     draws = {flow.name for flow in other_draws(own.case.net)}
     may_be_export = bool(_tariff(own).selling) and not roles.exported
     unknown = [flow.name for flow in roles.unassigned if may_be_export or flow.name not in draws]
     if unknown:
         return f"power crosses the plant's border with no role, in {_listed(unknown)}"
+    if following := [*roles.import_room.unknown, *roles.export_room.unknown]:
+        return f"the range of {_listed(following)} follows the plant's own state, which another dispatch would change"
+    if apart := [battery.store.name for battery in roles.batteries if _is_apart(battery, roles)]:
+        return f"the power of {_listed(apart)} cannot get to the grid's buses"
     return ""
+
+
+def _is_apart(battery: Battery, roles: PlantRoles) -> bool:
+    return bool(battery.discharging) and not any(map(roles.grid.is_joined_to, battery.discharging))
+
+
+def _outruns_the_import(own: Trial) -> bool:
+    """Whether, with no battery, the demand is ever beyond the import's range. The net then decides what is shed."""
+    powers = own.powers
+    return bool(np.any(powers.demand - powers.renewable > powers.import_room + SOLVER_TOLERANCE))
+
+
+def _export_room(own: Trial) -> np.ndarray:
+    return np.minimum(own.powers.export_room, grid_limits(own.case.binding).exported)
 
 
 def _lossy_links(own: Trial) -> list[str]:
@@ -73,9 +92,11 @@ def _lossy_links(own: Trial) -> list[str]:
     links = []
     for flow in net.flows:
         joins_buses = flow.source in buses and flow.target in buses
-        is_at_border = None in (flow.source, flow.target) and flow.name not in roles.behind_load
+        is_apart = flow.name in roles.behind_load or not roles.grid.is_joined_to(flow)
+        is_at_border = None in (flow.source, flow.target) and not is_apart
         is_metered = roles.role_of.get(flow.name) in (Role.IMPORT, Role.EXPORT, Role.LOAD, Role.FLEXIBLE)
-        if joins_buses or (is_at_border and is_metered and losses.get(flow.name, 0) > NEGLIGIBLE_KWH):
+        is_import = roles.role_of.get(flow.name) is Role.IMPORT  # which may come from a store
+        if joins_buses or ((is_at_border or is_import) and is_metered and losses.get(flow.name, 0) > NEGLIGIBLE_KWH):
             links.append(flow.name)
     return links
 
@@ -83,7 +104,9 @@ def _lossy_links(own: Trial) -> list[str]:
 def _billed_without_battery(own: Trial) -> Baseline:
     powers = own.powers
     limits = grid_limits(own.case.binding)
-    net_import = dispatch.without_battery(_tariff(own), powers.edges, powers.demand, powers.renewable, limits.exported)
+    net_import = dispatch.without_battery(
+        _tariff(own), powers.edges, powers.demand, powers.renewable, _export_room(own)
+    )
     meaning = ["Renewables serve the demand, and the grid serves the rest.", *_demand_notes(own)]
     hours_over = np.diff(powers.edges)[net_import > limits.imported * (1 + SOLVER_TOLERANCE)].sum() / HOUR
     if hours_over:
@@ -104,7 +127,8 @@ def _best_possible(own: Trial) -> Baseline | LeftOut:
             powers.demand,
             powers.renewable,
             dispatch.as_one(storages),
-            export_limit=grid_limits(binding).exported,
+            export_limit=_export_room(own),
+            import_limit=np.minimum(powers.import_room, grid_limits(binding).imported),
         )
     except DataError as error:
         return LeftOut(error.cause)
@@ -138,7 +162,7 @@ def _demand_notes(own: Trial) -> list[str]:
     if as_run:
         notes.append(f"The demand includes {_listed(as_run)}, at the times that `{controller.name}` chose.")
     if controller.unserved_kwh > NEGLIGIBLE_KWH:
-        notes.append("It includes what went unserved, as if the grid were always up.")
+        notes.append("It includes what went unserved.")
     return notes
 
 

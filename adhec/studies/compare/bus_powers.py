@@ -11,16 +11,20 @@ from adhec.model.inputs import Inputs
 from adhec.model.plant.powers import factor_to
 from adhec.model.roles import roles_of
 from adhec.simulation.channels import channels
+from adhec.simulation.results import ClockedRun
 from adhec.simulation.step_powers import StepPowers
 from cpn.model.net import Flow, Net
 from energy.roles import Role
 from energy.time import clock
 
+NEGLIGIBLE_KWH = 1e-6
 _SHORTEST_INTERVAL = 5 * clock.MINUTE  # of the linear programme, which would be too large at finer steps
 
 
 def plant_buses(net: Net) -> set[str]:
-    return {bus.name for bus in net.buses} - roles_of(net).behind_load
+    """Those that are joined to the grid, if the net has one."""
+    roles = roles_of(net)
+    return {bus.name for bus in net.buses} - roles.behind_load - roles.grid.unconnected
 
 
 def other_draws(net: Net) -> list[Flow]:
@@ -28,7 +32,16 @@ def other_draws(net: Net) -> list[Flow]:
     roles = roles_of(net)
     buses = plant_buses(net)
     losses = [flow for flow in net.flows if roles.role_of.get(flow.name) is Role.LOSS and flow.target is None]
-    return [flow for flow in (*losses, *roles.unassigned) if flow.source in buses]
+    return [flow for flow in (*losses, *roles.unassigned) if flow.source in buses and roles.grid.can_serve(flow)]
+
+
+def burns_fuel_for_the_grids_buses(net: Net, run: ClockedRun) -> bool:
+    """Whether a generator or a boiler gave power that the grid might have given."""
+    roles = roles_of(net)
+    for terms, kwh in ((roles.generated, run.energy.generated), (roles.from_fuel, run.energy.from_fuel)):
+        if kwh > NEGLIGIBLE_KWH and any(roles.grid.is_joined_to(net.quantities[term.name]) for term in terms):
+            return True
+    return False
 
 
 class BusPowers:
@@ -44,6 +57,8 @@ class BusPowers:
         self.zone = inputs.zone
         self.demand = np.zeros(len(self._step_counts))  # all that is drawn, or is wanted and not served
         self.renewable = np.zeros(len(self._step_counts))
+        self.import_room = np.zeros(len(self._step_counts))
+        self.export_room = np.zeros(len(self._step_counts))
 
         kw_per_unit = {flow.name: case.number(factor_to("kW", flow)) for flow in other_draws(case.net)}
         recorded = channels(case.net)
@@ -57,6 +72,8 @@ class BusPowers:
     def add_powers(self, first: int, powers: StepPowers) -> None:
         self._add(self.demand, first, powers.demand)
         self._add(self.renewable, first, powers.renewable)
+        self._add(self.import_room, first, powers.import_room)
+        self._add(self.export_room, first, powers.export_room)
 
     def _add(self, means: np.ndarray, first: int, kw: np.ndarray) -> None:
         intervals = np.arange(first, first + len(kw)) // self._steps_per_interval

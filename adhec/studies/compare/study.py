@@ -11,7 +11,8 @@ import numpy as np
 from adhec.model.case import Case
 from adhec.model.physics_files import Physics
 from adhec.model.roles import storages_of
-from adhec.studies.compare.baselines import NEGLIGIBLE_KWH, SOLVER_TOLERANCE, baselines_of, is_below
+from adhec.studies.compare.baselines import SOLVER_TOLERANCE, baselines_of, is_below
+from adhec.studies.compare.bus_powers import NEGLIGIBLE_KWH, burns_fuel_for_the_grids_buses
 from adhec.studies.compare.results import Baseline, Comparison, Controller
 from adhec.studies.compare.rivals import rival_case
 from adhec.studies.compare.trial import Trial, run_trial
@@ -85,7 +86,7 @@ def _why_no_share(trial: Trial, own: Trial, without_battery: Baseline, best: Bas
         return "it did not run to the end"
     if controller.unserved_kwh > NEGLIGIBLE_KWH:
         return "it leaves some demand unserved, which lowers its bill"
-    if controller.run.energy.generated > NEGLIGIBLE_KWH:
+    if burns_fuel_for_the_grids_buses(trial.case.net, controller.run):
         return "it runs a generator, whose fuel is not in the bill"
     if without_battery.simulated and without_battery.simulated.unserved_kwh > NEGLIGIBLE_KWH:
         return "with no battery some demand goes unserved, which lowers that bill"

@@ -142,3 +142,63 @@ merit ac : roof, charge, discharge, bought, home
     found = adhec.load(site(net)).compare()
     assert found["no_battery"] == pytest.approx(17 + 4 * 3 + 3 * 0.25)  # the sun gives only 0.75 kW at `ac`
     assert "ignores the losses and limits of `inverter" in found["baselines"]["best"]["meaning"]
+
+
+ORDERED = """
+step 1 h
+param size = 4 kWh
+input sun : kW
+input need : kW
+store cells : kWh = 0 in 0 .. size
+bus ac
+flow roof : -> ac in 0 .. sun as renewable
+flow charge : ac -> cells in 0 .. (size - cells) / dt
+flow discharge : cells -> ac in 0 .. cells / dt
+flow home : ac -> in 0 .. need as load
+flow bought : -> ac in 0 .. 5 kW as import
+flow sold : ac -> in 0 .. 5 kW as export
+merit ac : roof, sold, charge, discharge, bought, home
+"""
+FLAT = 'tariff = { import = "1 EUR/kWh", export = "0.5 EUR/kWh" }'
+# Without a battery, 21 kWh are bought and 6 can be sold. The battery keeps 4 of those 6.
+
+
+@pytest.mark.parametrize(
+    "heat", ["0 .. 20 kW efficiency 90 % as fuel", "0 .. 20 kW as renewable", "0 .. 9 kW as generator"]
+)
+def test_buses_that_are_not_joined_to_the_grid_take_no_part(site, heat):
+    heating = f"bus heat\nflow made : -> heat in {heat}\nflow rooms : heat -> = 9 kW as load\nmerit heat : made"
+    found = adhec.load(site(ORDERED + heating, FLAT)).compare()
+    assert (found["no_battery"], found["best"]) == pytest.approx((21 - 3, 17 - 1))
+    assert found["nets"][0]["share"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("net", "no_battery", "best"),
+    [
+        (ORDERED.replace("kW as export", "kW while during(12:00, 13:00) as export"), 21 - 1, 17 - 1),
+        (ORDERED.replace("5 kW as export", "need / 2 as export"), 21 - 0.75, 17 - 0.75),
+        (ORDERED.replace("kW as export", "kW while need > 2 kW as export"), 21, 17),
+        (HOME.replace("0) as export", "0) while during(12:00, 13:00) as export"), 27 - 1, 23 - 1),
+    ],
+    ids=["by the clock", "by an input", "never", "fixed rate"],
+)
+def test_the_baselines_keep_to_the_range_of_the_export(site, net, no_battery, best):
+    found = adhec.load(site(net, FLAT)).compare()
+    assert (found["no_battery"], found["best"]) == pytest.approx((no_battery, best))
+
+
+def test_the_baselines_buy_nothing_in_an_outage(site):
+    found = adhec.load(site(ORDERED.replace("kW as import", "kW while not during(13:00, 15:00) as import"))).compare()
+    assert found["baselines"]["no_battery"]["unserved_kWh"] == pytest.approx(2)
+    assert found["no_battery"] == pytest.approx(15 + 4 * 3)
+    assert found["best"] == pytest.approx(15 + 2)  # the outage's 2 kWh are bought again before the dear hours
+
+    found = adhec.load(site(ORDERED.replace("kW as import", "kW while during(01:00, 23:00) as import"))).compare()
+    assert "no dispatch serves this load" in found["baselines"]["best"]["left_out"]
+
+
+def test_a_range_that_follows_the_battery_leaves_the_best_out(site):
+    found = adhec.load(site(ORDERED.replace("kW as export", "kW while cells > 1 kWh as export"), FLAT)).compare()
+    assert found["no_battery"] == pytest.approx(21)
+    assert "the range of `sold` follows" in found["baselines"]["best"]["left_out"]

@@ -4,6 +4,7 @@ import pytest
 
 import adhec
 from adhec.studies.sizable_plant import sizable_plant
+from adhec.studies.size import size_plant
 
 NET = """
 step 1 h
@@ -58,3 +59,15 @@ def test_another_plant_is_refused_with_the_reason(cli, write, line, site, findin
     ended = cli("size", write("site.toml", site))
     assert ended.status == 2
     assert finding in ended.err
+
+
+def test_a_load_with_a_fixed_rate_counts_like_one_from_an_input(write):
+    def sized(net, need):
+        write("plant.cpn", net)
+        site = WITH_PV.replace("2025-01-02", "2026-01-01").replace('need = "1 kW"', f'need = "{need}"')
+        return size_plant(adhec.load(write("site.toml", site + TIMES))._case, 2)
+
+    one = sized(NET, "2 kW")
+    two = sized(NET.replace("need - roof", "need + server - roof") + "flow server : ac -> = 1 kW as load", "1 kW")
+    assert two.peak_load_kw == 2
+    assert (two.pv_kw, two.battery_kwh) == pytest.approx((one.pv_kw, one.battery_kwh))
