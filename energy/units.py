@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
+from energy import currencies
 from energy.errors import DataError, did_you_mean
 
 Powers = tuple[tuple[str, int], ...]
@@ -102,7 +103,7 @@ class Unit:
     @property
     def currency(self) -> str:
         """The code of the currency in a unit of money or of price: "GBP" for `p/kWh`. Empty for any other unit."""
-        return next((name for name, power in self.dimension if power == 1 and name in _CURRENCY_CODES), "")
+        return next((name for name, power in self.dimension if power == 1 and name in currencies.CODES), "")
 
     def describe(self) -> str:
         """The quantity and the unit, for messages: "power (kW)"."""
@@ -150,10 +151,10 @@ _NUMBER_AND_UNIT = re.compile(
 def is_unit_word(word: str) -> bool:
     """Whether this can be a later factor of a unit, such as `kg` or `m3`.
 
-    A coin cannot. It comes first, as in `15 p/kWh`, so that the `p` of `2 kW*p` stays a name.
+    Coins and most currencies cannot. They come first, as in `15 p/kWh`, so `2 kW*p` and `3 kW/COP` end in a name.
     """
     match = _FACTOR.fullmatch(word)
-    return match is not None and match["name"] in _NAMED_UNITS and match["name"] not in COINS
+    return match is not None and match["name"] in _NAMED_UNITS and match["name"] not in _ONLY_FIRST
 
 
 @lru_cache(maxsize=1024)
@@ -164,10 +165,17 @@ def parse_unit(text: str) -> Unit:
     unit = ONE
     for name, power in _read_factors(text):
         if name not in _NAMED_UNITS:
-            fix = did_you_mean(name, _NAMED_UNITS) or "use a unit such as kW, kWh, h, min, m/s or %"
-            raise DataError(f"unknown unit `{name[:_LONGEST_QUOTE]}`", fix)
+            raise DataError(f"unknown unit `{name[:_LONGEST_QUOTE]}`", _advice_on_unknown(name))
         unit = unit._times(_NAMED_UNITS[name], power)
     return unit
+
+
+def _advice_on_unknown(name: str) -> str:
+    if name.upper() in currencies.OTHER:
+        return f"did you mean `{name.upper()}`?"
+    # Nearly any three letters are close to some currency's code.
+    nearest = did_you_mean(name, [known for known in _NAMED_UNITS if known not in currencies.OTHER])
+    return nearest or "use a unit such as kW, kWh, h, min, m/s or %, or a currency's ISO code"
 
 
 def _read_factors(text: str) -> Iterator[tuple[str, int]]:
@@ -249,10 +257,9 @@ def conversion(given: Unit, wanted: Unit) -> tuple[Fraction, Fraction]:
 # The known units
 
 _PREFIX_EXPONENTS = {"": 0, "µ": -6, "μ": -6, "u": -6, "m": -3, "c": -2, "h": 2, "k": 3, "M": 6, "G": 9, "T": 12}
-_CURRENCIES = ("EUR €", "USD $", "GBP £", "UAH ₴", "CHF", "PLN", "CZK", "SEK", "NOK", "DKK", "AUD", "CAD", "INR")
-_CURRENCY_CODES = frozenset(names.split()[0] for names in _CURRENCIES)
 COINS = {"p": "GBP", "pence": "GBP", "ct": "EUR", "cent": "EUR", "c€": "EUR", "¢": "USD", "öre": "SEK", "øre": "NOK"}
 """Each is a hundredth of one currency, the same in a net, a site and a data file. So `ct` is always the euro's cent."""
+_ONLY_FIRST = currencies.OTHER | COINS.keys()
 
 
 def _define_base(names: str, *, prefixes: str = "") -> None:
@@ -288,7 +295,8 @@ _define_base("kg")
 _define_base("s", prefixes="m")
 _define_base("A", prefixes="µμumk")
 _define_base("K °C degC")
-for _currency in _CURRENCIES:  # no rate of exchange is fixed, so each is a dimension
+# No rate of exchange is fixed, so each currency is a dimension.
+for _currency in (*currencies.COMMON, *sorted(currencies.OTHER)):
     _define_base(_currency)
 for _coin, _currency in COINS.items():
     _define(_coin, "1/100", _currency)

@@ -20,7 +20,7 @@ from adhec.model.case import Case
 from adhec.model.site.toml_file import Key
 from cpn.model.net import Net, Quantity, Store
 from cpn.model.sort import Sort
-from energy.data.unit_spellings import read_unit
+from energy.data.unit_spellings import read_stated_unit
 from energy.errors import DataError, did_you_mean
 from energy.units import conversion, parse_unit
 
@@ -109,7 +109,7 @@ def scaling_of(case: Case, quantity: Quantity, point: Point) -> Scaling:
         capacity = Fraction(case.binding.value(quantity.high))
         return Scaling(scale * capacity / 100)
 
-    given = read_unit(point.unit)
+    given = read_stated_unit(point.unit)
     if given is None or not given.unit.fits(wanted):
         raise DataError(f"its `unit` is `{point.unit[:40]}`, but {wanted.describe()} is needed", "correct the unit")
     factor, offset = conversion(given.unit, wanted)

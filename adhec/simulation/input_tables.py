@@ -21,11 +21,11 @@ from cpn.model.sort import Sort
 from energy.data.columns import Column
 from energy.data.options import Options
 from energy.data.table import quoted, read_table
-from energy.data.unit_spellings import FileUnit, read_unit, suffix_unit
+from energy.data.unit_spellings import FileUnit, read_stated_unit, suffix_unit
 from energy.errors import DataError, did_you_mean
 from energy.time import clock
 from energy.time.series import FILL_RULES, Series
-from energy.units import HOUR, parse_unit
+from energy.units import HOUR, Unit, parse_unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -164,11 +164,11 @@ def _find_column(net_input: Input, net: Net, columns: Mapping[str, Column], sour
     other_inputs = {other.name for other in net.inputs if other is not net_input}
     free_columns = {heading: column for heading, column in columns.items() if heading not in other_inputs}
 
+    wanted = parse_unit(net_input.unit)
     for fold_case in (str, str.casefold):
-        matches = _columns_named(name, free_columns, fold_case, source)
+        matches = _columns_named(name, wanted, free_columns, fold_case, source)
         if not matches:
             continue
-        wanted = parse_unit(net_input.unit)
         fitting = [match for match in matches if match.unit is None or match.unit.unit.fits(wanted)]
         if len(fitting) > 1:
             headings = quoted([match.column.name for match in fitting])
@@ -182,7 +182,7 @@ def _find_column(net_input: Input, net: Net, columns: Mapping[str, Column], sour
 
 
 def _columns_named(
-    name: str, columns: Mapping[str, Column], fold_case: Callable[[str], str], source: Path | str
+    name: str, wanted: Unit, columns: Mapping[str, Column], fold_case: Callable[[str], str], source: Path | str
 ) -> list[_Match]:
     """The columns whose heading is this name, followed by nothing or by a unit."""
     matches = []
@@ -194,12 +194,14 @@ def _columns_named(
         spelling = rest.strip(" _").removeprefix("in ")
         if _is_bracketed(spelling):
             inside = spelling[1:-1].strip()
-            unit = read_unit(inside)
+            unit = read_stated_unit(inside)
             if unit is None and inside not in _NO_UNIT:
                 raise DataError(f"`{heading}` has an unknown unit", "write it like `[kW]`", file=source, line=1)
         else:
             unit = suffix_unit(spelling)
             if unit is None and spelling:  # `load_forecast` is something else
+                continue
+            if unit is not None and unit.may_be_a_word and not wanted.currency:  # and so is `load_ALL_kWh`
                 continue
         matches.append(_Match(column, unit or column.unit))
     return matches

@@ -13,11 +13,12 @@ from dsl.checking.unit_rules import convert, resolution
 from dsl.diagnostics import Mistake
 from dsl.syntax.scanner import Word
 from dsl.syntax.statements import BusStatement, FlowStatement, PlaceStatement, Range, StoreStatement
+from energy import currencies
 from energy.errors import DataError
 from energy.units import HOUR, KW, KWH, Unit, parse_unit
 
 # What a flow between buses can move, besides what the net's stores hold: pieces, energy, matter, charge and money.
-_USUAL_AMOUNTS = [parse_unit(text) for text in ("", "kWh", "L", "kg", "Ah", "EUR", "USD", "GBP", "UAH")]
+_USUAL_AMOUNTS = [parse_unit(text) for text in ("", "kWh", "L", "kg", "Ah", *sorted(currencies.CODES))]
 
 # The room in a full store, divided by a short step, magnifies the rounding of its level. So a range counts as empty
 # only if its ends are crossed by this many times a property's tolerance: by 0.01 W.

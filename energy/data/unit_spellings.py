@@ -13,8 +13,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from energy import currencies
+from energy.data.cells.words import mentions
 from energy.errors import DataError
-from energy.units import COINS, Unit, conversion, parse_unit
+from energy.units import COINS, KWH, Unit, conversion, parse_unit
 
 _LONGEST_UNIT = 60  # characters
 
@@ -77,6 +79,11 @@ class FileUnit:
     unit: Unit
     offset: float = 0  # added to a reading to bring it to `unit`
 
+    @property
+    def may_be_a_word(self) -> bool:
+        """Whether it has a currency whose code may mean something else in a file, as COP and ALL do."""
+        return any(name in currencies.OTHER for name, _ in self.unit.factors)
+
     def convert(self, values: np.ndarray, wanted: Unit) -> np.ndarray:
         """Readings in this unit, as readings in `wanted`."""
         factor, offset = conversion(self.unit, wanted)
@@ -88,7 +95,17 @@ class FileUnit:
 
 @lru_cache(maxsize=4096)
 def read_unit(text: str) -> FileUnit | None:
-    """The unit that this text spells, or None."""
+    """The unit that a text of a file spells, or None. A code such as COP is a currency only in a price of energy."""
+    found = read_stated_unit(text)
+    if found is None or not found.may_be_a_word:
+        return found
+    unit = found.unit
+    return found if unit.currency and unit.fits(parse_unit(unit.currency) / KWH) else None
+
+
+@lru_cache(maxsize=4096)
+def read_stated_unit(text: str) -> FileUnit | None:
+    """As `read_unit`, for a text that can only be meant as a unit."""
     tidy = _tidy(text)
     if tidy.casefold() in ("f", "°f", "fahrenheit"):
         return FileUnit("°F", replace(parse_unit("°C"), scale=Fraction(5, 9)), offset=-32)
@@ -139,6 +156,8 @@ def _ordinary_unit(tidy: str) -> FileUnit | None:
 
 
 def _standard_word(word: re.Match[str]) -> str:
+    if word[0] in currencies.OTHER:
+        return word[0]
     return _STANDARD_WORDS.get(word[0].casefold(), word[0].lower())
 
 
@@ -187,7 +206,8 @@ def _split_at_suffix(name: str) -> tuple[str, FileUnit] | None:
         suffix = name[separator.end() :]
         if not bare or not _may_be_a_unit(suffix):
             continue
-        if unit := suffix_unit(suffix):
+        unit = suffix_unit(suffix)
+        if unit and (not unit.may_be_a_word or mentions(bare, "price")):  # `meter_ALL_kWh` is in kWh
             return bare, unit
     return None
 

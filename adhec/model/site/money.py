@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, PlainValidator
 
 from adhec.model.site.quantities import split_quantity
 from adhec.model.site.toml_file import Key, TomlFile
-from energy.data.unit_spellings import read_unit
+from energy.data.unit_spellings import read_stated_unit
 from energy.errors import DataError
 from energy.units import ONE, Unit, parse_unit
 
@@ -105,7 +105,7 @@ def currency_uses(file: TomlFile, data: object, key: Key = ()) -> Iterator[Curre
 
 def _currency_in(text: str, *, is_unit: bool) -> str:
     if is_unit:
-        file_unit = read_unit(text)
+        file_unit = read_stated_unit(text)
         return file_unit.unit.currency if file_unit else ""
     try:
         _, unit = split_quantity(without_month(text)[0])

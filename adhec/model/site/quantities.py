@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator
 
-from energy.data.unit_spellings import FileUnit, read_unit
+from energy.data.unit_spellings import FileUnit, read_stated_unit
 from energy.errors import DataError
 from energy.time.series import Series
 from energy.units import Unit, exchange_advice, parse_quantity, parse_unit
@@ -59,7 +59,7 @@ def value_in(value: object, wanted: Unit, unit: str | None = None) -> float:
 
     # Data files may spell a unit in ways that the language does not know, such as "deg F". So may a site.
     number, spelling = _number_and_spelling(text)
-    file_unit = read_unit(spelling)
+    file_unit = read_stated_unit(spelling)
     if file_unit and file_unit.unit.fits(wanted):
         if file_unit.label != str(file_unit.unit):
             return float(file_unit.convert(np.array(float(parse_quantity(number, ""))), wanted))
@@ -78,7 +78,7 @@ def split_quantity(text: str) -> tuple[float, Unit | None]:
     try:
         return float(number), parse_unit(spelling)
     except DataError:
-        file_unit = read_unit(spelling)
+        file_unit = read_stated_unit(spelling)
         if file_unit is None or not file_unit.unit.currency:
             raise
         return float(number), parse_unit(file_unit.label)

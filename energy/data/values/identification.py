@@ -14,7 +14,7 @@ from energy.data.cells.words import Meaning, mentions
 from energy.data.columns import Column, Quantity, Role
 from energy.data.formats.format import Hint
 from energy.data.options import EnergyKind, Options, option
-from energy.data.unit_spellings import FileUnit, read_unit, split_name
+from energy.data.unit_spellings import FileUnit, read_stated_unit, read_unit, split_name
 from energy.errors import DataError
 from energy.units import KWH
 
@@ -44,7 +44,8 @@ def identify(column: Column, hint: Hint, stated: FileUnit | None, options: Optio
     """
     bare, in_name = split_name(column.name)
     in_file = read_unit(hint.unit) or stated or in_name
-    column.unit = _unit_by_option(column.name, bare, options, has_own=in_file is not None) or in_file
+    has_own = in_file is not None and not in_file.may_be_a_word
+    column.unit = _unit_by_option(column.name, bare, options, has_own=has_own) or in_file
 
     may_be_energy = column.unit is None or column.unit.unit.fits(KWH)
     if guess and may_be_energy:
@@ -68,7 +69,7 @@ def _unit_by_option(name: str, bare: str, options: Options, *, has_own: bool) ->
         spelling = options.units.get("")
     if not spelling:
         return None
-    unit = read_unit(spelling)
+    unit = read_stated_unit(spelling)
     if unit is None:
         raise DataError(f"`{spelling}` is not a unit", "write it like `kW`, `kWh`, `m/s` or `EUR/MWh`")
     return unit

@@ -79,7 +79,7 @@ def _series_in_unit(table: Table, column: Column, wanted: Unit) -> Series:
     if wanted.dimension and (column.unit is None or column.assumed):
         example = column.unit.label if column.unit else wanted
         raise DataError(f"{subject} states no unit", f'add it, such as `unit = "{example}"`')
-    if column.unit is None:
+    if column.unit is None or (column.unit.may_be_a_word and not wanted.dimension):
         return column.series
 
     series = column.in_unit(wanted)
