@@ -58,6 +58,7 @@ class Inputs:
     notes: list[str] = field(default_factory=list)  # what had to be assumed in reading the files
     sampled: frozenset[str] = frozenset()  # the inputs that are never averaged
     tariff: Tariff | None = None
+    why_no_tariff: str = ""  # if the site has one that does not serve for these inputs
     recorded: Recorded | None = None  # in place of `series`
     _last_resampled: dict[tuple[Net, int], _Resampled] = field(default_factory=dict, init=False, repr=False)
 

@@ -14,12 +14,12 @@ from typing import NamedTuple
 from adhec.model.plant.assignment import Assignment, is_from_first_library
 from adhec.model.plant.equipment import Battery, Generator, find_batteries, find_generators
 from adhec.model.plant.formulas import potential, upper_limit
-from adhec.model.plant.grid_room import GridRoom, grid_room
+from adhec.model.plant.grid_room import NO_LIMIT, GridRoom, grid_room
 from adhec.model.plant.layout import unassigned_flows
-from adhec.model.plant.powers import Powers, Terms, factor_to
+from adhec.model.plant.powers import Powers, Term, Terms, factor_to, sum_of
 from adhec.model.plant.reach import GridReach
 from cpn.model.arithmetic import to_float
-from cpn.model.expr import ONE, Expr, apply, const, total, walk
+from cpn.model.expr import ONE, ZERO, Expr, apply, const, total, walk
 from cpn.model.net import DT, Binding, Flow, Net, Quantity
 from energy.errors import DataError
 from energy.planning.dispatch import Storage
@@ -50,6 +50,7 @@ class PlantRoles:
     renewable: Terms  # what the plant took of it
     curtailed: Terms
     imported: Terms
+    beyond_import: Terms  # the demand that the import could not have carried, if it were the only source
     exported: Terms
     generated: Terms
     from_fuel: Terms  # the power of fuel that no generator gives, as a boiler's heat
@@ -80,6 +81,8 @@ def roles_of(net: Net) -> PlantRoles:
     from_fuel = powers.from_fuel()
     plant_powers = {net.quantities[name].expr for name in (*loads.inputs, *renewables.inputs)}
     unassigned = unassigned_flows(net, assignment.layout, assignment.role_of)
+    import_limit = _limit_of(Role.IMPORT, assignment, powers)
+    import_room = grid_room(powers.counted(Role.IMPORT), plant_powers)
     return PlantRoles(
         role_of=assignment.role_of | {battery.store.name: Role.BATTERY for battery in batteries},
         declared=frozenset(assignment.declared),
@@ -96,6 +99,7 @@ def roles_of(net: Net) -> PlantRoles:
         renewable=renewables.used,
         curtailed=renewables.curtailed,
         imported=powers.of(Role.IMPORT),
+        beyond_import=_beyond_import(loads.grid_demand, import_room, import_limit),
         exported=powers.of(Role.EXPORT),
         generated=powers.of(Role.GENERATOR),
         from_fuel=from_fuel,
@@ -107,11 +111,18 @@ def roles_of(net: Net) -> PlantRoles:
         batteries=batteries,
         generators=find_generators(assignment, powers.counted(Role.GENERATOR)),
         uncosted_loads=tuple(flow.name for flow in powers.counted(Role.FLEXIBLE) if is_from_first_library(flow)),
-        import_limit=_limit_of(Role.IMPORT, assignment, powers),
+        import_limit=import_limit,
         export_limit=_limit_of(Role.EXPORT, assignment, powers),
-        import_room=grid_room(powers.counted(Role.IMPORT), plant_powers),
+        import_room=import_room,
         export_room=grid_room(powers.counted(Role.EXPORT), plant_powers),
     )
+
+
+def _beyond_import(demand: Terms, room: GridRoom, limit: Expr | None) -> Terms:
+    most = room.most if limit is None else apply("min", room.most, limit)
+    if most is NO_LIMIT:
+        return ()
+    return (Term("demand", apply("max", sum_of(demand) - most, ZERO)),)
 
 
 def _limit_of(role: Role, assignment: Assignment, powers: Powers) -> Expr | None:

@@ -3,15 +3,30 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
+from adhec.model.case import Case
+from adhec.model.omissions import omissions_of
+from adhec.model.roles import roles_of
 from adhec.model.timing import Timing
 from adhec.simulation.results import BillLines, PlantEnergy, RunBill
 from adhec.simulation.step_powers import StepPowers
 from energy.economics.tariff import Charges, Meter, Tariff
+from energy.errors import DataError
 
 _NEGLIGIBLE_SHARE = 1e-12  # a bill below this share of the load's own is only rounding
+_NEGLIGIBLE_KWH = 1e-6
+
+
+def refuse_a_bill_without_import(case: Case) -> None:
+    """A plant may only sell. But if power comes in with no role, a bill of nothing would be quite wrong."""
+    roles = roles_of(case.net)
+    if roles.imported or (roles.exported and not any(flow.source is None for flow in roles.unassigned)):
+        return
+    unmet = omissions_of(case)[0]  # the price of the import comes first
+    raise DataError(unmet.cause, unmet.fix, file=unmet.origin.file, line=unmet.origin.line)
 
 
 class BillRecorder:
@@ -23,10 +38,14 @@ class BillRecorder:
         self._meter_of_load_alone = Meter(tariff, timing.zone)
 
     def __call__(self, first: int, powers: StepPowers) -> None:
+        """The pauses in a controller's journal are not billed."""
+        timing = self._timing
         steps = len(powers.imported)
-        edges = self._timing.instants(np.arange(first, first + steps + 1))
-        self._meter.add(edges, powers.imported, powers.exported)
-        self._meter_of_load_alone.add(edges, powers.demand, np.zeros(steps))
+        breaks = timing.breaks - first
+        for start, end in pairwise([0, *breaks[(breaks > 0) & (breaks < steps)].tolist(), steps]):
+            edges = timing.instant(first + start) + timing.step_ms * np.arange(end - start + 1)
+            self._meter.add(edges, powers.imported[start:end], powers.exported[start:end])
+            self._meter_of_load_alone.add(edges, powers.demand[start:end], np.zeros(end - start))
 
     def bill(self, energy: PlantEnergy) -> RunBill:
         """The bill for the steps so far, whose energy is given."""
@@ -34,17 +53,21 @@ class BillRecorder:
         load_alone = self._meter_of_load_alone.read()
         return RunBill(
             currency=paid.currency,
-            overall=_compared(paid.whole, load_alone.whole.total),
-            months={
-                month: _compared(charges, load_alone.months[month].total) for month, charges in paid.months.items()
-            },
+            overall=_compared(paid.whole, load_alone.whole),
+            months={month: _compared(charges, load_alone.months[month]) for month, charges in paid.months.items()},
             self_consumption=energy.self_consumption,
             self_sufficiency=energy.self_sufficiency,
+            undeliverable_kwh=energy.beyond_import if energy.beyond_import > _NEGLIGIBLE_KWH else 0.0,
         )
 
 
-def _compared(paid: Charges, load_alone: float) -> BillLines:
+def _compared(paid: Charges, load_alone: Charges) -> BillLines:
     """The charges, with how many times smaller their total is than that of the load alone."""
-    has_cost = paid.total > _NEGLIGIBLE_SHARE * abs(load_alone)
-    cost_reduction = load_alone / paid.total if has_cost else math.inf
-    return BillLines(**vars(paid), load_alone=load_alone, cost_reduction=cost_reduction)
+    has_cost = paid.total > _NEGLIGIBLE_SHARE * abs(load_alone.total)
+    cost_reduction = load_alone.total / paid.total if has_cost else math.inf
+    return BillLines(
+        **vars(paid),
+        load_alone=load_alone.total,
+        cost_reduction=cost_reduction,
+        demand_charge_alone=load_alone.demand_charge,
+    )

@@ -7,8 +7,9 @@ import math
 from adhec.model.case import Case
 from adhec.model.roles import roles_of
 from adhec.model.site.costs import Costs
-from adhec.simulation.priced_parts import PricedPart, priced_parts
+from adhec.simulation.priced_parts import PricedPart, priced_parts, prices_left_behind
 from adhec.simulation.results import ClockedRun, Economics, GeneratorLife, Life, PartCosts
+from adhec.simulation.yearly_bill import yearly_bill
 from energy.economics.cash_flow import Ledger, Purchase, RunningCosts
 
 _NEARLY_A_YEAR = 0.95
@@ -21,7 +22,7 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
     currency = costs.currency(run.bill.currency if run.bill else "")
 
     parts = {}
-    caveats = _caveats(costs, run)
+    caveats = [*_caveats(costs, run), *prices_left_behind(case)]
     yearly_upkeep = 0.0
     for part in priced_parts(case.site, case.net):
         size = part.size_in(case)
@@ -39,13 +40,14 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
     first_year = RunningCosts(
         upkeep=yearly_upkeep,
         fuel=costs.fuel_cost(run.fuel) / run.years,
-        bill=run.bill.overall.total / run.years if run.bill else 0.0,
+        bill=_yearly_bill_paid(run),
         without_plant=_yearly_cost_without_plant(costs, run, yearly_kwh),
     )
     ledger = Ledger(project, [Purchase(part.investment, part.life_years) for part in parts.values()], first_year)
     all_fuel = project.rising_annuity(project.rises.fuel) * first_year.fuel
     all_bills = project.rising_annuity(project.rises.electricity) * first_year.bill
     npc = sum(part.total for part in parts.values()) + all_fuel + all_bills
+    is_against_grid = costs.terms.alternative is None
 
     return Economics(
         npc=npc,
@@ -56,6 +58,7 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
         currency=currency,
         ledger=ledger,
         caveats=caveats,
+        undeliverable_kwh=run.bill.undeliverable_kwh / run.years if run.bill and is_against_grid else 0.0,
     )
 
 
@@ -64,7 +67,7 @@ def _caveats(costs: Costs, run: ClockedRun) -> list[str]:
     if run.years < _NEARLY_A_YEAR:
         caveats.append(f"The run's {run.hours:,.6g} h are scaled up to a year, so seasons are left out.")
         if run.bill and run.bill.overall.demand_charge:
-            caveats.append("A part of a month pays its whole demand charge, and that is scaled up too.")
+            caveats.append("Every month is taken to have a peak like the run's, and pays its demand charge once.")
     if any(run.fuel.values()) and not costs.prices_fuel:
         caveats.append("Fuel is burnt but costs nothing: give its price as `fuel` under [costs].")
     if run.bill and costs.terms.alternative is None and run.energy.off_grid_demand > _NEGLIGIBLE_KWH:
@@ -99,10 +102,18 @@ def _served_kwh(case: Case, run: ClockedRun) -> float:
     return sum(load.served for name, load in run.energy.loads.items() if name not in uncosted)
 
 
+def _yearly_bill_paid(run: ClockedRun) -> float:
+    if run.bill is None:
+        return 0.0
+    demand_charges = {month: lines.demand_charge for month, lines in run.bill.months.items()}
+    return yearly_bill(run, run.bill.overall.total, demand_charges)
+
+
 def _yearly_cost_without_plant(costs: Costs, run: ClockedRun, yearly_kwh: float) -> float:
     """What the load would cost at the site's alternative price, or else on its tariff. NaN if it has neither."""
     if costs.terms.alternative is not None:
         return costs.terms.alternative * yearly_kwh
     if run.bill is not None:
-        return run.bill.overall.load_alone / run.years
+        demand_charges = {month: lines.demand_charge_alone for month, lines in run.bill.months.items()}
+        return yearly_bill(run, run.bill.overall.load_alone, demand_charges)
     return math.nan

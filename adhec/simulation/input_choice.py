@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from adhec.journal.state_folder import is_state
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
+from adhec.simulation.billing import refuse_a_bill_without_import
 from cpn.model.net import MS_PER_HOUR
 from energy.data.options import Options
 from energy.errors import DataError
@@ -37,9 +38,21 @@ def choose_inputs(
 
     `table` is a file, a DataFrame, or the state folder of a live controller. `options` say how to read it, `fill` is
     the rule for its gaps, and with `averaged` a step takes the table's mean rather than its first value.
+    A site's tariff applies to a table too.
     """
-    options = options or Options()
-    length_ms = _length_ms(duration)
+    inputs = _read_and_cut(case, table, start, _length_ms(duration), options or Options(), fill, averaged)
+    return inputs if table is None else _with_site_tariff(case, inputs)
+
+
+def _read_and_cut(
+    case: Case,
+    table: str | Path | pd.DataFrame | None,
+    start: str | date | None,
+    length_ms: int | None,
+    options: Options,
+    fill: str | None,
+    averaged: bool,
+) -> Inputs:
     if isinstance(table, str | Path) and is_state(Path(table)):
         from adhec.journal.replay import journal_inputs
 
@@ -65,6 +78,22 @@ def choose_inputs(
     if start is None and length_ms is None:
         return inputs
     return _cut(inputs, start, length_ms)
+
+
+def _with_site_tariff(case: Case, inputs: Inputs) -> Inputs:
+    """A table's inputs with the site's tariff, or with why that cannot be. The net can run all the same."""
+    if case.site is None or case.site.tariff_entry is None:
+        return inputs
+    from adhec.model.site.other_period import tariff_over
+    from adhec.model.site.period import Span
+
+    period = Span(inputs.start, inputs.start + case.binding.step_ms if inputs.end is None else inputs.end)
+    try:
+        refuse_a_bill_without_import(case)
+        tariff, notes = tariff_over(case.site, period, inputs.zone)
+    except DataError as error:
+        return replace(inputs, why_no_tariff=error.cause)
+    return replace(inputs, tariff=tariff, notes=[*inputs.notes, *notes])
 
 
 def _length_ms(duration: str | None) -> int | None:

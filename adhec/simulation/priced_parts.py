@@ -15,7 +15,7 @@ from adhec.model import roles
 from adhec.model.case import Case
 from adhec.model.site.costs import Costs, FixedSize, Part, UnitPrices
 from adhec.model.site.site import Site
-from cpn.model.net import Net
+from cpn.model.net import Net, Quantity
 from energy.errors import did_you_mean
 from energy.units import KW, KWH, ONE, Unit, parse_unit
 
@@ -53,6 +53,32 @@ def priced_parts(site: Site, net: Net) -> list[PricedPart]:
     costs = site.costs
     assert costs is not None
     return [piece for entry in costs.parts for piece in _pieces(entry, costs, site, net)]
+
+
+def prices_left_behind(case: Case) -> list[str]:
+    """A sentence for each module's param that is set apart from its argument, where that argument sizes a part."""
+    assert case.site is not None
+    binding = case.binding
+    return [
+        f"`{param.name}` is set apart from `{size.name}`, so `{part}` is still priced at the size of `{size.name}`: "
+        f"set `{size.name}` instead."
+        for param, size, part in _params_given_a_size(case.site, case.net)
+        if param.name in binding.settings and binding.value(param.expr) != binding.value(size.expr)
+    ]
+
+
+@lru_cache(maxsize=2)
+def _params_given_a_size(site: Site, net: Net) -> list[tuple[Quantity, Quantity, str]]:
+    """Each module's param whose argument is the size of a part, with that size and the part's name."""
+    params = {param.expr: param for param in net.params}
+    found: list[tuple[Quantity, Quantity, str]] = []
+    for param in net.params:
+        inner = param
+        # A default within one module, such as `export_limit = import_limit`, is no argument.
+        while (outer := params.get(inner.initial)) and outer.name.count(".") < inner.name.count("."):
+            found += [(param, outer, part.name) for part in priced_parts(site, net) if part.size.value == outer.name]
+            inner = outer
+    return found
 
 
 def _pieces(entry: str, costs: Costs, site: Site, net: Net) -> list[PricedPart]:

@@ -140,6 +140,7 @@ class PlantEnergy:
     from_fuel: float
     dumped: float
     lost: float
+    beyond_import: float = 0.0  # the part of the demand that the import could not have carried on its own
     loads: dict[str, LoadUse]
     generators: dict[str, GeneratorUse]  # by the place in which each runs, or else by its flow
     fuels: dict[str, FuelUse]
@@ -191,6 +192,7 @@ class BillLines(Charges):
 
     load_alone: float  # the total if all the load within its reach had been bought from the grid
     cost_reduction: float  # k_E: `load_alone` over `total`, and infinite if there is nothing to pay
+    demand_charge_alone: float = 0.0  # its part of `load_alone`
 
 
 @dataclass(slots=True)
@@ -202,6 +204,7 @@ class RunBill:
     months: dict[str, BillLines]  # by local month, such as "2025-03"
     self_consumption: float  # the share of the generation that was used on site; NaN if there was none
     self_sufficiency: float  # the share of the load that was not imported; NaN if there was none
+    undeliverable_kwh: float = 0.0  # what `load_alone` buys although the import could not have carried it
 
 
 @dataclass(slots=True)
@@ -262,6 +265,7 @@ class Economics:
     currency: str  # such as "GBP"; empty if the site names none
     ledger: Ledger
     caveats: list[str]  # what these figures leave out, in whole sentences
+    undeliverable_kwh: float = 0.0  # as the bill's, in a year; 0 if the plant is not compared with the grid
 
     @property
     def cash_flow(self) -> list[CashFlowYear]:
@@ -313,6 +317,7 @@ class ClockedRun(BaseRun):
     fuel: dict[str, float]  # the total in each unit
     omissions: tuple[Omission, ...] = ()  # they are among the warnings too
     bill: RunBill | None = None  # if the site has a tariff
+    why_no_bill: str = ""  # a sentence, if that tariff could not be applied; it is among the warnings too
     journal: JournalAgreement | None = None  # if the inputs were a controller's journal
     economics: Economics | None = None  # if the site has `[costs]`
 
@@ -328,6 +333,8 @@ class ClockedRun(BaseRun):
     @property
     def caveats(self) -> list[str]:
         """What its bill, costs and shares leave out."""
+        if self.why_no_bill:
+            return [self.why_no_bill]
         return self.economics.caveats if self.economics else []
 
     @property

@@ -50,6 +50,7 @@ class RoleMeasures:
             "renewable": roles.renewable,
             "curtailed": roles.curtailed,
             "imported": roles.imported,
+            "beyond_import": roles.beyond_import,
             "exported": roles.exported,
             "generated": roles.generated,
             "from_fuel": roles.from_fuel,

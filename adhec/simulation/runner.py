@@ -16,9 +16,9 @@ import numpy as np
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
 from adhec.model.omissions import omissions_of
-from adhec.model.roles import roles_of
+from adhec.model.site.costs import Costs
 from adhec.model.timing import Timing
-from adhec.simulation.billing import BillRecorder
+from adhec.simulation.billing import BillRecorder, refuse_a_bill_without_import
 from adhec.simulation.channels import channels, plain_value
 from adhec.simulation.economics import project_economics
 from adhec.simulation.journal_comparison import FiringComparer
@@ -33,7 +33,6 @@ from cpn.engines.program import Schedule
 from cpn.engines.simulator import Outcome, Simulator, Sink
 from cpn.model.net import MS_PER_HOUR, Net
 from cpn.model.semantics import Machine
-from energy.errors import DataError
 from energy.time import clock
 
 Progress = Callable[[int, int], bool]
@@ -77,11 +76,11 @@ def simulate_case(
     """Simulate a case. The result has a bill if the inputs have a tariff, and economics if the site has costs."""
     schedule = inputs.schedule(case.net, case.binding.step_ms)
     timing = inputs.timing(case.binding.step_ms)
-    costs = case.site.costs if case.site and not inputs.recorded else None
+    costs = _costs_of(case, inputs)
 
     billing = None
     if inputs.tariff:
-        _refuse_a_bill_without_import(case)
+        refuse_a_bill_without_import(case)
         billing = BillRecorder(inputs.tariff, timing)
         power_sinks = [*power_sinks, billing]
     wear = WearRecorder(case) if costs else None
@@ -99,6 +98,10 @@ def simulate_case(
     run = _sum_up(case, inputs, compiled, outcome, schedule, timing)
     if billing:
         run.bill = billing.bill(run.energy)
+    elif inputs.why_no_tariff:
+        missing = "no bill, and so no costs" if case.site and case.site.costs else "no bill"
+        run.why_no_bill = f"There is {missing}, as the tariff cannot be applied: {inputs.why_no_tariff}."
+        run.warnings.append(run.why_no_bill)
     if comparer:
         step = comparer.first_difference(outcome.steps)
         measured = [store.name for store in schedule.levels]
@@ -117,13 +120,12 @@ def simulate_with_lives(
     return run, wear.lives(run)
 
 
-def _refuse_a_bill_without_import(case: Case) -> None:
-    """A plant may only sell. But if power comes in with no role, a bill of nothing would be quite wrong."""
-    roles = roles_of(case.net)
-    if roles.imported or (roles.exported and not any(flow.source is None for flow in roles.unassigned)):
-        return
-    unmet = omissions_of(case)[0]  # the price of the import comes first
-    raise DataError(unmet.cause, unmet.fix, file=unmet.origin.file, line=unmet.origin.line)
+def _costs_of(case: Case, inputs: Inputs) -> Costs | None:
+    """The site's costs, unless the run is a journal's or lacks the bill that is a part of them."""
+    site = case.site
+    if site is None or inputs.recorded or (site.tariff_entry and not inputs.tariff):
+        return None
+    return site.costs
 
 
 def _as_one_sink(sinks: list[Sink], power_sinks: Sequence[PowerSink]) -> Sink | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from energy.economics.present_cost import PriceRises, Project, payback, price_level
 
 _NO_RISES = PriceRises()
+_ROUNDING = 1e-9  # as a share of the investment
 
 
 class Purchase(NamedTuple):
@@ -50,6 +51,15 @@ class CashFlowYear:
     discounted_net: float  # all years' add up to the net present value
 
 
+class Outlook(NamedTuple):
+    """What follows the first payback. The years are told by the undiscounted cumulative cash flow at their end."""
+
+    behind_again: list[int]  # the years after the payback in which it is below 0
+    ahead_from: int | None  # the first year from which it stays at 0 or above; None if it ends below
+    needs_salvage: bool  # whether it ends at 0 or above only since what is left is sold
+    net_present_gain: float  # against no plant, and negative for a loss; NaN with nothing to compare it with
+
+
 @dataclass(slots=True)
 class Ledger:
     """All that a project pays. Its rows are worked out only on request, since a sweep needs none."""
@@ -68,6 +78,21 @@ class Ledger:
             return payback(self.purchases, self.first_year.saving, project.years)
         savings = [self._running_costs(year).saving for year in range(1, project.years + 1)]
         return payback(self.purchases, savings, project.years)
+
+    def outlook(self) -> Outlook:
+        if math.isnan(self.first_year.without_plant):
+            return Outlook([], None, needs_salvage=False, net_present_gain=math.nan)
+        rows = self.cash_flow()
+        zero = -_ROUNDING * rows[0].investment
+        behind = [row.year for row in rows if row.cumulative < zero]
+        last = rows[-1]
+        paid_back_at = self.payback_years
+        return Outlook(
+            behind_again=[year for year in behind if year >= paid_back_at],
+            ahead_from=None if last.year in behind else max(behind, default=-1) + 1,
+            needs_salvage=last.cumulative + last.salvage < zero <= last.cumulative,
+            net_present_gain=sum(row.discounted_net for row in rows),
+        )
 
     def cash_flow(self) -> list[CashFlowYear]:
         """A row for the start, and one for each year."""

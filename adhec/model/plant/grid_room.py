@@ -10,7 +10,7 @@ from adhec.model.plant.powers import factor_to
 from cpn.model.expr import ZERO, Expr, all_of, apply, const, ite, total, variables, walk
 from cpn.model.net import Flow, Quantity
 
-_NO_LIMIT = const(math.inf)
+NO_LIMIT = const(math.inf)
 _BEYOND_CONTROL = ("param", "input", "time")
 
 
@@ -34,7 +34,7 @@ def grid_room(quantities: Sequence[Quantity], plant_powers: Collection[Expr]) ->
         else:
             limit = _varying_limit(quantity.expr, plant_powers)
         limits.append(limit * factor_to("kW", quantity))
-    return GridRoom(total(limits) if limits else _NO_LIMIT, tuple(unknown))
+    return GridRoom(total(limits) if limits else NO_LIMIT, tuple(unknown))
 
 
 def _is_given(expr: Expr, but_for: Collection[Expr] = ()) -> bool:
@@ -52,4 +52,4 @@ def _varying_limit(rate: Expr, but_for: Collection[Expr]) -> Expr:
         return apply("max", _varying_limit(other, but_for), ZERO)
     if rate.op == "min":
         return apply("min", *(_varying_limit(arg, but_for) for arg in rate.args))
-    return rate if not rate.static and _is_given(rate, but_for) else _NO_LIMIT
+    return rate if not rate.static and _is_given(rate, but_for) else NO_LIMIT

@@ -22,7 +22,7 @@ from energy.time.series import Series
 DEFAULT_YEAR = 2025
 MAX_YEARS = 100
 _DEFAULT_LENGTH = 365 * clock.DAY  # of a period of which only one end is known
-_MAX_LENGTH = MAX_YEARS * 366 * clock.DAY
+MAX_LENGTH = MAX_YEARS * 366 * clock.DAY
 
 
 class Dates(Section):
@@ -73,7 +73,7 @@ class Period:
             self._warn_of_other_clock(spec)
 
         period = self._choose_period(spans)
-        if not 0 < period.end - period.start <= _MAX_LENGTH:
+        if not 0 < period.end - period.start <= MAX_LENGTH:
             raise self._no_period_error(spans)
         surroundings.start = period.start
         surroundings.end = period.end

@@ -8,6 +8,7 @@ from adhec.model.omissions import Figure
 from adhec.model.roles import roles_of
 from adhec.render.html.page import Html, tile, tiles
 from adhec.render.text.layout import amount, counted, figure
+from adhec.render.text.payback import bill_caveats, cost_caveats, payback_sentences
 from adhec.render.text.run import describe_fuel
 from adhec.simulation.results import AnyRun, ClockedRun, Economics, UntimedRun
 from cpn.model.net import Net
@@ -42,8 +43,10 @@ def caveats_of(about: Figure, net: Net, run: ClockedRun) -> list[str]:
     for omission in run.omissions:
         if about in omission.figures and omission.origin not in told:
             caveats.append(f"{omission.cause[0].upper()}{omission.cause[1:]}.")
+    if about == "bill" and run.bill and has_bill_without_plant(run):
+        caveats += bill_caveats(run.bill)
     if about == "costs" and run.economics:
-        caveats += run.economics.caveats
+        caveats += cost_caveats(run.economics) if run.energy.is_complete else run.economics.caveats
         if run.unserved and run.unserved.hours:
             caveats.append("No cost is put on the unserved energy.")
     return caveats
@@ -130,30 +133,24 @@ def _fuel_tile(run: ClockedRun) -> Html:
 
 def _cost_tile(net: Net, run: ClockedRun) -> Html:
     economics = run.economics
+    if run.why_no_bill:
+        return tile("Cost", "Not known", run.why_no_bill)
     if economics is None:
         is_unpriced = run.flow_kwh and not run.bill and not run.fuel
         return tile("Cost", "Not priced", "It needs a site with a tariff or costs.") if is_unpriced else Html()
-    details = [f"over {counted(economics.ledger.project.years, 'year')}"]
+    detail = f"over {counted(economics.ledger.project.years, 'year')}"
     if run.energy.is_complete:  # else both would rest on a part of the load
-        details += filter(None, [_cost_of_energy(economics), _payback(economics)])
+        detail = "; ".join(filter(None, [detail, _cost_of_energy(economics)]))
+        if sentences := payback_sentences(economics):
+            detail = " ".join([f"{detail}.", *sentences])
     total = f"{economics.npc:,.0f} {economics.currency}".rstrip()
-    return tile("Net present cost", total, "; ".join(details), caveats=caveats_of("costs", net, run))
+    return tile("Net present cost", total, detail, caveats=caveats_of("costs", net, run))
 
 
 def _cost_of_energy(economics: Economics) -> str:
     if math.isnan(economics.lcoe_per_kwh):
         return ""
     return f"{amount(economics.lcoe_per_kwh, economics.currency, 3)} for each kWh served"
-
-
-def _payback(economics: Economics) -> str:
-    if math.isnan(economics.payback_years):
-        return ""
-    if math.isinf(economics.payback_years):
-        return "it does not pay back"
-    paid_back = f"it pays back in {economics.payback_years:.1f} years"
-    behind = [row.year for row in economics.cash_flow if row.year > economics.payback_years and row.cumulative < 0]
-    return f"{paid_back}, but is behind again in year {behind[0]}" if behind else paid_back
 
 
 def _verdicts_tile(run: AnyRun) -> Html:

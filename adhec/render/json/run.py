@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict
 
 from adhec.render.json.encoding import FORMAT_VERSION, JsonObject
+from adhec.render.text.payback import cost_caveats
 from adhec.simulation.results import (
     AnyRun,
     BatteryLife,
@@ -77,6 +78,8 @@ def _clocked_json(run: ClockedRun) -> JsonObject:
         summary["cost_reduction"] = run.bill.overall.cost_reduction
         summary["self_consumption"] = run.bill.self_consumption
         summary["self_sufficiency"] = run.bill.self_sufficiency
+    if run.why_no_bill:
+        summary["why_no_bill"] = run.why_no_bill
     summary["properties"] = [property_json(result) for result in run.properties]
     summary["warnings"] = run.warnings
     if run.journal:
@@ -154,6 +157,7 @@ def bill_json(bill: RunBill) -> JsonObject:
         **_charges_json(bill.overall),
         "months": months,
         **_comparison_json(bill.overall),
+        "undeliverable_kWh": bill.undeliverable_kwh,
     }
 
 
@@ -194,14 +198,18 @@ def _journal_json(journal: JournalAgreement) -> JsonObject:
 
 
 def economics_json(economics: Economics) -> JsonObject:
+    outlook = economics.ledger.outlook()
     return {
         "npc": economics.npc,
         "lcoe_per_kWh": economics.lcoe_per_kwh,
         "payback_years": economics.payback_years,
+        "behind_again_in_years": outlook.behind_again,
+        "ahead_from_year": outlook.ahead_from,
+        "net_present_gain": outlook.net_present_gain,
         "fuel_and_bill": economics.fuel_and_bill,
         "parts": {name: _part_json(part) for name, part in economics.parts.items()},
         "currency": economics.currency or None,
-        "caveats": economics.caveats,
+        "caveats": cost_caveats(economics),
         "rises": asdict(economics.ledger.project.rises),
         "cash_flow": [asdict(year) for year in economics.cash_flow],
     }

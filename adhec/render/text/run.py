@@ -9,6 +9,7 @@ from typing import NamedTuple
 from adhec.render.text.balance import balance_tables
 from adhec.render.text.cash_flow import cash_flow_lines
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs, show_moment
+from adhec.render.text.payback import bill_caveats, cost_caveats, payback_sentences
 from adhec.render.text.roles import describe_energy, describe_generators, describe_loads
 from adhec.simulation.results import (
     AnyRun,
@@ -151,10 +152,13 @@ def _money(run: ClockedRun) -> list[list[str]]:
     blocks = []
     if run.bill:
         blocks.append(_bill(run.bill) if is_complete else _bill_alone(run.bill))
+    if run.why_no_bill:
+        blocks.append([run.why_no_bill])
     if run.economics and is_complete:
         blocks += [_economics(run.economics, _conclusion(run.economics)), cash_flow_lines(run.economics)]
     elif run.economics:
-        blocks.append(_economics(run.economics, "the cost of energy, the payback and the cash flow need all roles"))
+        withheld = "the cost of energy, the payback and the cash flow need all roles"
+        blocks.append(_economics(run.economics, [withheld, *run.economics.caveats]))
     if run.omissions:
         blocks.append(["These figures are not complete: the warnings say what to add."])
     return blocks
@@ -181,26 +185,22 @@ def _bill(bill: RunBill) -> list[str]:
         row.append("+" if lines.cost_reduction > _LARGEST_COST_REDUCTION else f"{lines.cost_reduction:.2f}")
     shares = {"self-consumption": bill.self_consumption, "self-sufficiency": bill.self_sufficiency}
     known_shares = [f"{name} {100 * share:.1f} %" for name, share in shares.items() if not math.isnan(share)]
-    return [*columns(rows, "<" + ">" * (len(rows[0]) - 1), indent=0), f"  {', '.join(known_shares)}"]
+    notes = [", ".join(known_shares), *bill_caveats(bill)]
+    return [*columns(rows, "<" + ">" * (len(rows[0]) - 1), indent=0), *(f"  {note}" for note in notes)]
 
 
-def _economics(economics: Economics, conclusion: str) -> list[str]:
+def _economics(economics: Economics, notes: list[str]) -> list[str]:
     title = f"Present costs, {economics.currency}" if economics.currency else "Present costs"
     rows = [[title, *PART_COST_HEADINGS]]
     rows += [[f"  {name}", *part_cost_cells(part)] for name, part in economics.parts.items()]
     rows.append(["  fuel and bill", "", "", "", "", f"{economics.fuel_and_bill:,.0f}", ""])
     rows.append(["  in all", "", "", "", "", f"{economics.npc:,.0f}", ""])
-    notes = (conclusion, *economics.caveats)
     return [*columns(rows, "<>>>>>>", indent=0), *(f"  {note}" for note in notes)]
 
 
-def _conclusion(economics: Economics) -> str:
-    conclusion = f"{figure(economics.lcoe_per_kwh)} for each kWh served"
-    if math.isfinite(economics.payback_years):
-        conclusion += f"; it pays back in {economics.payback_years:.1f} years"
-    elif math.isinf(economics.payback_years):
-        conclusion += "; it does not pay back"
-    return conclusion
+def _conclusion(economics: Economics) -> list[str]:
+    cost_of_energy = f"{figure(economics.lcoe_per_kwh)} for each kWh served"
+    return [cost_of_energy, *payback_sentences(economics), *cost_caveats(economics)]
 
 
 def part_cost_cells(part: PartCosts) -> list[str]:

@@ -53,3 +53,10 @@ def test_arrays_of_different_sizes_are_refused(cli, site):
     ended = cli("check", site('size = "spares", worn_by = "sets"'))
     assert ended.status == 2
     assert "`sets` has 2 elements, but `spares` has 3" in ended.err
+
+
+@pytest.mark.parametrize(("setting", "is_said"), [("sets[1].rated=15 kW", True), ("rated[1]=15 kW", False)])
+def test_a_size_that_is_set_apart_from_its_price_is_pointed_out(cli, site, setting, is_said):
+    economics = cli("simulate", site('size = "rated", worn_by = "sets"'), "--set", setting, "--json").json["economics"]
+    assert economics["parts"]["engines[1]"]["investment"] == (5000 if is_said else 7500)
+    assert any("set `rated[1]` instead" in caveat for caveat in economics["caveats"]) == is_said

@@ -75,7 +75,8 @@ def test_the_headline_the_loads_and_the_cash_flow(report_of):
     tiles = tiles_of(report)
     assert tiles["Unserved load"] == "24 kWh 14.3 % of the demand, in 24 h of the run"
     assert tiles["Renewable share"].startswith("33.3 %")
-    assert tiles["Bill for the run"] == "24.00 EUR 42.00 EUR without the plant"
+    assert tiles["Bill for the run"].startswith("24.00 EUR 42.00 EUR without the plant")
+    assert "buys 72 kWh that the grid could not deliver" in tiles["Bill for the run"]  # 7 kW through a 4 kW connection
     # 2,000 + 8,760 / 1.1 + 8,760 / 1.21
     assert tiles["Net present cost"].startswith("17,203 EUR over 2 years")
     assert "No cost is put on the unserved energy." in tiles["Net present cost"]
@@ -92,7 +93,8 @@ def test_a_payback_that_a_replacement_undoes_says_so(report_of):
     # With all its demand served, the plant saves 2 kW * 8,760 h * 0.25 = 4,380 a year. It costs 9,000 each 2.5 years.
     site = SITE.replace("years = 2", "years = 5").replace("price = 1000", 'price = 4500, life = "2.5 yr"')
     tile = tiles_of(report_of(PLANT.replace("0 .. 4 kW as import", "0 .. 5 kW as import"), site))["Net present cost"]
-    assert "it pays back in 2.1 years, but is behind again in year 3" in tile
+    # After years 3, 4 and 5 it stands at -4,860, -480 and 3,900.
+    assert "it pays back in 2.1 years, but is behind again in years 3 to 4, and stays ahead from year 5" in tile
 
 
 def test_a_flow_with_no_role_is_named_beside_each_figure_and_no_saving_is_claimed(report_of):
