@@ -156,6 +156,9 @@ def _size_for(
     sized_case = Case.of(case.checked, sized_site, case.step, case.settings | {plant.capacity_param: capacity})
     run = simulate_case(sized_case, sized_site.inputs(sized_case.binding), power_sinks=power_sinks)
     assert run.bill is not None  # the site has a tariff
+    warnings = [*plant.warnings, *run.warnings]
+    if kwh := run.bill.undeliverable_kwh:
+        warnings.append(f"k_E compares with a bill that buys {kwh:,.6g} kWh that the grid could not deliver")
     return Sizing(
         wanted_reduction=cost_reduction,
         mean_days=mean_days,
@@ -167,7 +170,7 @@ def _size_for(
         reduction_by_method=[reduction_by_method(day) for day in months],
         simulated_reduction=[_reduction_in_month(run.bill, month) for month in range(1, _MONTHS + 1)],
         overall_reduction=run.bill.overall.cost_reduction,
-        warnings=[*plant.warnings, *run.warnings],
+        warnings=warnings,
     )
 
 

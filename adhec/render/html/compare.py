@@ -44,6 +44,9 @@ def comparison_report(name: str, comparison: Comparison) -> bytes:
     page.parts.append(figure_section("Unserved energy", "kWh", lambda net: round(net.unserved_kwh, 3)))
     if comparison.cost_kind == "npc":
         bars = [_bar(controller, controller.npc) for controller in comparison.dearest_first]
+        without = comparison.without_battery
+        if isinstance(without, Baseline) and not math.isnan(without.npc):
+            bars.insert(0, Bar(NO_BATTERY, without.npc, GREY))
         chart = bar_chart(page, "The net present cost of each net", comparison.currency or "money", bars)
         page.parts.append(section("Net present cost", chart))
     return page.render(comparison.warnings)

@@ -7,7 +7,7 @@ from adhec.render.html.bar_chart import GREY
 from adhec.render.html.page import Html, Page, as_label, axis, note, section, table, tag, tile, tiles
 from adhec.render.html.properties_badge import properties_badge
 from adhec.render.json.encoding import JsonObject
-from adhec.render.text.layout import amount, figure
+from adhec.render.text.layout import amount
 from adhec.render.text.sweep import (
     broken_front_meaning,
     broken_properties,
@@ -19,7 +19,7 @@ from adhec.studies.sweep.results import FAILS, UNSERVED, SweepResult, SweptCase
 
 _COST_TITLES = {
     "npc": "net present cost",
-    "bill": "bill, in the tariff's currency",
+    "bill": "bill",
     "fuel": "fuel, in the net's unit",
 }
 _BROKEN_MARKER = {"color": VERMILION, "symbol": "x"}
@@ -47,6 +47,8 @@ class _SweepReport:
         self._page = Page(sweep.net, f"A sweep of {', '.join(sweep.varied)}")
         self._column = _main_column(sweep)
         self._title = _COST_TITLES.get(self._column, self._column)
+        self._currency = sweep.currency_of(self._column)
+        self._axis_title = ", ".join(filter(None, [self._title, self._currency]))
 
     def render(self) -> bytes:
         sweep = self._sweep
@@ -85,7 +87,7 @@ class _SweepReport:
         elif sweep.broken_count:
             detail += ". Cases that break a property are passed over."
         tone = "bad" if case.failed else ""
-        return tile(f"{label}: {self._title}", figure(case.figures[self._column]), detail, tone)
+        return tile(f"{label}: {self._title}", amount(case.figures[self._column], self._currency), detail, tone)
 
     def _error_section(self) -> Html:
         items = [tag("li", line) for line in error_lines(self._sweep)]
@@ -116,7 +118,7 @@ class _SweepReport:
             "Cost against unserved energy",
             [trace for trace in traces if trace["x"]],
             height=440,
-            xaxis=axis(self._title),
+            xaxis=axis(self._axis_title),
             yaxis=axis("unserved energy, kWh"),
         )
 
@@ -138,7 +140,7 @@ class _SweepReport:
             height=280,
             showlegend=bool(broken),
             xaxis=axis(name, type="category", categoryarray=list(dict.fromkeys(values(sample)))),
-            yaxis=axis(self._title),
+            yaxis=axis(self._axis_title),
         )
         return section(f"The effect of {name}", chart)
 
@@ -165,7 +167,7 @@ class _SweepReport:
         results = [column for column in (self._column, UNSERVED) if column in self._sweep.columns]
         names = list(dict.fromkeys([*self._sweep.varied, *results]))
         rows = [[*case_row(case, names), properties_badge(case.failed or [])] for case in cases]
-        return table([[*names, "Properties"], *rows], ">" * len(names) + "<")
+        return table([[*map(self._sweep.heading, names), "Properties"], *rows], ">" * len(names) + "<")
 
 
 def _unbroken_and_broken(cases: list[SweptCase]) -> tuple[list[SweptCase], list[SweptCase]]:

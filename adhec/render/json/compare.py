@@ -27,7 +27,7 @@ def _baseline_json(baseline: Baseline | LeftOut) -> JsonObject:
     if isinstance(baseline, LeftOut):
         return {"left_out": baseline.reason}
     figures = _running_figures(baseline.simulated) if baseline.simulated else {"bill": baseline.bill}
-    return {"meaning": baseline.meaning, **figures}
+    return {"meaning": baseline.meaning, **figures, "npc": baseline.npc}
 
 
 def _controller_json(controller: Controller) -> JsonObject:
@@ -38,6 +38,7 @@ def _controller_json(controller: Controller) -> JsonObject:
         **_running_figures(controller),
         "months": {month: lines.total for month, lines in bill.months.items()} if bill else {},
         "cost_reduction": bill.overall.cost_reduction if bill else None,
+        "undeliverable_kWh": bill.undeliverable_kwh if bill else None,
         "npc": economics.npc if economics else None,
         "lcoe_per_kWh": economics.lcoe_per_kwh if economics else None,
         "lives": lives_json(controller.lives),

@@ -16,6 +16,7 @@ def sweep_json(sweep: SweepResult) -> JsonObject:
         "failed": sweep.error_count,
         "varied": sweep.varied,
         "cost": sweep.cost,
+        "currency": sweep.currency or None,
         "front": [case.cells() for case in sweep.front],
         "best": next((case.cells() for case in sweep.unbroken_front), None),
         "broken": sweep.broken_count,

@@ -36,6 +36,7 @@ def plot_front(sweep: SweepResult) -> bytes:
             axes.plot(*coordinates(front), "o-", color=BLUE, drawstyle="steps-post", ms=4, label="front")
         if front := sweep.broken_front:
             axes.plot(*coordinates(front), "x", color=VERMILION, label="on the front, but breaks a property")
-        axes.set(xlabel="net present cost" if cost == "npc" else cost, ylabel="unserved energy, kWh")
+        title = "net present cost" if cost == "npc" else cost
+        axes.set(xlabel=", ".join(filter(None, [title, sweep.currency_of(cost)])), ylabel="unserved energy, kWh")
         axes.legend(frameon=False)
         return as_png(picture)

@@ -112,9 +112,9 @@ def _columns(comparison: Comparison) -> list[_Column]:
     if not comparison.has_tariff:
         listed.append(_Column("renewable", lambda net: net.run.energy.renewable_share, percent))
     listed.append(_Column("battery life", lambda net: net.battery_years, lambda years: f"{years:.1f} years"))
-    # A battery of no capacity may leave its converter among the parts, so that run's present cost would mislead.
     npc = _in_currency("net present cost", comparison)
-    listed.append(_Column(npc, lambda net: net.npc, _rounded, is_for_runs_of_baselines=False))
+    npc_without = without.npc if isinstance(without, Baseline) else math.nan
+    listed.append(_Column(npc, lambda net: net.npc, _rounded, (npc_without, math.nan), is_for_runs_of_baselines=False))
     return listed
 
 

@@ -50,7 +50,7 @@ def _front_table(meaning: str, sweep: SweepResult, cases: list[SweptCase]) -> li
     names = [*sweep.varied, sweep.cost]
     if UNSERVED in sweep.columns:
         names.append(UNSERVED)
-    rows = [[*names, ""]]
+    rows = [[*map(sweep.heading, names), ""]]
     for case in cases[:: 1 + len(cases) // _MOST_ROWS]:
         rows.append([*case_row(case, names), f"FAILS {', '.join(case.failed)}" if case.failed else ""])
     return [f"{meaning}:", *columns(rows, ">" * len(names) + "<")]

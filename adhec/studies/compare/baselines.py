@@ -7,6 +7,7 @@ battery of no capacity. A baseline that would mislead is left out, with the reas
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -16,13 +17,15 @@ from adhec.errors import InputError, public_errors
 from adhec.model.case import Case
 from adhec.model.plant.equipment import Battery
 from adhec.model.roles import PlantRoles, grid_limits, roles_of, storages_of
+from adhec.simulation.yearly_bill import yearly_bill
 from adhec.studies.battery_params import params_behind
+from adhec.studies.compare.battery_costs import battery_parts, without_parts
 from adhec.studies.compare.bus_powers import NEGLIGIBLE_KWH, burns_fuel_for_the_grids_buses, other_draws, plant_buses
 from adhec.studies.compare.results import Baseline, LeftOut
 from adhec.studies.compare.trial import Trial, run_trial
 from cpn.model.expr import ZERO
 from cpn.model.net import DT
-from energy.economics.tariff import Meter, Tariff
+from energy.economics.tariff import Bill, Meter, Tariff
 from energy.errors import DataError
 from energy.planning import dispatch
 from energy.roles import Role
@@ -111,7 +114,34 @@ def _billed_without_battery(own: Trial) -> Baseline:
     hours_over = np.diff(powers.edges)[net_import > limits.imported * (1 + SOLVER_TOLERANCE)].sum() / HOUR
     if hours_over:
         meaning.append(f"For {hours_over:,.4g} h that is more than the grid's limit of {limits.imported:,.4g} kW.")
-    return Baseline(" ".join(meaning), _bill(own, np.maximum(net_import, 0), np.maximum(-net_import, 0)))
+    bill = _bill(own, np.maximum(net_import, 0), np.maximum(-net_import, 0))
+    return Baseline(" ".join([*meaning, *_cost_notes(own)]), bill.whole.total, npc=_npc_with_bill(own, bill))
+
+
+def _npc_with_bill(own: Trial, bill: Bill) -> float:
+    """The plant's net present cost without its battery's parts, and with another bill."""
+    run = own.controller.run
+    dropped = battery_parts(own.case)
+    if run.economics is None or not dropped:
+        return math.nan
+    ledger = run.economics.ledger
+    demand_charges = {month: charges.demand_charge for month, charges in bill.months.items()}
+    dearer_a_year = yearly_bill(run, bill.whole.total, demand_charges) - ledger.first_year.bill
+    saved = sum(run.economics.parts[part.name].total for part in dropped)
+    return run.economics.npc - saved + ledger.project.rising_annuity(ledger.project.rises.electricity) * dearer_a_year
+
+
+def _cost_notes(own: Trial) -> list[str]:
+    """Which parts the net present cost with no battery has, or why there is none."""
+    economics = own.controller.run.economics
+    if economics is None:
+        return []
+    dropped = [part.name for part in battery_parts(own.case)]
+    if not dropped:
+        fix = "give that part a `worn_by`, or the capacity's param as its `size`"
+        return [f"It has no net present cost, as no part in [costs] is known to be the battery: {fix}."]
+    kept = [name for name in economics.parts if name not in dropped]
+    return [f"Its net present cost leaves out {_listed(dropped)}" + (f", and keeps {_listed(kept)}." if kept else ".")]
 
 
 def _best_possible(own: Trial) -> Baseline | LeftOut:
@@ -133,7 +163,7 @@ def _best_possible(own: Trial) -> Baseline | LeftOut:
     except DataError as error:
         return LeftOut(error.cause)
 
-    bill = _bill(own, best.imported, best.exported)
+    bill = _bill(own, best.imported, best.exported).whole.total
     serves_all = not controller.unserved_kwh > NEGLIGIBLE_KWH
     if serves_all and is_below(controller.bill, bill):
         return LeftOut(f"`{controller.name}` pays less than the linear programme, which so misses part of the plant")
@@ -163,6 +193,8 @@ def _demand_notes(own: Trial) -> list[str]:
         notes.append(f"The demand includes {_listed(as_run)}, at the times that `{controller.name}` chose.")
     if controller.unserved_kwh > NEGLIGIBLE_KWH:
         notes.append("It includes what went unserved.")
+    if controller.run.bill and (kwh := controller.run.bill.undeliverable_kwh):
+        notes.append(f"The grid could not have delivered {kwh:,.6g} kWh of the demand, being off or at its limit.")
     return notes
 
 
@@ -174,17 +206,21 @@ def _simulated_without_battery(own: Trial) -> Baseline | LeftOut:
         return LeftOut("the battery's capacity is no param, so it cannot be set to 0")
     described = ", ".join(f"`{name}`" for name in dict.fromkeys(params[-1] for params in capacities)) + " at 0"
 
+    dropped = battery_parts(case)
     try:
         with public_errors():
-            emptied = run_trial("no battery", _with_no_capacity(case)).controller
+            emptied = run_trial("no battery", without_parts(_with_no_capacity(case), dropped)).controller
     except InputError:
         return LeftOut(f"the net cannot be run with {described}")
     run = emptied.run
     is_unbalanced = any(name.startswith(("balance:", "bounds:", "forward:")) for name in run.failed)
     if not run.complete or is_unbalanced:
         return LeftOut(f"with {described}, the net breaks {_listed(run.failed)}")
-    meaning = f"This is `{own.controller.name}` with {described}. Rules made for such a plant may do better."
-    return Baseline(meaning, emptied.bill, emptied)
+    meaning = [f"This is `{own.controller.name}` with {described}. Rules made for such a plant may do better."]
+    meaning += _cost_notes(own)
+    if dropped and emptied.unserved_kwh > own.controller.unserved_kwh + NEGLIGIBLE_KWH:
+        meaning.append("It leaves more demand unserved, on which no cost is put.")
+    return Baseline(" ".join(meaning), emptied.bill, emptied, npc=emptied.npc if dropped else math.nan)
 
 
 def _with_no_capacity(case: Case) -> Case:
@@ -207,10 +243,10 @@ def _tariff(own: Trial) -> Tariff:
     return site.tariff
 
 
-def _bill(own: Trial, imported: np.ndarray, exported: np.ndarray) -> float:
+def _bill(own: Trial, imported: np.ndarray, exported: np.ndarray) -> Bill:
     meter = Meter(_tariff(own), own.powers.zone)
     meter.add(own.powers.edges, imported, exported)
-    return meter.read().whole.total
+    return meter.read()
 
 
 def _listed(names: Iterable[str]) -> str:

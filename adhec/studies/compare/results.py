@@ -61,6 +61,7 @@ class Baseline:
     meaning: str  # how it was worked out, and what it assumes
     bill: float  # NaN off the grid
     simulated: Controller | None = None  # if it is a run of the site's own net
+    npc: float = math.nan  # where there is none although the site has costs, `meaning` says why
 
 
 @dataclass(frozen=True)

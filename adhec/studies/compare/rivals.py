@@ -9,6 +9,7 @@ from adhec.model.case import Case
 from adhec.model.opening import resolve
 from adhec.model.physics_files import Physics, load_physics
 from adhec.model.site.site import Site
+from adhec.studies.ratings import with_ratings
 from adhec.studies.sweep.grid import split_list
 from dsl.build import read_net
 from energy.errors import DataError
@@ -17,11 +18,15 @@ from energy.errors import DataError
 def rival_case(case: Case, site: Site, rival: str, physics: Physics) -> Case:
     """`rival` names a net or a site, or is settings such as "capacity=20 kWh, reserve=4 kWh".
 
+    A setting is of a param, or of the rating of an input's equipment.
     A net that is named by its own site brings that site's forecasts and times. Where that is the same net, it is
     the site's params that make it a rival, so it brings those too.
     """
     if "=" in rival and not os.path.exists(rival):
-        return case.with_params(_read_settings(rival))
+        written = _read_settings(rival)
+        ratings = {name: value for name, value in written.items() if _is_input(name, case)}
+        params = {name: value for name, value in written.items() if name not in ratings}
+        return with_ratings(case.with_params(params), ratings)
 
     path = resolve(rival)
     its_site = Site(path) if path.suffix.lower() == ".toml" else None
@@ -33,6 +38,11 @@ def rival_case(case: Case, site: Site, rival: str, physics: Physics) -> Case:
         shared_site.params = its_site.params
     settings = {name: value for name, value in case.settings.items() if net.has_name(name)}
     return Case.of(checked, shared_site, f"{case.binding.step_ms} ms", settings)
+
+
+def _is_input(name: str, case: Case) -> bool:
+    quantity = case.net.first_named(name)
+    return quantity is not None and quantity.expr.kind == "input"
 
 
 def _read_settings(text: str) -> dict[str, str]:

@@ -92,9 +92,18 @@ def _why_no_share(trial: Trial, own: Trial, without_battery: Baseline, best: Bas
         return "with no battery some demand goes unserved, which lowers that bill"
     if not np.allclose(trial.powers.demand, own.powers.demand):
         return f"its demand differs from that of `{own.controller.name}`, which the baselines have"
+    if _has_other_ratings(trial, own):
+        return f"its equipment has other ratings than that of `{own.controller.name}`, which the baselines have"
     if _capacity_of(trial) > _capacity_of(own) + NEGLIGIBLE_KWH or is_below(controller.bill, best.bill):
         return f"it has a better plant than `{own.controller.name}`, which the baselines have"
     return ""
+
+
+def _has_other_ratings(trial: Trial, own: Trial) -> bool:
+    site, own_site = trial.case.site, own.case.site
+    assert site is not None and own_site is not None
+    shared = site.sources.keys() & own_site.sources.keys()
+    return any(not math.isclose(site.sources[name].scale, own_site.sources[name].scale) for name in shared)
 
 
 def _capacity_of(trial: Trial) -> float:

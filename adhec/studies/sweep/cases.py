@@ -20,10 +20,10 @@ from adhec.model.site.site import Site
 from adhec.simulation.input_choice import choose_inputs
 from adhec.simulation.results import ClockedRun
 from adhec.simulation.runner import simulate_case
+from adhec.studies.ratings import with_ratings
 from adhec.studies.sweep.grid import Choice
-from adhec.studies.sweep.results import UNSERVED, SweptCase
+from adhec.studies.sweep.results import UNDELIVERABLE, UNSERVED, SweptCase
 from energy.errors import DataError
-from energy.units import parse_quantity
 
 _QUOTED_SOURCE = re.compile(r"\s*\d*\s*\|")
 
@@ -97,6 +97,8 @@ def _figures(run: ClockedRun) -> dict[str, float]:
     if run.bill:
         figures["bill"] = run.bill.overall.total
         figures["cost_reduction"] = run.bill.overall.cost_reduction
+        if run.bill.undeliverable_kwh:
+            figures[UNDELIVERABLE] = run.bill.undeliverable_kwh
     if run.unserved:
         figures[UNSERVED] = run.unserved.kwh
         figures["unserved_hours"] = run.unserved.hours
@@ -147,15 +149,7 @@ def _with_site_settings(base: SweepBase, site_settings: Choice) -> Case:
 @lru_cache(maxsize=2)
 def _with_ratings(base: SweepBase, site_settings: Choice, ratings: Choice) -> Case:
     """Scale the equipment that some inputs are bound to, so that it has these ratings."""
-    case = _with_site_settings(base, site_settings)
-    site = case.site
-    if site is None or not ratings:
-        return case
-    for name, _ in ratings:
-        if not site.rating(name):
-            raise DataError(f"`{name}` is not bound to equipment with a rating", "vary a param instead")
-    factors = {name: float(parse_quantity(rating, "kW")) / site.rating(name) for name, rating in ratings}
-    return Case.of(case.checked, site.scaled(factors), case.step, case.settings)
+    return with_ratings(_with_site_settings(base, site_settings), dict(ratings))
 
 
 @lru_cache(maxsize=2)

@@ -13,12 +13,14 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable
+from datetime import time
 from pathlib import Path
 from typing import NamedTuple
 
 import nets
 from adhec.journal.statement_changes import changed_statements, stored_form
 from adhec.model.case import Case
+from adhec.model.inputs import Inputs
 from adhec.model.opening import resolve
 from adhec.model.physics_files import load_physics
 from adhec.model.plant.assignment import LOAD_INPUT, local_name
@@ -29,6 +31,7 @@ from adhec.studies.sweep.cases import SweepBase
 from cpn.model.net import Net
 from dsl.build import Checked, read_net
 from dsl.diagnostics import SourceError
+from energy.time import clock
 
 RELEASED_LIBRARIES = (nets.FOLDER / "released/0.1.0/library",)
 """The oldest first."""
@@ -45,11 +48,14 @@ def fingerprint(base: SweepBase, case: Case, weather_files: Iterable[str]) -> st
     net_files = [_net_path(base, case), *case.checked.included]
     own_net_files = {path for path in net_files if path.parent != nets.LIBRARY.resolve()}
     roles_count = not has_only_redundant_roles(case.net, has_tariff=_has_tariff(case))
+    inputs = choose_inputs(case, base.table)  # a site knows its data files only once it has read them
     for path in _files_to_hash(base, case, weather_files):
         content = path.read_bytes()
         digest.update(content if roles_count or path not in own_net_files else without_roles(content))
     if _has_corrected_figures(case):
         digest.update(b"roles")
+    if _has_tariff(case) and (base.table or _scales_a_demand_charge(case, inputs)):
+        digest.update(b"bill")  # 0.1.0 left it out for a table, and scaled a demand charge by the hours
     return digest.hexdigest()[:_DIGITS]
 
 
@@ -71,8 +77,16 @@ def _has_corrected_figures(case: Case) -> bool:
     return _has_tariff(case) and (has_other_input or has_more_than_load)
 
 
+def _scales_a_demand_charge(case: Case, inputs: Inputs) -> bool:
+    """Whether the costs have a demand charge from a run that is not just the twelve months of a common year."""
+    if not (case.site and case.site.costs and inputs.tariff and inputs.tariff.demand):
+        return False
+    start = clock.to_datetime(inputs.start, inputs.zone)
+    starts_a_month = start.day == 1 and start.time() == time()
+    return not (starts_a_month and inputs.end == inputs.start + 365 * clock.DAY)
+
+
 def _files_to_hash(base: SweepBase, case: Case, weather_files: Iterable[str]) -> list[Path]:
-    choose_inputs(case, base.table)  # a site knows its data files only once it has read them
     paths = [resolve(base.target), *_module_files(base, case), *map(Path, base.physics)]
     if base.table:
         paths.append(Path(base.table))

@@ -10,6 +10,7 @@ from adhec.studies.sweep.grid import Choice
 
 # The names of columns, in `sweep.sqlite` and in all that a sweep writes.
 UNSERVED = "unserved_kWh"
+UNDELIVERABLE = "undeliverable_kWh"
 FAILS = "fails"
 ERROR = "error"
 COSTS = ("npc", "bill", "fuel")
@@ -78,6 +79,14 @@ class SweepResult:
     sample: list[SweptCase]  # a few thousand at most, spread evenly over those without an error
     warnings: list[str]  # of the net, and what the figures leave out
     read_cases: Callable[[], Iterator[SweptCase]]  # all that are done, from the store: there may be millions
+    currency: str = ""  # empty if the site names none
+
+    def currency_of(self, column: str) -> str:
+        """Empty for a column that is no money."""
+        return self.currency if column in ("npc", "bill") and column not in self.varied else ""
+
+    def heading(self, column: str) -> str:
+        return ", ".join(filter(None, [column, self.currency_of(column)]))
 
     @property
     def unbroken_front(self) -> list[SweptCase]:

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from adhec.model.case import Case
 from adhec.model.omissions import omissions_of
 from adhec.simulation.runner import Progress
 from adhec.studies.sweep.cases import SweepBase, run_batch
@@ -20,7 +22,7 @@ from adhec.studies.sweep.errors import ErrorTally
 from adhec.studies.sweep.fingerprint import fingerprint
 from adhec.studies.sweep.grid import Choice, Grid
 from adhec.studies.sweep.pareto_front import ParetoFront
-from adhec.studies.sweep.results import COSTS, FAILS, SweepResult, SweptCase
+from adhec.studies.sweep.results import COSTS, FAILS, UNDELIVERABLE, SweepResult, SweptCase
 from adhec.studies.sweep.store import SweepStore, open_store
 from adhec.studies.sweep.workers import in_parallel
 from energy.errors import DataError
@@ -41,6 +43,7 @@ class Sweep:
         self._grid = Grid(case, values)
         self._base = replace(base, fingerprint=fingerprint(base, case, values.get("weather", ())))
         self._folder = folder
+        self._currency = _currency_of(case)
         self._warnings = [*case.warnings, *map(str, omissions_of(case))]
 
     def run(self, progress: Progress, *, scheduler: str | None = None, jobs: int | None = None) -> SweepResult:
@@ -88,6 +91,7 @@ class Sweep:
         broken: Counter[str] = Counter()
         broken_count = 0
         done_count = 0
+        undeliverable_kwh = 0.0
         for index, case in enumerate(self._read_cases()):
             done_count += 1
             if case.caveats:
@@ -96,6 +100,7 @@ class Sweep:
                 errors.add(case)
                 continue
             figures |= case.figures
+            undeliverable_kwh = max(undeliverable_kwh, case.figures.get(UNDELIVERABLE, 0))
             if case.failed:
                 broken_count += 1
                 broken.update(case.failed)
@@ -104,6 +109,8 @@ class Sweep:
             if front is not None:
                 front.add(case)
 
+        if undeliverable_kwh:
+            warnings[_undeliverable_warning(undeliverable_kwh)] = None
         result_columns = [*figures, FAILS] if first_good else []
         return SweepResult(
             net=self._net_name,
@@ -121,4 +128,21 @@ class Sweep:
             sample=sample,
             warnings=list(warnings),
             read_cases=self._read_cases,
+            currency=self._currency,
         )
+
+
+def _currency_of(case: Case) -> str:
+    site = case.site
+    if site is not None:
+        with suppress(DataError):  # each case reports it
+            of_tariff = str(site.tariff_entry.money(site.surroundings)) if site.tariff_entry else ""
+            return site.costs.currency(of_tariff) if site.costs else of_tariff
+    return ""
+
+
+def _undeliverable_warning(most_kwh: float) -> str:
+    return (
+        f"`cost_reduction` and a payback against the tariff compare with a bill that buys up to {most_kwh:,.6g} kWh "
+        f"that the grid could not deliver; `{UNDELIVERABLE}` in cases.csv has each case's."
+    )

@@ -202,3 +202,41 @@ def test_a_range_that_follows_the_battery_leaves_the_best_out(site):
     found = adhec.load(site(ORDERED.replace("kW as export", "kW while cells > 1 kWh as export"), FLAT)).compare()
     assert found["no_battery"] == pytest.approx(21)
     assert "the range of `sold` follows" in found["baselines"]["best"]["left_out"]
+
+
+COSTS = """
+[costs]
+years = 1
+discount = 0
+fuel = "2 EUR/L"
+parts.storage = { size = "size", price = 100 }
+parts.shed = { price = 50 }
+"""
+
+
+def test_the_cost_with_no_battery_leaves_out_the_battery(site):
+    found = adhec.load(site(HOME, TARIFF + COSTS)).compare()
+    assert found["nets"][0]["npc"] == pytest.approx(400 + 50 + 365 * OWN)
+    assert found["baselines"]["no_battery"]["npc"] == pytest.approx(50 + 365 * NO_BATTERY)
+    assert "leaves out `storage`, and keeps `shed`" in found["baselines"]["no_battery"]["meaning"]
+
+
+def test_the_cost_with_no_battery_off_the_grid(site):
+    baseline = adhec.load(site(VILLAGE, COSTS)).compare()["baselines"]["no_battery"]
+    assert baseline["npc"] == pytest.approx(50 + 365 * 21)
+
+
+def test_no_cost_with_no_battery_is_given_if_no_part_is_known_to_be_the_battery(cli, site):
+    costs = COSTS.replace('size = "size"', 'size = "4 kWh"')
+    baseline = cli("compare", site(HOME, TARIFF + costs), "--json").json["baselines"]["no_battery"]
+    assert baseline["npc"] is None
+    assert "give that part a `worn_by`" in baseline["meaning"]
+
+
+def test_a_rival_may_have_other_ratings(cli):
+    found = cli("compare", "house", "solar=4 kW", "--json").json
+    own, halved = found["nets"]
+    assert halved["bill"] > own["bill"]
+    assert halved["share"] is None
+    same = cli("sweep", "house", "--vary", "solar=4 kW", "-o", "swept", "--json").json["front"][0]
+    assert (halved["bill"], halved["npc"]) == pytest.approx((same["bill"], same["npc"]))
