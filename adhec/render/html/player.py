@@ -50,7 +50,7 @@ def render_with_replay(
     case = recorder.case
     charts = RunCharts(case, run)
     if charts.moved is not None:
-        page.parts.append(sankey_section(page, charts.moved, charts.flow_colours))
+        page.parts.append(sankey_section(charts.moved, charts.flow_colours))
         page.parts.append(calendar_section(page, recorder, charts, charts.moved.run))
     page.parts += [*after_energy, _day_map(recorder), _player(clocked=case.net.clocked), *last]
 

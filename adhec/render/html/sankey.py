@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from adhec.render.colours import DARK_GREY
 from adhec.render.flow_colours import GREY, shades_of
-from adhec.render.html.page import Html, Page, as_label, note, section, tag
-from adhec.render.html.sankey_layout import SankeyLayout, sankey_layout
-from adhec.render.json.encoding import JsonObject
+from adhec.render.html.page import Html, note, section, tag
+from adhec.render.html.sankey_layout import sankey_layout
+from adhec.render.html.sankey_shapes import NODE_WIDTH, band_shape, node_shape
 from adhec.render.text.layout import amount
 from adhec.simulation.energy_paths.graph import EnergyGraph, energy_graph
 from adhec.simulation.energy_paths.links import LOSS_KINDS, Link, Node, NodeKind
@@ -29,37 +29,24 @@ _LABELS = {
 _STORE_CHANGES = (NodeKind.LEFT_IN_STORE, NodeKind.TAKEN_FROM_STORE)
 _BUS_COLOUR = DARK_GREY
 _PLAIN_COLOUR = "#7FA6A0"  # of ambient heat, and of whatever else has no role
-_LINK_OPACITY = 0.4
 _VISIBLE_RESIDUAL = 1e-6  # as a share of the largest node
 _VISIBLE_STORE_CHANGE = 0.01  # as a share of what passed through the store
+_LEAST_SCALE = 0.8  # in a narrower window the picture scrolls, so that its labels stay legible
 
 # In pixels.
-_MARGIN = 12
+_USUAL_WIDTH = 1200
 _LEAST_COLUMN_WIDTH = 130
 _WIDTH_OF_BOLD_LETTER = 8
 _WIDTH_OF_LETTER = 6.8
-_WIDTH_OF_NODE = 14
 
 
-def sankey_section(page: Page, moved: MovedEnergy, colours: dict[str, str]) -> Html:
+def sankey_section(moved: MovedEnergy, colours: dict[str, str]) -> Html:
     """The diagram under its heading, or nothing if no energy moved. `colours` go by the name of the flow."""
     graph = energy_graph(moved)
     links = [link for link in graph.links if not _is_slight_store_change(link, graph)]
     if not links:
         return Html()
-    layout = sankey_layout(links, graph.nodes)
-    *earlier, last = layout.columns
-    # Each label stands to the right of its node. For those of the last column, style.css sees to that.
-    right_margin = _WIDTH_OF_NODE + _label_width(graph, last)
-    column_width = _WIDTH_OF_NODE + _label_width(graph, [node for column in earlier for node in column])
-    chart = page.chart(
-        "A Sankey diagram of the energy flows",
-        [_trace(graph, links, layout, _link_colours(graph, colours), moved)],
-        height=layout.height + 2 * _MARGIN,
-        margin={"l": _MARGIN, "r": right_margin, "t": _MARGIN, "b": _MARGIN},
-    )
-    least_width = len(earlier) * max(_LEAST_COLUMN_WIDTH, column_width) + right_margin
-    frame = tag("div", tag("div", chart, style=f"min-width: {least_width}px"), kind="scrolling sankey")
+    frame = tag("div", _picture(graph, links, _link_colours(graph, colours), moved), kind="scrolling sankey")
     hint = tag("p", "Scroll sideways for all of it.", kind="note screen", hidden="", id="sideways")
     remarks = [_residual_remark(moved, max(graph.nodes.values())), *map(_returned_remark, graph.returned)]
     if graph.pieces > 1:
@@ -76,39 +63,38 @@ def _is_slight_store_change(link: Link, graph: EnergyGraph) -> bool:
     return link.kwh < _VISIBLE_STORE_CHANGE * graph.nodes[store]
 
 
-def _trace(
-    graph: EnergyGraph, links: list[Link], layout: SankeyLayout, link_colours: dict[Link, str], moved: MovedEnergy
-) -> JsonObject:
-    """The diagram in Plotly's form."""
-    nodes = list(layout.x)
-    links = sorted(links, key=lambda link: (layout.y[link.source], layout.y[link.target]))
-    index_of = {node: index for index, node in enumerate(nodes)}
-    return {
-        "type": "sankey",
-        "arrangement": "fixed",
-        "domain": {"y": [1 - layout.domain_share, 1]},
-        "valueformat": ",.4~r",
-        "valuesuffix": " kWh",
-        "textfont": {"size": 12, "color": "#1a1a1a", "shadow": "none"},
-        "node": {
-            "label": ["<b>{}</b><br>{}".format(*map(as_label, _label(node, graph))) for node in nodes],
-            "color": [_node_colour(node, links, link_colours) for node in nodes],
-            "x": [layout.x[node] for node in nodes],
-            "y": [layout.y[node] for node in nodes],
-            "align": "left",
-            "pad": 0,
-            "thickness": _WIDTH_OF_NODE,
-            "line": {"width": 0},
-        },
-        "link": {
-            "sort": "input",
-            "source": [index_of[link.source] for link in links],
-            "target": [index_of[link.target] for link in links],
-            "value": [link.kwh for link in links],
-            "label": [as_label(moved.shown_name(link.flow)) for link in links],
-            "color": [_translucent(link_colours[link]) for link in links],
-        },
-    }
+def _picture(graph: EnergyGraph, links: list[Link], link_colours: dict[Link, str], moved: MovedEnergy) -> Html:
+    layout = sankey_layout(links, graph.nodes)
+    *earlier, last = layout.columns
+    last_width = NODE_WIDTH + _label_width(graph, last)
+    needed = NODE_WIDTH + _label_width(graph, [node for column in earlier for node in column])
+    column_width = max(_LEAST_COLUMN_WIDTH, needed, (_USUAL_WIDTH - last_width) / len(earlier))
+    width = round(len(earlier) * column_width + last_width)
+
+    bands = [
+        band_shape(band, column_width, link_colours[link], _tooltip(link, graph, moved))
+        for link, band in layout.bands.items()
+    ]
+    nodes = [
+        node_shape(box, column_width, _node_colour(node, links, link_colours), *_label(node, graph))
+        for node, box in layout.boxes.items()
+    ]
+    return tag(
+        "svg",
+        *bands,
+        *nodes,
+        viewBox=f"0 0 {width} {layout.height}",
+        style=f"min-width: {_LEAST_SCALE * width:.0f}px",
+        role="img",
+        aria_label="A Sankey diagram of the energy flows",
+    )
+
+
+def _tooltip(link: Link, graph: EnergyGraph, moved: MovedEnergy) -> str:
+    source, _ = _label(link.source, graph)
+    target, _ = _label(link.target, graph)
+    lines = [moved.shown_name(link.flow), f"{source} → {target}", amount(link.kwh, "kWh")]
+    return "\n".join(filter(None, lines))
 
 
 def _label_width(graph: EnergyGraph, nodes: list[Node]) -> int:
@@ -161,11 +147,6 @@ def _node_colour(node: Node, links: list[Link], link_colours: dict[Link, str]) -
     leaving = [link for link in links if link.source == node and link.target.kind not in LOSS_KINDS]
     touching = leaving or [link for link in links if node in (link.source, link.target)]
     return link_colours[max(touching, key=lambda link: link.kwh)]
-
-
-def _translucent(hex_colour: str) -> str:
-    red, green, blue = bytes.fromhex(hex_colour.removeprefix("#"))
-    return f"rgba({red}, {green}, {blue}, {_LINK_OPACITY})"
 
 
 def _returned_remark(link: Link) -> str:

@@ -1,33 +1,39 @@
-"""Says where Plotly is to draw each node of a Sankey diagram. Left to itself, it leads links behind other nodes."""
+"""Works out where each node and each band of a Sankey diagram lies, in pixels.
+
+A band that passes a column has room of its own there, so none runs behind a node.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from adhec.simulation.energy_paths.arrangement import Slot, arranged, earliest_columns
-from adhec.simulation.energy_paths.links import Link, Node, as_graph
+from adhec.simulation.energy_paths.arrangement import Slot, arranged
+from adhec.simulation.energy_paths.links import Link, Node
 
-# In pixels.
 _FULLEST_COLUMN = 300  # without its gaps
 _LABEL_HEIGHT = 30
 _GAP = 14
 
-_NEAR_THE_EDGE = 0.001  # Plotly takes 0 for no position
+
+class Box(NamedTuple):
+    column: int
+    top: float
+    height: float
+
+
+class Band(NamedTuple):
+    first_column: int
+    tops: list[float]  # its upper edge in each column, from its source to its target
+    thickness: float
 
 
 @dataclass(frozen=True)
 class SankeyLayout:
-    """Plotly scales the nodes so that the fullest of its own columns fills its domain, whatever their positions.
-
-    So the domain is only the top of the chart, and the positions, which are shares of it, go beyond 1.
-    """
-
     columns: list[list[Node]]
-    x: dict[Node, float]
-    y: dict[Node, float]  # of the node's middle
-    height: int  # in pixels
-    domain_share: float  # of that height
+    boxes: dict[Node, Box]
+    bands: dict[Link, Band]
+    height: int
 
 
 def sankey_layout(links: list[Link], kwh_of: dict[Node, float]) -> SankeyLayout:
@@ -35,24 +41,45 @@ def sankey_layout(links: list[Link], kwh_of: dict[Node, float]) -> SankeyLayout:
         return slot.kwh if isinstance(slot, Link) else kwh_of[slot]
 
     columns = arranged(links)
-    plotly_kwh: dict[int, float] = defaultdict(float)
-    for node, index in earliest_columns(as_graph(links)).items():
-        plotly_kwh[index] += kwh(node)
-    pixels_per_kwh = _FULLEST_COLUMN / max(*plotly_kwh.values(), *(sum(map(kwh, column)) for column in columns))
-    domain_height = pixels_per_kwh * max(plotly_kwh.values())
+    pixels_per_kwh = _FULLEST_COLUMN / max(sum(map(kwh, column)) for column in columns)
 
     def room(slot: Slot) -> float:
         return max(pixels_per_kwh * kwh(slot), 0 if isinstance(slot, Link) else _LABEL_HEIGHT) + _GAP
 
-    height = round(max(_FULLEST_COLUMN + _GAP, *(sum(map(room, column)) for column in columns)))
-    x, y = {}, {}
+    height = round(max(sum(map(room, column)) for column in columns))
+    boxes: dict[Node, Box] = {}
+    passing: dict[Link, list[float]] = {link: [] for link in links}
     for index, column in enumerate(columns):
         spare = (height - sum(map(room, column))) / (len(column) + 1)
-        top = spare
+        taken = spare
         for slot in column:
-            if isinstance(slot, Node):
-                x[slot] = max(_NEAR_THE_EDGE, index / (len(columns) - 1))
-                y[slot] = (top + room(slot) / 2) / domain_height
-            top += room(slot) + spare
+            thickness = pixels_per_kwh * kwh(slot)
+            top = taken + (room(slot) - thickness) / 2
+            if isinstance(slot, Link):
+                passing[slot].append(top)
+            else:
+                boxes[slot] = Box(index, top, thickness)
+            taken += room(slot) + spare
+
     nodes = [[slot for slot in column if isinstance(slot, Node)] for column in columns]
-    return SankeyLayout(nodes, x, y, height, domain_height / height)
+    return SankeyLayout(nodes, boxes, _bands(boxes, passing, pixels_per_kwh), height)
+
+
+def _bands(boxes: dict[Node, Box], passing: dict[Link, list[float]], pixels_per_kwh: float) -> dict[Link, Band]:
+    """At a node, the bands lie in the order of their places in the neighbouring column, so they do not cross there."""
+    ways = {link: [boxes[link.source].top, *tops, boxes[link.target].top] for link, tops in passing.items()}
+
+    def stacked(ends: dict[Link, Node], neighbour: int) -> dict[Link, float]:
+        free = {node: box.top for node, box in boxes.items()}
+        tops = {}
+        for link in sorted(ways, key=lambda link: ways[link][neighbour]):
+            tops[link] = free[ends[link]]
+            free[ends[link]] += pixels_per_kwh * link.kwh
+        return tops
+
+    leaving = stacked({link: link.source for link in ways}, neighbour=1)
+    arriving = stacked({link: link.target for link in ways}, neighbour=-2)
+    return {
+        link: Band(boxes[link.source].column, [leaving[link], *tops, arriving[link]], pixels_per_kwh * link.kwh)
+        for link, tops in passing.items()
+    }

@@ -46,14 +46,14 @@ def arranged(links: list[Link]) -> list[list[Slot]]:
     return min(tried, key=lambda order: sum(map(_crossings, order, order[1:], stretches)))
 
 
-def earliest_columns(graph: nx.DiGraph) -> dict[Node, int]:
+def _earliest_columns(graph: nx.DiGraph) -> dict[Node, int]:
     """For each node, the first column that lies after all that feed it."""
     return {node: column for column, nodes in enumerate(nx.topological_generations(graph)) for node in nodes}
 
 
 def _columns(graph: nx.DiGraph) -> dict[Node, int]:
     """Each node stands just before the next that passes its energy on, and each end just after what feeds it."""
-    columns = earliest_columns(graph)
+    columns = _earliest_columns(graph)
     for node in reversed(list(columns)):
         onward = [columns[later] for later in graph.successors(node) if graph.out_degree(later)]
         if onward:

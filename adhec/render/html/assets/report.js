@@ -33,22 +33,7 @@ function showScrollHint() {
 
 /** Give all charts a width in pixels, or with null let them fill the page. */
 function setChartWidths(width) {
-  for (const chart of document.querySelectorAll(".js-plotly-plot")) {
-    // A Sankey diagram takes a moment to move into a new layout, and printing does not wait. So that one is scaled.
-    if (chart.data[0]?.type === "sankey") scaleToWidth(chart, width);
-    else Plotly.relayout(chart, { width });
-  }
-}
-
-function scaleToWidth(chart, width) {
-  if (width === null) {
-    chart.style.width = "";
-    chart.style.zoom = "";
-    return;
-  }
-  const drawnWidth = Number(chart.querySelector(".main-svg").getAttribute("width"));
-  chart.style.width = `${drawnWidth}px`;
-  chart.style.zoom = width / drawnWidth;
+  for (const chart of document.querySelectorAll(".js-plotly-plot")) Plotly.relayout(chart, { width });
 }
 
 startReport();

@@ -121,11 +121,12 @@ def test_a_load_is_not_called_well_served_from_a_bus_that_does_not_balance(repor
 def test_colours_go_by_roles_and_not_by_names(report_of):
     def colours(net):
         report = report_of(net)
-        (sankey,) = traces_of(report, "sankey")
-        return [band["colour"] for band in data_of(report)["timeline"]["bands"]], sankey["link"]["color"]
+        sankey = re.search('class="scrolling sankey">(.*?)</svg>', report, re.DOTALL)[1]
+        return [band["colour"] for band in data_of(report)["timeline"]["bands"]], re.findall('fill="(.*?)"', sankey)
 
     bands, links = colours(PLANT)
     assert len(set(bands)) == 4
+    assert set(bands) <= set(links)
     misleading = PLANT.replace("roof", "diesel").replace("mains", "solar").replace("shop", "grid_export")
     assert colours(misleading) == (bands, links)
     assert colours(PLANT.replace("as renewable", "as generator"))[0][0] not in bands
@@ -203,7 +204,7 @@ def test_the_sankey_diagram_is_drawn_within_its_frame_and_its_nodes_stay_apart(r
     )
     page = visit(str(write("report.html", report_of(PLANT + heat))))
     frame = page.locator(".scrolling.sankey").bounding_box()
-    boxes = [node.bounding_box() for node in page.locator(".sankey .node-rect").all()]
+    boxes = [node.bounding_box() for node in page.locator(".sankey rect").all()]
     assert len(boxes) == 10
     assert all(frame["y"] <= box["y"] <= frame["y"] + frame["height"] - box["height"] for box in boxes)
     for upper, lower in pairwise(sorted(boxes, key=lambda box: (round(box["x"]), box["y"]))):
