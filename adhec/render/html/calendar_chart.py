@@ -74,10 +74,8 @@ def calendar_section(page: Page, recorder: ReplayRecorder, charts: RunCharts, ru
 
 def _bill_table(bill: RunBill, *, is_compared: bool) -> Html:
     money = bill.currency
-    rows = [["month", "bought, kWh", "sold, kWh"]]
-    rows[0] += [f"{title}, {money}" for title in ("demand charge", "bill", "bill without the plant")] + [
-        "times cheaper"
-    ]
+    charges = ("demand charge", "demand charge without the plant", "bill", "bill without the plant")
+    rows = [["month", "bought, kWh", "sold, kWh", *(f"{title}, {money}" for title in charges), "times cheaper"]]
     for name, lines in (*bill.months.items(), (TOTAL_ROW, bill.overall)):
         has_bill = lines.cost_reduction < _COST_REDUCTION_OF_NO_BILL
         comparison = [f"{lines.load_alone:,.2f}", figure(lines.cost_reduction, 3) if has_bill else "no bill"]
@@ -87,9 +85,10 @@ def _bill_table(bill: RunBill, *, is_compared: bool) -> Html:
                 f"{lines.import_kwh:,.0f}",
                 f"{lines.export_kwh:,.0f}" if round(bill.overall.export_kwh) else "",
                 f"{lines.demand_charge:,.2f}" if bill.overall.demand_charge else "",
+                f"{lines.demand_charge_alone:,.2f}" if bill.overall.demand_charge_alone and is_compared else "",
                 f"{lines.total:,.2f}",
                 *(comparison if is_compared else ["", ""]),
             ]
         )
     meaning = "Without the plant, all demand is bought as it came."
-    return joined([table(rows, "<>>>>>>", without_empty_columns=True), note(meaning if is_compared else "")])
+    return joined([table(rows, "<>>>>>>>", without_empty_columns=True), note(meaning if is_compared else "")])

@@ -23,6 +23,7 @@ from adhec.render.html.page import (
     table,
 )
 from adhec.render.text.layout import figure
+from adhec.render.text.payback import payback_caveats
 from adhec.render.text.run import PART_COST_HEADINGS, part_cost_cells
 from adhec.simulation.results import ClockedRun, Economics
 from cpn.model.net import Net
@@ -49,7 +50,7 @@ def cost_sections(page: Page, net: Net, run: ClockedRun) -> Html:
     currency = economics.currency
     cash_flow = section(
         _titled("Cash flow", currency),
-        caveat_list(caveats_of("costs", net, run)),
+        caveat_list([*payback_caveats(economics), *caveats_of("costs", net, run)]),
         side_by_side(_yearly_chart(page, items, currency), _cumulative_chart(page, years, currency)),
         _cash_flow_table(years, items),
         note(_describe_terms(economics, is_compared="cost avoided" in items)),

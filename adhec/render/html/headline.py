@@ -8,7 +8,7 @@ from adhec.model.omissions import Figure
 from adhec.model.roles import roles_of
 from adhec.render.html.page import Html, tile, tiles
 from adhec.render.text.layout import amount, counted, figure
-from adhec.render.text.payback import bill_caveats, cost_caveats, payback_sentences
+from adhec.render.text.payback import bill_caveats, payback_caveats, payback_sentences
 from adhec.render.text.run import describe_fuel
 from adhec.simulation.results import AnyRun, ClockedRun, Economics, UntimedRun
 from cpn.model.net import Net
@@ -28,6 +28,7 @@ def headline(net: Net, run: AnyRun) -> Html:
         _bill_tile(net, run),
         _fuel_tile(run),
         _cost_tile(net, run),
+        _payback_tile(run),
         _verdicts_tile(run),
     )
 
@@ -46,7 +47,7 @@ def caveats_of(about: Figure, net: Net, run: ClockedRun) -> list[str]:
     if about == "bill" and run.bill and has_bill_without_plant(run):
         caveats += bill_caveats(run.bill)
     if about == "costs" and run.economics:
-        caveats += cost_caveats(run.economics) if run.energy.is_complete else run.economics.caveats
+        caveats += run.economics.caveats
         if run.unserved and run.unserved.hours:
             caveats.append("No cost is put on the unserved energy.")
     return caveats
@@ -139,12 +140,18 @@ def _cost_tile(net: Net, run: ClockedRun) -> Html:
         is_unpriced = run.flow_kwh and not run.bill and not run.fuel
         return tile("Cost", "Not priced", "It needs a site with a tariff or costs.") if is_unpriced else Html()
     detail = f"over {counted(economics.ledger.project.years, 'year')}"
-    if run.energy.is_complete:  # else both would rest on a part of the load
+    if run.energy.is_complete:  # else it would rest on a part of the load
         detail = "; ".join(filter(None, [detail, _cost_of_energy(economics)]))
-        if sentences := payback_sentences(economics):
-            detail = " ".join([f"{detail}.", *sentences])
     total = f"{economics.npc:,.0f} {economics.currency}".rstrip()
     return tile("Net present cost", total, detail, caveats=caveats_of("costs", net, run))
+
+
+def _payback_tile(run: ClockedRun) -> Html:
+    economics = run.economics
+    if economics is None or not run.energy.is_complete or math.isnan(economics.payback_years):
+        return Html()
+    years = "None" if math.isinf(economics.payback_years) else f"{economics.payback_years:.1f} years"
+    return tile("Payback", years, " ".join(payback_sentences(economics)), caveats=payback_caveats(economics))
 
 
 def _cost_of_energy(economics: Economics) -> str:

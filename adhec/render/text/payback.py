@@ -57,9 +57,13 @@ def bill_caveats(bill: RunBill) -> list[str]:
     return _undeliverable("The bill without the plant", bill.undeliverable_kwh, "kWh")
 
 
-def cost_caveats(economics: Economics) -> list[str]:
+def payback_caveats(economics: Economics) -> list[str]:
     subject = "The payback and the gain compare with a bill that"
-    return [*_undeliverable(subject, economics.undeliverable_kwh, "kWh a year"), *economics.caveats]
+    return _undeliverable(subject, economics.undeliverable_kwh, "kWh a year")
+
+
+def cost_caveats(economics: Economics) -> list[str]:
+    return [*payback_caveats(economics), *economics.caveats]
 
 
 def _undeliverable(subject: str, kwh: float, unit: str) -> list[str]:

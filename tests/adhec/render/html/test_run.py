@@ -92,9 +92,14 @@ def test_the_headline_the_loads_and_the_cash_flow(report_of):
 def test_a_payback_that_a_replacement_undoes_says_so(report_of):
     # With all its demand served, the plant saves 2 kW * 8,760 h * 0.25 = 4,380 a year. It costs 9,000 each 2.5 years.
     site = SITE.replace("years = 2", "years = 5").replace("price = 1000", 'price = 4500, life = "2.5 yr"')
-    tile = tiles_of(report_of(PLANT.replace("0 .. 4 kW as import", "0 .. 5 kW as import"), site))["Net present cost"]
+    tile = tiles_of(report_of(PLANT.replace("0 .. 4 kW as import", "0 .. 5 kW as import"), site))["Payback"]
     # After years 3, 4 and 5 it stands at -4,860, -480 and 3,900.
     assert "it pays back in 2.1 years, but is behind again in years 3 to 4, and stays ahead from year 5" in tile
+
+
+def test_a_demand_charge_stands_beside_that_without_the_plant(report_of):
+    site = SITE.replace("[costs]", 'demand = "10 EUR/kW"\n[costs]')
+    assert "in all 96 40.00 70.00 64.00 112.00 1.75" in rows_of(report_of(PLANT, site))
 
 
 def test_a_flow_with_no_role_is_named_beside_each_figure_and_no_saving_is_claimed(report_of):
