@@ -27,7 +27,9 @@ from adhec.cli.outcome import report
 
 def explain(
     target: Target,
-    name: Annotated[str, typer.Argument(metavar="NAME", help="A transition; or a flow, a bus, a store or a module.")],
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="A transition, flow, bus, store, module, property, output or let.")
+    ],
     at: Annotated[
         str, text_option("--at", "WHEN", 'A time ("2025-03-01 18:00"), a time after the start ("3 h"), or a step.')
     ],

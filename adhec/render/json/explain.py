@@ -37,6 +37,7 @@ def _flows_json(explanation: FlowExplanation) -> JsonObject:
         "name": explanation.name,
         "step": explanation.moment.step,
         "time": describe_moment(explanation.moment),
+        "subject": _value_json(explanation.subject) if explanation.subject else None,
         "flows": [_flow_json(state) for state in explanation.flows],
         "reasons": [describe_flow(state, explanation.orders) for state in explanation.flows],
         "orders": [_order_json(order) for order in explanation.orders],

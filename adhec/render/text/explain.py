@@ -39,6 +39,8 @@ def _transition_lines(explanation: Explanation) -> list[str]:
 
 def _flow_lines(explanation: FlowExplanation) -> list[str]:
     lines = [f"At {describe_moment(explanation.moment)}:"]
+    if explanation.subject:
+        lines.append(f"  {_describe_value(explanation.subject)}")
     lines += [f"  {describe_flow(state, explanation.orders)}" for state in explanation.flows]
     for order in explanation.orders:
         lines += ["", *order_lines(order)]

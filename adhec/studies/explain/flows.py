@@ -6,10 +6,11 @@ at its end.
 
 from __future__ import annotations
 
+from adhec.simulation.channels import plain_value
 from adhec.simulation.history import History, Snapshot
 from adhec.studies.explain.causes import Causes
-from adhec.studies.explain.results import FlowAtStep, FlowExplanation, OrderAtStep, Progress, Turn
-from cpn.model.expr import Expr, variables
+from adhec.studies.explain.results import FlowAtStep, FlowExplanation, NamedValue, OrderAtStep, Progress, Turn
+from cpn.model.expr import Expr, variables, walk
 from cpn.model.net import Flow, Merit, Net
 
 
@@ -22,10 +23,29 @@ def flows_named(net: Net, name: str) -> list[Flow]:
     ]
 
 
+def formula_named(net: Net, name: str) -> Expr | None:
+    """The condition of the property of this name, or the formula of the output or the let."""
+    conditions = {claim.name: claim.condition for claim in net.properties}
+    formulas = {quantity.name: quantity.expr for quantity in (*net.outputs, *net.lets)}
+    return conditions.get(name, formulas.get(name))
+
+
+def _flows_behind(net: Net, formula: Expr) -> list[Flow]:
+    """The flows whose rates it reads, and those of the stores that it reads."""
+    rates = {flow.expr for flow in net.flows if not flow.expr.static}
+    read = set(walk([formula], rates.__contains__))
+    stores = {store.name for store in net.stores if store.expr in read}
+    return [flow for flow in net.flows if flow.expr in read & rates or stores & {flow.source, flow.target}]
+
+
 def explain_flows(name: str, history: History, causes: Causes, step: int) -> FlowExplanation:
+    """`name` is one that `flows_named` or `formula_named` knows."""
     net = history.case.net
     state = history.states(step)[-1]
     flows = flows_named(net, name)
+    formula = None if flows else formula_named(net, name)
+    if formula is not None:
+        flows = _flows_behind(net, formula)
     buses = dict.fromkeys(merit.bus for merit in net.merits if any(flow.name in _decided_by(merit) for flow in flows))
     orders = [_order_at(bus, history, state) for bus in buses]
 
@@ -35,7 +55,8 @@ def explain_flows(name: str, history: History, causes: Causes, step: int) -> Flo
             turn.state.flow.name for order in orders for turn in order.turns if turn.progress == "as far as needed"
         }
         flows = [flow for flow in flows if flow.name in balancing]
-    roots = [merit.condition for order in orders for merit in (*order.passed_over, order.in_force) if merit]
+    roots = [] if formula is None else [formula]
+    roots += [merit.condition for order in orders for merit in (*order.passed_over, order.in_force) if merit]
     roots += [root for flow in flows for root in _written_parts(flow, is_decided=flow.name in decided)]
     return FlowExplanation(
         name=name,
@@ -45,7 +66,15 @@ def explain_flows(name: str, history: History, causes: Causes, step: int) -> Flo
         reads=causes.named_values(roots, state, in_full=True),
         chain=causes.chain_ending_in(causes.last_changes(variables(roots), before=len(causes.firings))),
         warnings=history.case.warnings,
+        subject=None if formula is None else _subject(name, formula, net, state),
     )
+
+
+def _subject(name: str, formula: Expr, net: Net, state: Snapshot) -> NamedValue:
+    value = plain_value(formula, state.value(formula))
+    if name in net.quantities:
+        return NamedValue(name, "formula", value, net.quantities[name].unit, depth=0)
+    return NamedValue(f"the condition of {name}", "formula", value, "", depth=0)
 
 
 def _decided_by(merit: Merit) -> set[str]:

@@ -131,7 +131,7 @@ class OrderAtStep:
 
 @dataclass(frozen=True)
 class FlowExplanation:
-    """Why a flow had its rate at one moment; or the flows of a bus, a store or a module."""
+    """Why a flow had its rate at one moment; or the flows of a bus, a store or a module, or those behind a formula."""
 
     name: str
     moment: Moment
@@ -140,3 +140,4 @@ class FlowExplanation:
     reads: list[NamedValue]  # what their rates or ranges, and the conditions of the orders, name
     chain: list[ExplainedFiring]  # the firings that set the places and the values among those
     warnings: list[str]
+    subject: NamedValue | None = None  # if the name is that of a property, an output or a let

@@ -14,7 +14,7 @@ from adhec.model.inputs import Inputs
 from adhec.model.timing import Timing
 from adhec.simulation.history import ClockedHistory, History, UntimedHistory
 from adhec.studies.explain.causes import Causes
-from adhec.studies.explain.flows import explain_flows, flows_named
+from adhec.studies.explain.flows import explain_flows, flows_named, formula_named
 from adhec.studies.explain.results import Explanation, FlowExplanation
 from adhec.studies.explain.transitions import TransitionExplainer
 from cpn.model.net import Net
@@ -37,13 +37,13 @@ def explain_name(
     seed: int = 0,
     most_firings: int = 20,
 ) -> Explanation | FlowExplanation:
-    """Explain a transition, or else a flow, at a date and time, a time after the start, or a step's number.
+    """Explain a transition, a flow or a formula, at a date and time, a time after the start, or a step's number.
 
     An untimed net has no `inputs`. For it, `at` counts the firings of the random run that `seed` gives.
     """
     name = unicodedata.normalize("NFC", name)
     transitions = [transition.name for transition in case.net.transitions]
-    if name not in transitions and not flows_named(case.net, name):
+    if name not in transitions and not flows_named(case.net, name) and formula_named(case.net, name) is None:
         raise _nothing_to_explain(case.net, name)
     history: History
     if inputs is None:
@@ -63,9 +63,14 @@ def explain_name(
 
 
 def _nothing_to_explain(net: Net, name: str) -> DataError:
-    names = [element.name for element in (*net.transitions, *net.flows, *net.buses, *net.stores)]
-    fix = did_you_mean(name, names) or f"it has {', '.join(names[:_MOST_NAMES_LISTED]) or 'none'}"
-    return DataError(f"the net has no transition `{name}`, and no flow, bus or store of that name", fix)
+    elements = (*net.transitions, *net.flows, *net.buses, *net.stores, *net.properties, *net.outputs, *net.lets)
+    names = [element.name for element in elements]
+    outermost = list(dict.fromkeys(known.partition(".")[0] for known in names))
+    listed = ", ".join(outermost[:_MOST_NAMES_LISTED]) or "none"
+    if len(outermost) > _MOST_NAMES_LISTED:
+        listed += f" and {len(outermost) - _MOST_NAMES_LISTED} more"
+    cause = f"the net has no transition `{name}`, and no flow, bus, store, property, output or let of that name"
+    return DataError(cause, did_you_mean(name, names) or f"it has {listed}")
 
 
 def _step_at(timing: Timing, text: str) -> int:

@@ -74,3 +74,20 @@ merit ac : roof, mains.sold, bank, mains.bought""")
     ]
     numbers = {number["name"]: number["value"] for number in model.explain("bank.discharge", 0, one_row)["numbers"]}
     assert (numbers["bank.can_deliver"], numbers["bank.keep"]) == (0, 10)
+
+
+@pytest.mark.parametrize(
+    ("name", "subject"),
+    [("imports", "the condition of imports = true"), ("doubled", "doubled = 8 kW"), ("shown", "shown = 9 kW")],
+)
+def test_a_property_a_let_and_an_output_are_explained_by_their_flows(cli, write, name, subject):
+    more = "let doubled = 2 * grid\noutput shown = doubled + 1 kW\nnever imports : doubled > 0\n"
+    table = write("inputs.csv", INPUTS.to_csv(index_label="time"))
+    lines = cli("explain", write("plant.cpn", NET + more), name, "--input", table, "--at", 1).out.splitlines()
+    assert lines[1:3] == [f"  {subject}", "  grid gave 4 kW: inverter is at its limit, and house comes later."]
+
+
+def test_an_unknown_name_is_answered_with_the_outermost_ones(cli):
+    ended = cli("explain", "house", "zzz", "--at", 0)
+    assert ended.status == 2
+    assert {"bank", "pump", "ac", "comfort"} <= set(ended.err.replace(",", "").split())
