@@ -20,6 +20,7 @@ from adhec.render.text.compare import (
     percent,
 )
 from adhec.render.text.layout import amount
+from adhec.render.text.run import describe_fuel
 from adhec.studies.compare.results import Baseline, Comparison, Controller
 
 _WINNER_TITLES = {
@@ -67,6 +68,8 @@ def _headline(comparison: Comparison) -> Html:
     without, best = comparison.without_battery, comparison.best_possible
     if comparison.has_tariff:
         detail = f"{money(without.bill)} with no battery" if isinstance(without, Baseline) else ""
+        if isinstance(without, Baseline) and without.simulated and without.simulated.run.fuel:
+            detail += f", which burns {describe_fuel(without.simulated.run)}"
         shown.append(tile("Its bill", money(cheapest.bill), detail))
     if isinstance(best, Baseline):
         shown.append(tile("Best possible bill", money(best.bill), "with the whole period known beforehand"))

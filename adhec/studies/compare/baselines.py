@@ -21,7 +21,7 @@ from adhec.simulation.yearly_bill import yearly_bill
 from adhec.studies.battery_params import params_behind
 from adhec.studies.compare.battery_costs import battery_parts, without_parts
 from adhec.studies.compare.bus_powers import NEGLIGIBLE_KWH, burns_fuel_for_the_grids_buses, other_draws, plant_buses
-from adhec.studies.compare.results import Baseline, LeftOut
+from adhec.studies.compare.results import Baseline, Controller, LeftOut
 from adhec.studies.compare.trial import Trial, run_trial
 from cpn.model.expr import ZERO
 from cpn.model.net import DT
@@ -33,6 +33,7 @@ from energy.time.clock import HOUR
 
 SOLVER_TOLERANCE = 1e-6  # as a share of a bill
 _MOST_NAMES_SHOWN = 5
+_NEARLY_ALWAYS = 0.95  # a generator's warm-up and lockouts are no running hours
 
 
 def baselines_of(own: Trial) -> tuple[Baseline | LeftOut, Baseline | LeftOut]:
@@ -216,11 +217,25 @@ def _simulated_without_battery(own: Trial) -> Baseline | LeftOut:
     is_unbalanced = any(name.startswith(("balance:", "bounds:", "forward:")) for name in run.failed)
     if not run.complete or is_unbalanced:
         return LeftOut(f"with {described}, the net breaks {_listed(run.failed)}")
+    if _never_stops_beside_the_grid(emptied) and not _never_stops_beside_the_grid(own.controller):
+        return LeftOut(
+            f"with {described}, the net's rules never stop a generator, though there is a grid; "
+            "to weigh the battery, give as a rival a net whose rules do not wait for it"
+        )
     meaning = [f"This is `{own.controller.name}` with {described}. Rules made for such a plant may do better."]
+    if emptied.running_hours > own.controller.running_hours:
+        meaning.append(f"Its generators run {emptied.running_hours:,.6g} h, not {own.controller.running_hours:,.6g} h.")
     meaning += _cost_notes(own)
     if dropped and emptied.unserved_kwh > own.controller.unserved_kwh + NEGLIGIBLE_KWH:
         meaning.append("It leaves more demand unserved, on which no cost is put.")
     return Baseline(" ".join(meaning), emptied.bill, emptied, npc=emptied.npc if dropped else math.nan)
+
+
+def _never_stops_beside_the_grid(controller: Controller) -> bool:
+    """As under a rule that runs a generator until the battery is charged, when there is no battery."""
+    run = controller.run
+    has_grid = run.energy.imported > NEGLIGIBLE_KWH or run.bill is not None
+    return has_grid and any(use.hours > _NEARLY_ALWAYS * run.hours for use in run.energy.generators.values())
 
 
 def _with_no_capacity(case: Case) -> Case:

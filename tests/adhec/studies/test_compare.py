@@ -240,3 +240,23 @@ def test_a_rival_may_have_other_ratings(cli):
     assert halved["share"] is None
     same = cli("sweep", "house", "--vary", "solar=4 kW", "-o", "swept", "--json").json["front"][0]
     assert (halved["bill"], halved["npc"]) == pytest.approx((same["bill"], same["npc"]))
+
+
+def test_rules_that_wait_for_a_missing_battery_give_no_baseline(site):
+    waiting = """
+step 1 h
+from library use storage
+param size = 4 kWh
+input sun : kW
+input need : kW
+bus ac
+use bank = storage(node = ac, capacity = size)
+flow roof : -> ac in 0 .. sun as renewable
+flow mains : -> ac in 0 .. 2 kW as import
+flow diesel : -> ac = 1 kW while bank.soc < 40 % as generator
+flow home : ac -> in 0 .. need as load
+merit ac : roof, bank, mains, home
+"""
+    found = adhec.load(site(waiting)).compare()
+    assert found["no_battery"] is None
+    assert "never stop a generator" in found["baselines"]["no_battery"]["left_out"]
