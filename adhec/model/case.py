@@ -39,8 +39,13 @@ class Case:
 
     @staticmethod
     def of(checked: Checked | Imported, site: Site | None, step: str | None, params: Mapping[str, object]) -> Case:
-        """Fixes a net's params and step. A param is a text with its unit, or a number in the param's own unit."""
-        settings = {name: _setting_as_text(checked.net, name, value) for name, value in params.items()}
+        """Fixes a net's params and step. A param is a text with its unit, or a number in the param's own unit.
+
+        The name of an input sets the rating of its equipment, which the case's site then carries.
+        """
+        texts = {name: _setting_as_text(checked.net, name, value) for name, value in params.items()}
+        ratings = {name: text for name, text in texts.items() if site and _is_input(checked.net, name)}
+        settings = {name: text for name, text in texts.items() if name not in ratings}
         site_params = site.params if site else {}
         from_site = {name: text for name, text in site_params.items() if name not in settings}
         try:
@@ -56,7 +61,7 @@ class Case:
         net = with_settings.net
         binding = net.bind(values, _step_in_hours(net, site, step))
         warnings = [*map(str, checked.warnings), *map(str, setting_warnings), *_causation_warnings(net)]
-        return Case(with_settings, binding, site and site.fitted_to(net), step, settings, warnings)
+        return Case(with_settings, binding, site and site.fitted_to(net).rated(ratings), step, settings, warnings)
 
     def with_params(self, params: Mapping[str, object]) -> Case:
         """This case with some more params set, or set anew."""
@@ -81,6 +86,11 @@ class Case:
 
     def _exact(self, end: Expr | None) -> Number | None:
         return None if end is None else self.binding.value(end)
+
+
+def _is_input(net: Net, name: str) -> bool:
+    quantity = net.first_named(name)
+    return quantity is not None and quantity.expr.kind == "input"
 
 
 def _step_in_hours(net: Net, site: Site | None, step: str | None) -> Fraction | None:

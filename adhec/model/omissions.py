@@ -1,4 +1,4 @@
-"""Points out what the money figures of a site would leave out: power with no role, and prices that no flow meets."""
+"""Points out what a site's money figures would leave out: power with no role, and prices that are unmet or missing."""
 
 from __future__ import annotations
 
@@ -37,10 +37,14 @@ class Omission:
     """Something that some figures leave out, and the text that puts it in."""
 
     origin: Origin
-    code: Literal["no-role", "unmet-price"]
+    code: Literal["no-role", "unmet-price", "no-price"]
     cause: str
     fix: str
     figures: tuple[Figure, ...]
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.cause[0].upper()}{self.cause[1:]}."
 
     def __str__(self) -> str:
         return f"{self.origin}: warning[{self.code}]: {self.cause}\n  fix: {self.fix}"
@@ -53,6 +57,7 @@ class _Prices(NamedTuple):
     exported: bool
     project: bool
     fuel: bool
+    forgets_fuel: bool
     alternative: bool
 
 
@@ -66,6 +71,7 @@ def omissions_of(case: Case) -> tuple[Omission, ...]:
         exported=site.tariff_entry is not None and site.tariff_entry.pays_for_export,
         project=site.costs is not None,
         fuel=site.costs is not None and site.costs.prices_fuel,
+        forgets_fuel=site.costs is not None and site.costs.forgets_fuel,
         alternative=site.costs is not None and site.costs.terms.alternative is not None,
     )
     return _omissions(case.checked, site.file, prices)
@@ -112,6 +118,10 @@ class _Finder:
             yield self._unmet(key, cause, Role.LOAD, "flow house : ac -> in 0 .. demand")
         if prices.fuel:
             yield from self._unmet_fuel_price()
+        elif prices.forgets_fuel and roles.fuel:
+            cause = "the net's fuel has no price, so the costs and the payback take it as free"
+            fix = f"under [costs], write `fuel = PRICE`, for each {roles.fuel_units[0]}; or `fuel = 0` if it is free"
+            yield Omission(self._in_site(("costs",)), "no-price", cause, fix, ("costs",))
 
     def _unmet(self, key: Key, cause: str, role: Role, example: str) -> Omission:
         flows = [flow for flow in self._roles.unassigned if self._likely_role(flow) is role]

@@ -21,6 +21,7 @@ from adhec.model.plant.reach import GridReach
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import ONE, ZERO, Expr, apply, const, total, walk
 from cpn.model.net import DT, Binding, Flow, Net, Quantity
+from energy.amounts import hourly_amount
 from energy.errors import DataError
 from energy.planning.dispatch import Storage
 from energy.roles import Role
@@ -69,6 +70,12 @@ class PlantRoles:
     export_limit: Expr | None
     import_room: GridRoom  # in each step
     export_room: GridRoom
+
+    @property
+    def fuel_units(self) -> list[str]:
+        """The units in which its fuel adds up, such as `L`."""
+        amounts = [hourly_amount(term.unit) for term in self.fuel]
+        return list(dict.fromkeys(str(amount.unit) for amount in amounts if amount))
 
 
 @lru_cache(maxsize=32)

@@ -34,6 +34,7 @@ class BillRecorder:
 
     def __init__(self, tariff: Tariff, timing: Timing) -> None:
         self._timing = timing
+        self._prices_export = tariff.selling is not None
         self._meter = Meter(tariff, timing.zone)
         self._meter_of_load_alone = Meter(tariff, timing.zone)
 
@@ -58,6 +59,7 @@ class BillRecorder:
             self_consumption=energy.self_consumption,
             self_sufficiency=energy.self_sufficiency,
             undeliverable_kwh=energy.beyond_import if energy.beyond_import > _NEGLIGIBLE_KWH else 0.0,
+            unpriced_export_kwh=0.0 if self._prices_export else paid.whole.export_kwh,
         )
 
 

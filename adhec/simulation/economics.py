@@ -68,8 +68,6 @@ def _caveats(costs: Costs, run: ClockedRun) -> list[str]:
         caveats.append(f"The run's {run.hours:,.6g} h are scaled up to a year, so seasons are left out.")
         if run.bill and run.bill.overall.demand_charge:
             caveats.append("Every month is taken to have a peak like the run's, and pays its demand charge once.")
-    if any(run.fuel.values()) and not costs.prices_fuel:
-        caveats.append("Fuel is burnt but costs nothing: give its price as `fuel` under [costs].")
     if run.bill and costs.terms.alternative is None and run.energy.off_grid_demand > _NEGLIGIBLE_KWH:
         caveats.append("The payback counts all fuel, but no saving for the demand that the grid cannot reach.")
     return caveats

@@ -11,6 +11,7 @@ from adhec.model.timing import Timing
 from cpn.engines.program import Schedule
 from cpn.engines.simulator import Outcome
 from cpn.model.arithmetic import to_float
+from cpn.model.net import Store
 from cpn.model.tolerance import TOLERANCE
 from energy.time import clock
 
@@ -63,10 +64,24 @@ def _broken_assumptions(case: Case, outcome: Outcome, timing: Timing) -> Iterato
 def _stores_out_of_bounds(case: Case, outcome: Outcome) -> Iterator[str]:
     for store in case.net.stores:
         level = outcome.initial(store.expr)
-        too_low = store.low is not None and level < case.number(store.low)
-        too_high = store.high is not None and level > case.number(store.high)
-        if too_low or too_high:
+        if _is_out_of_bounds(store, level, case):
             yield f"`{store.name}` starts outside its bounds, at {level:g} {store.unit}"
+
+
+def bad_start_warnings(case: Case) -> list[str]:
+    """For the levels that the net itself starts with. No run is needed."""
+    return [
+        f"`{store.name}` starts outside its bounds, which breaks `bounds:{store.name}` at once; "
+        "let its first level follow its size, as in `50 % * capacity`"
+        for store in case.net.stores
+        if store.initial.static and _is_out_of_bounds(store, case.number(store.initial), case)
+    ]
+
+
+def _is_out_of_bounds(store: Store, level: float, case: Case) -> bool:
+    too_low = store.low is not None and level < case.number(store.low)
+    too_high = store.high is not None and level > case.number(store.high)
+    return too_low or too_high
 
 
 def _show_step(step: int, timing: Timing) -> str:

@@ -205,6 +205,7 @@ class RunBill:
     self_consumption: float  # the share of the generation that was used on site; NaN if there was none
     self_sufficiency: float  # the share of the load that was not imported; NaN if there was none
     undeliverable_kwh: float = 0.0  # what `load_alone` buys although the import could not have carried it
+    unpriced_export_kwh: float = 0.0  # all that was exported, if the tariff says nothing of export
 
 
 @dataclass(slots=True)

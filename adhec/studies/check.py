@@ -11,7 +11,9 @@ from datetime import tzinfo
 
 from adhec.model.case import Case
 from adhec.model.omissions import omissions_of
+from adhec.model.roles import roles_of
 from adhec.simulation.priced_parts import priced_parts
+from adhec.simulation.proof_coverage import bad_start_warnings
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def check_case(case: Case) -> CheckResult:
     net = case.net
     site = case.site
     period = None
-    warnings = [*case.warnings, *map(str, omissions_of(case))]
+    warnings = [*case.warnings, *map(str, omissions_of(case)), *bad_start_warnings(case)]
     if site is not None and site.binds_every_input(net):
         inputs = site.inputs(case.binding)
         case.ranges()  # only to report a bad `range`
@@ -63,6 +65,8 @@ def check_case(case: Case) -> CheckResult:
         if site.costs is not None:  # likewise, for a price in the wrong unit or currency
             priced_parts(site, net)
             site.costs.currency(inputs.tariff.currency if inputs.tariff else "")
+            if site.costs.prices_fuel:
+                site.costs.fuel_cost(dict.fromkeys(roles_of(net).fuel_units, 0))
 
     counts = ElementCounts(
         places=len(net.places),

@@ -109,6 +109,11 @@ class Costs:
     def prices_fuel(self) -> bool:
         return any(price.number for price in self.terms.fuel)
 
+    @property
+    def forgets_fuel(self) -> bool:
+        """Whether it has no `fuel` at all, not even a price of 0."""
+        return "fuel" not in self.terms.model_fields_set
+
     def fuel_cost(self, burnt: Mapping[str, float]) -> float:
         """What some fuel costs. `burnt` has its amount in each unit."""
         return sum(amount * self.fuel_price(unit) for unit, amount in burnt.items())

@@ -232,6 +232,23 @@ class Site:
             sources[name] = sources[name].model_copy(update={"scale": sources[name].scale * factor})
         return self._with_sources(sources)
 
+    def rated(self, ratings: Mapping[str, str]) -> Site:
+        """A copy in which the equipment of these inputs has other ratings, such as "20 kW". With none, it is itself."""
+        if not ratings:
+            return self
+        sources = dict(self.sources)
+        for name, text in ratings.items():
+            with self.file.at(("inputs", name)):
+                written_kw = sources[name].peak(self.surroundings) if name in sources else None
+            if not written_kw:
+                fix = "change it in the site, under [inputs]; of an array, name one element"
+                raise DataError(f"`{name}` is an input, and is not bound to equipment with a rating", fix)
+            wanted_kw = float(parse_quantity(text, "kW"))
+            if wanted_kw < 0:
+                raise DataError(f"the rating of `{name}` is negative", "give 0 or more")
+            sources[name] = sources[name].model_copy(update={"scale": wanted_kw / written_kw})
+        return self._with_sources(sources)
+
     def serving(self, net: Net, lender: Site | None) -> Site:
         """A copy for another net. What it lacks of that net's derived inputs and times comes from `lender`."""
         lent: dict[str, Source] = {}

@@ -8,7 +8,7 @@ from adhec.model.omissions import Figure
 from adhec.model.roles import roles_of
 from adhec.render.html.page import Html, tile, tiles
 from adhec.render.text.layout import amount, counted, figure
-from adhec.render.text.payback import bill_caveats, payback_caveats, payback_sentences
+from adhec.render.text.payback import bill_caveats, export_caveats, payback_caveats, payback_sentences
 from adhec.render.text.run import describe_fuel
 from adhec.simulation.results import AnyRun, ClockedRun, Economics, UntimedRun
 from cpn.model.net import Net
@@ -43,7 +43,9 @@ def caveats_of(about: Figure, net: Net, run: ClockedRun) -> list[str]:
     told = {flow.origin for flow in roles_of(net).unassigned}
     for omission in run.omissions:
         if about in omission.figures and omission.origin not in told:
-            caveats.append(f"{omission.cause[0].upper()}{omission.cause[1:]}.")
+            caveats.append(omission.sentence)
+    if about == "bill" and run.bill:
+        caveats += export_caveats(run.bill)
     if about == "bill" and run.bill and has_bill_without_plant(run):
         caveats += bill_caveats(run.bill)
     if about == "costs" and run.economics:

@@ -53,6 +53,12 @@ def _years(years: list[int]) -> str:
     return f"{'year' if len(years) == 1 else 'years'} {', '.join(spans)}"
 
 
+def export_caveats(bill: RunBill) -> list[str]:
+    if not round(bill.unpriced_export_kwh, 3):
+        return []
+    return [f"The tariff has no `export`, so {amount(bill.unpriced_export_kwh, 'kWh')} are exported unpaid."]
+
+
 def bill_caveats(bill: RunBill) -> list[str]:
     return _undeliverable("The bill without the plant", bill.undeliverable_kwh, "kWh")
 

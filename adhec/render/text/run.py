@@ -9,7 +9,7 @@ from typing import NamedTuple
 from adhec.render.text.balance import balance_tables
 from adhec.render.text.cash_flow import cash_flow_lines
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs, show_moment
-from adhec.render.text.payback import bill_caveats, cost_caveats, payback_sentences
+from adhec.render.text.payback import bill_caveats, cost_caveats, export_caveats, payback_sentences
 from adhec.render.text.roles import describe_energy, describe_generators, describe_loads
 from adhec.simulation.results import (
     AnyRun,
@@ -28,6 +28,7 @@ from cpn.model.verdict import Verdict
 from energy.time.clock import show_duration
 
 _STORE_DECIMALS = 9  # hides the rounding left in an empty store
+_MEANING_OF_K_E = "k_E is the bill of the load alone, over this bill."
 _LARGEST_COST_REDUCTION = 999
 
 PART_COST_HEADINGS = ("investment", "replacement", "upkeep", "salvage", "total", "life, years")
@@ -160,7 +161,8 @@ def _money(run: ClockedRun) -> list[list[str]]:
         withheld = "the cost of energy, the payback and the cash flow need all roles"
         blocks.append(_economics(run.economics, [withheld, *run.economics.caveats]))
     if run.omissions:
-        blocks.append(["These figures are not complete: the warnings say what to add."])
+        of_prices = [omission.sentence for omission in run.omissions if omission.code != "no-role"]
+        blocks.append([*of_prices, "These figures are not complete: the warnings say what to add."])
     return blocks
 
 
@@ -175,7 +177,8 @@ def _bill_rows(bill: RunBill, wanted: Sequence[_BillColumn]) -> list[list[str]]:
 def _bill_alone(bill: RunBill) -> list[str]:
     rows = _bill_rows(bill, _BILL_COLUMNS)
     table = columns(rows, "<" + ">" * (len(rows[0]) - 1), indent=0)
-    return [*table, "  the shares and the bill of the load alone need all roles"]
+    notes = ["the shares and the bill of the load alone need all roles", *export_caveats(bill)]
+    return [*table, *(f"  {note}" for note in notes)]
 
 
 def _bill(bill: RunBill) -> list[str]:
@@ -185,7 +188,7 @@ def _bill(bill: RunBill) -> list[str]:
         row.append("+" if lines.cost_reduction > _LARGEST_COST_REDUCTION else f"{lines.cost_reduction:.2f}")
     shares = {"self-consumption": bill.self_consumption, "self-sufficiency": bill.self_sufficiency}
     known_shares = [f"{name} {100 * share:.1f} %" for name, share in shares.items() if not math.isnan(share)]
-    notes = [", ".join(known_shares), *bill_caveats(bill)]
+    notes = [", ".join(known_shares), _MEANING_OF_K_E, *export_caveats(bill), *bill_caveats(bill)]
     return [*columns(rows, "<" + ">" * (len(rows[0]) - 1), indent=0), *(f"  {note}" for note in notes)]
 
 

@@ -9,7 +9,6 @@ from adhec.model.case import Case
 from adhec.model.opening import resolve
 from adhec.model.physics_files import Physics, load_physics
 from adhec.model.site.site import Site
-from adhec.studies.ratings import with_ratings
 from adhec.studies.sweep.grid import split_list
 from dsl.build import read_net
 from energy.errors import DataError
@@ -23,10 +22,7 @@ def rival_case(case: Case, site: Site, rival: str, physics: Physics) -> Case:
     the site's params that make it a rival, so it brings those too.
     """
     if "=" in rival and not os.path.exists(rival):
-        written = _read_settings(rival)
-        ratings = {name: value for name, value in written.items() if _is_input(name, case)}
-        params = {name: value for name, value in written.items() if name not in ratings}
-        return with_ratings(case.with_params(params), ratings)
+        return case.with_params(_read_settings(rival))
 
     path = resolve(rival)
     its_site = Site(path) if path.suffix.lower() == ".toml" else None
@@ -38,11 +34,6 @@ def rival_case(case: Case, site: Site, rival: str, physics: Physics) -> Case:
         shared_site.params = its_site.params
     settings = {name: value for name, value in case.settings.items() if net.has_name(name)}
     return Case.of(checked, shared_site, f"{case.binding.step_ms} ms", settings)
-
-
-def _is_input(name: str, case: Case) -> bool:
-    quantity = case.net.first_named(name)
-    return quantity is not None and quantity.expr.kind == "input"
 
 
 def _read_settings(text: str) -> dict[str, str]:

@@ -18,9 +18,9 @@ from adhec.model.inputs import Inputs
 from adhec.model.opening import open_target, resolve
 from adhec.model.site.site import Site
 from adhec.simulation.input_choice import choose_inputs
+from adhec.simulation.proof_coverage import bad_start_warnings
 from adhec.simulation.results import ClockedRun
 from adhec.simulation.runner import simulate_case
-from adhec.studies.ratings import with_ratings
 from adhec.studies.sweep.grid import Choice
 from adhec.studies.sweep.results import UNDELIVERABLE, UNSERVED, SweptCase
 from energy.errors import DataError
@@ -80,7 +80,9 @@ def run_case(base: SweepBase, choice: Choice) -> SweptCase:
             run = simulate_case(case, inputs)
     except InputError as error:
         return SweptCase(choice, figures={}, failed=None, error=_on_one_line(str(error)))
-    return SweptCase(choice, _figures(run), run.failed, None if run.complete else run.why_ended_early, run.caveats)
+    bad_starts = [f"In some cases {warning}." for warning in bad_start_warnings(case)] if run.failed else []
+    early_end = None if run.complete else run.why_ended_early
+    return SweptCase(choice, _figures(run), run.failed, early_end, [*run.caveats, *bad_starts])
 
 
 def _on_one_line(message: str) -> str:
@@ -143,13 +145,13 @@ def _with_site_settings(base: SweepBase, site_settings: Choice) -> Case:
         raise DataError("a year and a seed are whole numbers", "write them like `2015 .. 2020`")
     numbers = {name: int(text) for name, text in texts.items()}
     site = Site(case.site.file.path, weather, numbers.get("year"), numbers.get("seed"))
-    return Case.of(case.checked, site, base.step, case.settings)
+    return Case.of(case.checked, site, base.step, dict(base.settings))
 
 
 @lru_cache(maxsize=2)
 def _with_ratings(base: SweepBase, site_settings: Choice, ratings: Choice) -> Case:
     """Scale the equipment that some inputs are bound to, so that it has these ratings."""
-    return with_ratings(_with_site_settings(base, site_settings), dict(ratings))
+    return _with_site_settings(base, site_settings).with_params(dict(ratings))
 
 
 @lru_cache(maxsize=2)

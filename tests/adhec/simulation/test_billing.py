@@ -90,3 +90,10 @@ def test_a_year_pays_a_demand_charge_twelve_times(cli, site, write, start, durat
     found = cli("simulate", path, "--input", table, "--start", start, "--duration", duration, "--json").json
     assert found["economics"]["npc"] == pytest.approx(12 * 10 * mean_peak)
     assert found["economics"]["net_present_gain"] == pytest.approx(0)  # the demand alone has the same peaks
+
+
+@pytest.mark.parametrize(("price", "is_said"), [("", True), ("tariff.export = 0", False)])
+def test_export_that_the_tariff_says_nothing_of_is_pointed_out(cli, site, write, price, is_said):
+    path = site(DEAR_EVENING + price)
+    write("shop.cpn", NET + "flow sold : ac -> = 2 kW as export\n")
+    assert ("so 48 kWh are exported unpaid" in cli("simulate", path).out) == is_said

@@ -91,9 +91,12 @@ class Solar(_UnderWeather):
         tilt = own_plane.get("tilt", _DEFAULT_TILT) if self.tilt is None else self.tilt
         azimuth = own_plane.get("azimuth", towards_equator) if self.azimuth is None else self.azimuth
 
-        if self.tilt is None or self.azimuth is None:
-            surroundings.note(f"the PV array was taken at a `tilt` of {tilt:g} and an `azimuth` of {azimuth:g}")
-        elif _faces_away_from_sun(tilt, azimuth, latitude):
+        assumed = [f"a `tilt` of {tilt:g}"] if self.tilt is None else []
+        if self.azimuth is None:
+            assumed.append(f"an `azimuth` of {azimuth:g}")
+        if assumed:
+            surroundings.note(f"the PV array was taken at {' and '.join(assumed)}; state yours beside its `pv`")
+        if self.azimuth is not None and _faces_away_from_sun(tilt, azimuth, latitude):
             surroundings.note(f"an `azimuth` of {azimuth:g} faces away from the sun: north is 0, and south is 180")
         return tilt, azimuth
 

@@ -136,6 +136,16 @@ def test_rises_reach_the_present_cost_and_the_text(cli, site):
 def test_what_the_costs_leave_out_is_said_beside_them(cli, site):
     out = cli("simulate", site(costs="parts.set = { price = 100, running_upkeep = 1 }")).out
     assert "The run's 24 h are scaled up to a year" in out
-    assert "Fuel is burnt but costs nothing" in out
+    assert "The net's fuel has no price" in out
     assert "The `running_upkeep` of `set` is left out" in out
-    assert "Fuel is burnt" not in cli("simulate", site(costs="fuel = 1")).out
+    assert "has no price" not in cli("simulate", site(costs="fuel = 1")).out
+
+
+def test_check_finds_fuel_with_no_price_or_with_that_of_another_unit(cli, site):
+    unpriced = cli("check", site())
+    assert "warning[no-price]" in unpriced.err
+    assert "`fuel = PRICE`, for each L" in unpriced.err
+    assert cli("check", site(costs="fuel = 0")).err == ""
+    by_weight = cli("check", site(costs='fuel = "2 GBP/kg"'))
+    assert by_weight.status == 2
+    assert "the net measures fuel in L" in by_weight.err

@@ -151,7 +151,7 @@ def test_a_case_that_breaks_a_property_is_marked_and_errors_are_told_by_cause(cl
     resumed = cli(*command, "--json")
     assert (resumed.json["best"]["price"], resumed.json["broken_by_property"]) == ("2", {"fuse": 1})
     assert [error["cases"] for error in resumed.json["errors"]] == [3]
-    assert "Fuel is burnt but costs nothing" in resumed.err
+    assert "the net's fuel has no price" in resumed.err
 
 
 def test_equipment_years_and_seeds(cli, write):
