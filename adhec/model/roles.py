@@ -18,6 +18,7 @@ from adhec.model.plant.grid_room import NO_LIMIT, GridRoom, grid_room
 from adhec.model.plant.layout import unassigned_flows
 from adhec.model.plant.powers import Powers, Term, Terms, factor_to, sum_of
 from adhec.model.plant.reach import GridReach
+from adhec.model.plant.ties import RoundTrip, round_trips
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import ONE, ZERO, Expr, apply, const, total, walk
 from cpn.model.net import DT, Binding, Flow, Net, Quantity
@@ -65,6 +66,7 @@ class PlantRoles:
     generators: tuple[Generator, ...]
     # The first release spread a plant's costs over its `served` alone, and nets on its modules keep that figure.
     uncosted_loads: tuple[str, ...]
+    round_trips: tuple[RoundTrip, ...]  # no role is right for their flows
 
     import_limit: Expr | None  # in params; None if the net does not declare its grid, or shows no limit
     export_limit: Expr | None
@@ -87,7 +89,8 @@ def roles_of(net: Net) -> PlantRoles:
     batteries = find_batteries(assignment)
     from_fuel = powers.from_fuel()
     plant_powers = {net.quantities[name].expr for name in (*loads.inputs, *renewables.inputs)}
-    unassigned = unassigned_flows(net, assignment.layout, assignment.role_of)
+    crossing = unassigned_flows(net, assignment.layout, assignment.role_of)
+    unassigned = tuple(flow for flow in crossing if flow.name not in powers.recovered)
     import_limit = _limit_of(Role.IMPORT, assignment, powers)
     import_room = grid_room(powers.counted(Role.IMPORT), plant_powers)
     return PlantRoles(
@@ -118,6 +121,7 @@ def roles_of(net: Net) -> PlantRoles:
         batteries=batteries,
         generators=find_generators(assignment, powers.counted(Role.GENERATOR)),
         uncosted_loads=tuple(flow.name for flow in powers.counted(Role.FLEXIBLE) if is_from_first_library(flow)),
+        round_trips=tuple(round_trips(assignment)),
         import_limit=import_limit,
         export_limit=_limit_of(Role.EXPORT, assignment, powers),
         import_room=import_room,

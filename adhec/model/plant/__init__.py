@@ -6,6 +6,7 @@
 - `grid_room`: what the grid can give and take in each step.
 - `references`: which names each statement reads.
 - `repeats`: which statements only say again what others say.
+- `ties`: which flows follow others that no bus joins them to.
 - `powers`: the powers of each role, with no energy counted twice.
 - `equipment`: the batteries and the generators.
 - `formulas`: what the shape of an expression tells.

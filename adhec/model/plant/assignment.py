@@ -48,6 +48,11 @@ def is_from_first_library(element: Element) -> bool:
     return element.origin.in_library and PurePosixPath(element.origin.file).stem in _FIRST_MODULES
 
 
+def _is_a_modules_lack(quantity: Quantity) -> bool:
+    """What a library's module lacks behind its load says nothing of the net's own loads."""
+    return quantity.role == Role.UNSERVED and quantity.origin.in_library and not is_from_first_library(quantity)
+
+
 class Assignment:
     """The roles of one net. `role_of` has each quantity that has one."""
 
@@ -57,7 +62,12 @@ class Assignment:
         self.power_inputs = {quantity.expr: quantity for quantity in net.inputs if is_power(quantity)}
         with_role = [quantity for quantity in net.quantities.values() if quantity.role]
         self.role_of = {quantity.name: Role(quantity.role) for quantity in with_role}
-        self.declared = {Role(quantity.role) for quantity in with_role if not is_from_first_library(quantity)}
+        self._modules_lacks = {quantity.name for quantity in with_role if _is_a_modules_lack(quantity)}
+        self.declared = {
+            Role(quantity.role)
+            for quantity in with_role
+            if not is_from_first_library(quantity) and quantity.name not in self._modules_lacks
+        }
 
         self._take_over_from_lets()
         self._go_by_names()
@@ -119,7 +129,8 @@ class Assignment:
         """The net's own `fuel` or `unserved` is the total. Those of its modules count only where it has none."""
         own = [quantity for quantity in named if "." not in quantity.name]
         if own:
-            self.role_of = {name: other for name, other in self.role_of.items() if other is not role}
+            in_total = {name for name, other in self.role_of.items() if other is role} - self._modules_lacks
+            self.role_of = {name: other for name, other in self.role_of.items() if name not in in_total}
         self._give(role, own[:1] or named)
 
     def _go_by_what_feeds_them(self) -> None:

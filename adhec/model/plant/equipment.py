@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from adhec.model.plant.assignment import BATTERY_STORES, RUNNING_PLACE, Assignment
 from adhec.model.plant.powers import factor_to
+from adhec.model.plant.ties import engine_behind
 from cpn.model.expr import ZERO, Expr, lt
 from cpn.model.net import Flow, Quantity, Store
 from cpn.model.tolerance import tolerant
@@ -60,11 +61,13 @@ def find_generators(assignment: Assignment, counted: list[Quantity]) -> tuple[Ge
     }
     powers: dict[str, list[str]] = {}
     for power in counted:
-        if isinstance(power, Flow) and power.condition in place_of:
-            name = place_of[power.condition]
-            running[name] = power.condition
+        engine = engine_behind(power, assignment)
+        main = engine if engine is not None and engine in counted else power  # its heat is no second generator
+        if isinstance(main, Flow) and main.condition in place_of:
+            name = place_of[main.condition]
+            running[name] = main.condition
         else:
-            name = power.name
-            running[name] = tolerant(lt(ZERO, power.expr * factor_to("kW", power)))
+            name = main.name
+            running[name] = tolerant(lt(ZERO, main.expr * factor_to("kW", main)))
         powers.setdefault(name, []).append(power.name)
     return tuple(Generator(name, condition, tuple(powers.get(name, ()))) for name, condition in running.items())

@@ -6,7 +6,7 @@ the outside or get there, and else at the plant's bus. So a car's charge is what
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from adhec.model.plant.assignment import LOAD_INPUT, RENEWABLE_INPUTS, Assignment
@@ -14,6 +14,7 @@ from adhec.model.plant.formulas import feeding_inputs, potential, stays_within, 
 from adhec.model.plant.layout import power_flows
 from adhec.model.plant.reach import fuel_borne_flows, grid_reach
 from adhec.model.plant.repeats import Repeats
+from adhec.model.plant.ties import recovered_heat
 from cpn.model.expr import ONE, ZERO, Expr, apply, const, ite, lt, total
 from cpn.model.net import Flow, Quantity
 from cpn.model.tolerance import tolerant
@@ -84,6 +85,8 @@ class Powers:
         self._power_inputs = assignment.power_inputs
         self._repeats = Repeats(assignment.net, assignment.references)
         self.grid = grid_reach(assignment.net, assignment.role_of)
+        self.recovered = recovered_heat(assignment)
+        self._fuel_borne = fuel_borne_flows(assignment.net, assignment.role_of, self.recovered)
 
     def of(self, role: Role) -> Terms:
         """The terms of a role that is no more than the sum of its quantities."""
@@ -96,7 +99,7 @@ class Powers:
 
     def from_fuel(self) -> Terms:
         """The power of fuel that arrives in the plant or at its loads, other than from generators."""
-        flows = fuel_borne_flows(self._net, self._assignment.role_of)
+        flows = self._fuel_borne
         loads = {load.name for load in (*self.counted(Role.LOAD), *self.counted(Role.FLEXIBLE))}
         return (
             *(self._term(flow) for flow in flows if flow.name in loads),
@@ -128,7 +131,9 @@ class Powers:
         ranged = _ranged(self._assignment.with_role(Role.LOAD))
         has_fixed_flow = any(flow.range is None for flow in _flows(firm))
         has_let = len(_flows(firm)) < len(firm)
-        for term in self._beyond_shortfalls(self.counted(Role.UNSERVED), ranged):
+        behind = self._lacking_behind_loads(ranged)
+        unserved += behind.values()
+        for term in self._beyond_shortfalls(self.counted(Role.UNSERVED), ranged, but_for=behind):
             quantity = self._net.quantities[term.name]
             term = term._replace(name=self._repeats.load_that_lacks(quantity, firm))
             unserved.append(term)
@@ -168,7 +173,7 @@ class Powers:
     def _burnt_behind_loads(self) -> Terms:
         """What a boiler adds behind a heat pump. No load has drawn it, and so it is demand of its own."""
         generators = _flows(self.counted(Role.GENERATOR))
-        supplies = [*generators, *fuel_borne_flows(self._net, self._assignment.role_of)]
+        supplies = [*generators, *self._fuel_borne]
         return tuple(
             _arriving(flow)
             for flow in supplies
@@ -227,10 +232,12 @@ class Powers:
     def _shortfall(self, flow: Flow) -> Term:
         return Term(flow.name, (potential(flow) - flow.expr) * self.to_kw(flow))
 
-    def _beyond_shortfalls(self, stated: list[Quantity], ranged: list[Flow]) -> Terms:
+    def _beyond_shortfalls(self, stated: list[Quantity], ranged: list[Flow], but_for: Collection[str] = ()) -> Terms:
         """The terms of what is stated to be missing, less what ranged flows tell already: `load - served`."""
         retold: list[tuple[Term, set[str]]] = []  # each with the flows whose shortfall it tells again
         for term in self._terms(stated):
+            if term.name in but_for:
+                continue
             flows = self._repeats.shortfalls_in(self._net.quantities[term.name], stated, ranged)
             names = {flow.name for flow in flows}
             told = [*map(self._shortfall, flows), *(other for other, its in retold if set() < its <= names)]
@@ -252,6 +259,16 @@ class Powers:
                 is_told = tolerant(lt(ZERO, sum_of(map(self._shortfall, before))))
                 terms.append(Term(flow.name, ite(is_told, ZERO, self._shortfall(flow).expr)))
         return terms
+
+    def _lacking_behind_loads(self, ranged: list[Flow]) -> dict[str, Term]:
+        """What fixed flows behind a load are stated to lack, by the name that states it. It adds no demand."""
+        fixed = self._behind_load - {flow.name for flow in ranged}
+        stated = self.counted(Role.UNSERVED)
+        return {
+            term.name: term._replace(name=flow)
+            for term in self._terms(stated)
+            if (flow := self._repeats.flow_that_lacks(self._net.quantities[term.name], fixed, stated))
+        }
 
     def _with_returns(self, terms: Terms) -> Terms:
         """The loads, less what the stores behind them give back to the plant, as a car may."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from adhec.model.plant.layout import links_of, power_flows, reachable
@@ -40,13 +40,16 @@ def grid_reach(net: Net, role_of: Mapping[str, Role]) -> GridReach:
     return GridReach(nodes - reached, nodes - connected)
 
 
-def fuel_borne_flows(net: Net, role_of: Mapping[str, Role]) -> list[Flow]:
-    """The flows in which the power of fuel meets other power or goes to a load, but for those of generators."""
+def fuel_borne_flows(net: Net, role_of: Mapping[str, Role], recovered: Collection[str]) -> list[Flow]:
+    """The flows in which the power of fuel meets other power or goes to a load, but for those of generators.
+
+    `recovered` are the flows of engines' heat, which is the power of fuel too.
+    """
     flows = power_flows(net)
     links = links_of(flows)
 
     def is_fuel(flow: Flow) -> bool:
-        return role_of.get(flow.name) is Role.FUEL
+        return role_of.get(flow.name) is Role.FUEL or flow.name in recovered
 
     def brings_other_power(flow: Flow) -> bool:
         return role_of.get(flow.name) in (*_SOURCES, *CONSUMING) or (flow.source is None and not is_fuel(flow))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from adhec.model.plant.formulas import potential
 from adhec.model.plant.references import References
@@ -72,6 +72,12 @@ class Repeats:
     def _sources_of(self, quantity: Quantity) -> frozenset[str]:
         """The powers that it is worked out from, short of other flows."""
         return self._references.behind(quantity, self._flow_names) & (self._powers - self._flow_names)
+
+    def flow_that_lacks(self, unserved: Quantity, flows: Collection[str], stated: Sequence[Quantity]) -> str | None:
+        """Which of these flows some unserved power is worked out from, outside its `stated` parts."""
+        whole = self._flow_names | {quantity.name for quantity in stated}
+        subtracted = self._references.sum_in(unserved, whole).subtracted & self._flow_names
+        return min(subtracted) if subtracted and subtracted <= set(flows) else None
 
     def load_that_lacks(self, unserved: Quantity, loads: list[Quantity]) -> str:
         """The name of the load to which some unserved power belongs; or its own name, if that does not show."""

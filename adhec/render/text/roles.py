@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 
+from adhec.model.roles import roles_of
 from adhec.render.text.layout import amount, columns, figure
 from adhec.simulation.results import PlantEnergy
+from cpn.model.net import Net
 
 _KWH_DECIMALS = 6  # hides rounding
 
@@ -37,14 +39,16 @@ def describe_energy(energy: PlantEnergy) -> list[str]:
     return ["By role", *columns(rows, "<<")]
 
 
-def describe_loads(energy: PlantEnergy) -> list[str]:
+def describe_loads(net: Net, energy: PlantEnergy) -> list[str]:
     """A single load is told well enough by the totals."""
     if len(energy.loads) < 2:
         return []
     rows = [["Loads", "served kWh", "unserved kWh", "in hours"]]
+    measured = {term.name for term in roles_of(net).served}  # what is served behind a load counts as that load's
     for name, load in energy.loads.items():
         figures = (load.served, load.unserved, load.unserved_hours)
-        rows.append([f"  {name}", *(figure(round(number, _KWH_DECIMALS)) for number in figures)])
+        served, *lacked = (figure(round(number, _KWH_DECIMALS)) for number in figures)
+        rows.append([f"  {name}", served if name in measured else "", *lacked])
     return columns(rows, "<>>>", indent=0)
 
 
