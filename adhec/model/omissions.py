@@ -18,9 +18,11 @@ from cpn.model.expr import TRUE, variables
 from cpn.model.net import Flow, Origin, Quantity
 from dsl.build import Checked
 from energy.roles import Role
+from energy.time import clock
 from energy.units import HOUR, parse_unit
 
 if TYPE_CHECKING:  # a run of a bare net need not wait for the reader of site files
+    from adhec.model.site.site import Site
     from adhec.model.site.toml_file import Key, TomlFile
 
 Figure = Literal["bill", "costs", "shares", "unserved"]
@@ -37,7 +39,7 @@ class Omission:
     """Something that some figures leave out, and the text that puts it in."""
 
     origin: Origin
-    code: Literal["no-role", "unmet-price", "no-price"]
+    code: Literal["no-role", "unmet-price", "no-price", "round-trip", "long-step"]
     cause: str
     fix: str
     figures: tuple[Figure, ...]
@@ -74,7 +76,18 @@ def omissions_of(case: Case) -> tuple[Omission, ...]:
         forgets_fuel=site.costs is not None and site.costs.forgets_fuel,
         alternative=site.costs is not None and site.costs.terms.alternative is not None,
     )
-    return _omissions(case.checked, site.file, prices)
+    return (*_omissions(case.checked, site.file, prices), *_unseen_peaks(case, site))
+
+
+def _unseen_peaks(case: Case, site: Site) -> Iterator[Omission]:
+    window_ms = site.tariff_entry.demand_window_ms if site.tariff_entry else None
+    if window_ms is None or case.binding.step_ms <= window_ms:
+        return
+    step, window = clock.show_duration(case.binding.step_ms), clock.show_duration(window_ms)
+    cause = f"the demand charge is for peaks of {window}, which steps of {step} smooth out, so it may be too low"
+    fix = f'run with `--step "{window}"`, on data that are as fine; or set `demand_window` to what your meter has'
+    origin = Origin(str(site.file.path), site.file.line_of(("tariff", "demand")))
+    yield Omission(origin, "long-step", cause, fix, ("bill", "costs"))
 
 
 @lru_cache(maxsize=16)
@@ -82,6 +95,7 @@ def _omissions(checked: Checked, file: TomlFile, prices: _Prices) -> tuple[Omiss
     finder = _Finder(checked, file, prices)
     found = (
         *finder.unmet_prices(),
+        *finder.round_trips(),
         *finder.unassigned_flows(),
         *finder.unstated_shortfalls(),
         *finder.unstated_curtailment(),
@@ -167,8 +181,24 @@ class _Finder:
         flow = self._net.quantities[power]
         return isinstance(flow, Flow) and flow.source is not None
 
+    def round_trips(self) -> Iterator[Omission]:
+        for filling, store, returning in self._roles.round_trips:
+            cause = (
+                f"the power of `{filling.name}` comes back as `{returning.name}` by way of `{store.name}`, "
+                f"which is in {store.unit}, so the load, the shares and the cost of energy would count it twice"
+            )
+            fix = (
+                f"keep `{store.name}` in kWh, and let both flows end there, each with an `efficiency` and no role: "
+                f"`flow {filling.name} : {filling.source} -> {store.name} …` "
+                f"and `flow {returning.name} : {store.name} -> {returning.target} …`"
+            )
+            yield Omission(store.origin, "round-trip", cause, fix, (*self._money, "shares"))
+
     def unassigned_flows(self) -> Iterator[Omission]:
+        told = {flow.name for trip in self._roles.round_trips for flow in (trip.filling, trip.returning)}
         for flow in self._roles.unassigned:
+            if flow.name in told:
+                continue
             role = self._likely_role(flow)
             arrives = role in _ARRIVING
             others = [other for other in (_ARRIVING if arrives else _LEAVING) if other is not role]
@@ -181,7 +211,7 @@ class _Finder:
 
     def unstated_shortfalls(self) -> Iterator[Omission]:
         """Finds the `lacking` of `flow house : ac -> = demand - lacking`, in a net that has no unserved power."""
-        if self._roles.unserved:
+        if any(term.name not in self._roles.behind_load for term in self._roles.unserved):
             return
         formulas = {formula.expr: formula for formula in self._without_role() if not isinstance(formula, Flow)}
         for term in self._roles.served:

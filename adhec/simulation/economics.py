@@ -63,7 +63,7 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
 
 
 def _caveats(costs: Costs, run: ClockedRun) -> list[str]:
-    caveats = []
+    caveats = run.store_caveats
     if run.years < _NEARLY_A_YEAR:
         caveats.append(f"The run's {run.hours:,.6g} h are scaled up to a year, so seasons are left out.")
         if run.bill and run.bill.overall.demand_charge:

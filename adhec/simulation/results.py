@@ -20,6 +20,7 @@ from energy.economics.tariff import Charges
 
 SECONDS_PER_HOUR = 3600
 HOURS_PER_YEAR = 8760
+_NOTABLE_SHARE = 0.02
 
 PlainValue = bool | int | float
 """The value of a variable of the net, as a built-in Python type."""
@@ -330,6 +331,14 @@ class ClockedRun(BaseRun):
     def years(self) -> float:
         """The length of the run. It is NaN without a step, and so is any figure for a year that is made with it."""
         return self.hours / HOURS_PER_YEAR or math.nan
+
+    @property
+    def store_caveats(self) -> list[str]:
+        """A sentence, if the plant lived on what its stores held at the start."""
+        if not 0 < _NOTABLE_SHARE * self.energy.served < -sum(self.balance.stored.values()):
+            return []
+        drawn = f"The stores end lower than they start, by over {100 * _NOTABLE_SHARE:g} % of the load served"
+        return [f"{drawn}. That energy counts as free, and not as bought or burnt."]
 
     @property
     def caveats(self) -> list[str]:

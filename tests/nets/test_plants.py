@@ -115,4 +115,7 @@ def test_the_harbour_of_the_guide_is_proved_and_its_commands_run(cli, write):
     assert ["verify", "harbour.toml"] in commands
     for command in commands:
         ended = cli(*command, *(["--timeout", GENEROUS_SECONDS] if command[0] == "verify" else []))
-        assert (ended.status, ended.err) == (0, ""), command
+        warnings = ended.err.splitlines()
+        if command[0] == "sweep":  # the harbour's grid has outages
+            assert "that the grid could not deliver" in warnings.pop()
+        assert (ended.status, warnings) == (0, []), command

@@ -101,6 +101,11 @@ class TariffEntry:
     def pays_for_export(self) -> bool:
         return self._table.selling not in (None, 0)
 
+    @property
+    def demand_window_ms(self) -> int | None:
+        """None if there is no demand charge."""
+        return round(self._table.demand_window * clock.MINUTE) if self._table.demand else None
+
     def money(self, surroundings: Surroundings) -> Unit:
         """The currency that the table names, or else the one that its prices are in."""
         name = self._table.currency or self._currency_of_import_file(surroundings)

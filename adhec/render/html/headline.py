@@ -44,6 +44,8 @@ def caveats_of(about: Figure, net: Net, run: ClockedRun) -> list[str]:
     for omission in run.omissions:
         if about in omission.figures and omission.origin not in told:
             caveats.append(omission.sentence)
+    if about in ("shares", "bill"):
+        caveats += run.store_caveats
     if about == "bill" and run.bill:
         caveats += export_caveats(run.bill)
     if about == "bill" and run.bill and has_bill_without_plant(run):

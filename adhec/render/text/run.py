@@ -42,8 +42,8 @@ def describe_run(net: Net, run: AnyRun) -> str:
         [
             [title, _agreement(run.journal)] if run.journal else [title],
             *balance_tables(net, run),
-            describe_energy(run.energy),
-            describe_loads(run.energy),
+            [*describe_energy(run.energy), *(f"  {caveat}" for caveat in run.store_caveats)],
+            describe_loads(net, run.energy),
             describe_generators(run.energy),
             _stores(run),
             _modes(run),
@@ -161,8 +161,8 @@ def _money(run: ClockedRun) -> list[list[str]]:
         withheld = "the cost of energy, the payback and the cash flow need all roles"
         blocks.append(_economics(run.economics, [withheld, *run.economics.caveats]))
     if run.omissions:
-        of_prices = [omission.sentence for omission in run.omissions if omission.code != "no-role"]
-        blocks.append([*of_prices, "These figures are not complete: the warnings say what to add."])
+        causes = [omission.sentence for omission in run.omissions if omission.code != "no-role"]
+        blocks.append([*causes, "These figures are not complete: the warnings say what to add."])
     return blocks
 
 

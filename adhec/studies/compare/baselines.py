@@ -203,8 +203,9 @@ def _simulated_without_battery(own: Trial) -> Baseline | LeftOut:
     case = own.case
     batteries = roles_of(case.net).batteries
     capacities = [params_behind(case.net, battery.store.high) for battery in batteries]
-    if not all(capacities):
-        return LeftOut("the battery's capacity is no param, so it cannot be set to 0")
+    if fixed := [battery.store.name for battery, params in zip(batteries, capacities, strict=True) if not params]:
+        hint = "; if that is no battery, end the real one's line with `as battery`" if any(capacities) else ""
+        return LeftOut(f"the capacity of {_listed(fixed)} is not a plain param, so it cannot be set to 0{hint}")
     described = ", ".join(f"`{name}`" for name in dict.fromkeys(params[-1] for params in capacities)) + " at 0"
 
     dropped = battery_parts(case)

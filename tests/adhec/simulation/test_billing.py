@@ -97,3 +97,10 @@ def test_export_that_the_tariff_says_nothing_of_is_pointed_out(cli, site, write,
     path = site(DEAR_EVENING + price)
     write("shop.cpn", NET + "flow sold : ac -> = 2 kW as export\n")
     assert ("so 48 kWh are exported unpaid" in cli("simulate", path).out) == is_said
+
+
+@pytest.mark.parametrize(("step", "is_said"), [("1 h", True), ("15 min", False)])
+def test_a_step_that_hides_the_peaks_of_a_demand_charge_is_pointed_out(cli, site, step, is_said):
+    ended = cli("simulate", site('tariff = { import = 0, demand = "10 EUR/kW" }'), "--step", step)
+    assert ("warning[long-step]" in ended.err) == is_said
+    assert ("The demand charge is for peaks of 15 min" in ended.out) == is_said

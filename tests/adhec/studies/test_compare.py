@@ -112,7 +112,7 @@ def test_off_the_grid(cli, site, tmp_path):
 def test_a_battery_that_cannot_be_taken_out_gives_no_baseline(cli, site):
     ended = cli("compare", site(VILLAGE.replace("0 .. size", "0 .. 4 kWh"), ""))
     assert ended.status == 0
-    assert "“No battery” is left out: the battery's capacity is no param" in ended.out
+    assert "“No battery” is left out: the capacity of `cells` is not a plain param" in ended.out
 
 
 @pytest.mark.parametrize(("rival", "cause"), [("size=", "is no setting"), ("sise=1 kWh", "size")])
@@ -233,6 +233,7 @@ def test_no_cost_with_no_battery_is_given_if_no_part_is_known_to_be_the_battery(
     assert "give that part a `worn_by`" in baseline["meaning"]
 
 
+@pytest.mark.thorough
 def test_a_rival_may_have_other_ratings(cli):
     found = cli("compare", "house", "solar=4 kW", "--json").json
     own, halved = found["nets"]
