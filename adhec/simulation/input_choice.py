@@ -41,7 +41,11 @@ def choose_inputs(
     A site's tariff applies to a table too.
     """
     inputs = _read_and_cut(case, table, start, _length_ms(duration), options or Options(), fill, averaged)
-    return inputs if table is None else _with_site_tariff(case, inputs)
+    if table is None:
+        return inputs
+    rerated = case.site.rerated if case.site else ()
+    unscaled = [f"the rating of `{name}` sets its costs and range, but does not scale the table" for name in rerated]
+    return _with_site_tariff(case, replace(inputs, notes=[*inputs.notes, *unscaled]))
 
 
 def _read_and_cut(

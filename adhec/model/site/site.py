@@ -65,6 +65,7 @@ class Site:
         self._written_sources = self.sources  # a copy for a net with arrays has a source for each element
         self._fitted_to: Net | None = None
         self._may_bind_more = False
+        self.rerated: tuple[str, ...] = ()  # the inputs whose equipment has another rating than the file's
         self.surroundings = Surroundings(
             folder=path.parent,
             timezone=keys.timezone,
@@ -247,7 +248,9 @@ class Site:
             if wanted_kw < 0:
                 raise DataError(f"the rating of `{name}` is negative", "give 0 or more")
             sources[name] = sources[name].model_copy(update={"scale": wanted_kw / written_kw})
-        return self._with_sources(sources)
+        other = self._with_sources(sources)
+        other.rerated = tuple(dict.fromkeys([*self.rerated, *ratings]))
+        return other
 
     def serving(self, net: Net, lender: Site | None) -> Site:
         """A copy for another net. What it lacks of that net's derived inputs and times comes from `lender`."""

@@ -63,9 +63,11 @@ def _headline(comparison: Comparison) -> Html:
 
     title = _WINNER_TITLES[comparison.cost_kind]
     shown = [tile(title, cheapest.name, _verdict_on(cheapest, comparison), "bad" if cheapest.run.failed else "good")]
-    if comparison.cost_kind == "npc":
-        shown.append(tile("Its net present cost", money(cheapest.npc, 0)))
     without, best = comparison.without_battery, comparison.best_possible
+    if comparison.cost_kind == "npc":
+        npc_without = without.npc if isinstance(without, Baseline) else math.nan
+        detail = "" if math.isnan(npc_without) else f"{money(npc_without, 0)} with no battery"
+        shown.append(tile("Its net present cost", money(cheapest.npc, 0), detail))
     if comparison.has_tariff:
         detail = f"{money(without.bill)} with no battery" if isinstance(without, Baseline) else ""
         if isinstance(without, Baseline) and without.simulated and without.simulated.run.fuel:

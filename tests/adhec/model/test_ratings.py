@@ -59,3 +59,10 @@ def test_check_and_sweep_say_that_a_store_starts_outside_its_bounds(cli, site):
     assert "`tank` starts outside its bounds" in cli("check", site, "--set", "top=4 kWh").err
     swept = cli("sweep", site, "--vary", "top=3 kWh,4 kWh,9 kWh", "-o", "swept")
     assert swept.err.count("In some cases `tank` starts outside its bounds") == 1
+
+
+def test_a_rating_is_said_not_to_scale_a_table(cli, site, write):
+    table = write("table.csv", "time,sun,need\n2025-06-01 12:00,1,1\n")
+    ended = cli("simulate", site, "--input", table, "--set", "sun=2 kW", "--json")
+    assert ended.json["flows"]["roof"]["energy_kWh"] == 1
+    assert "does not scale the table" in ended.err
