@@ -22,7 +22,6 @@ from energy.time import clock
 from energy.units import HOUR, parse_unit
 
 if TYPE_CHECKING:  # a run of a bare net need not wait for the reader of site files
-    from adhec.model.site.site import Site
     from adhec.model.site.toml_file import Key, TomlFile
 
 Figure = Literal["bill", "costs", "shares", "unserved"]
@@ -61,6 +60,7 @@ class _Prices(NamedTuple):
     fuel: bool
     forgets_fuel: bool
     alternative: bool
+    demand_window_ms: int | None  # of the peaks that a demand charge is for
 
 
 def omissions_of(case: Case) -> tuple[Omission, ...]:
@@ -75,23 +75,13 @@ def omissions_of(case: Case) -> tuple[Omission, ...]:
         fuel=site.costs is not None and site.costs.prices_fuel,
         forgets_fuel=site.costs is not None and site.costs.forgets_fuel,
         alternative=site.costs is not None and site.costs.terms.alternative is not None,
+        demand_window_ms=site.tariff_entry.demand_window_ms if site.tariff_entry else None,
     )
-    return (*_omissions(case.checked, site.file, prices), *_unseen_peaks(case, site))
-
-
-def _unseen_peaks(case: Case, site: Site) -> Iterator[Omission]:
-    window_ms = site.tariff_entry.demand_window_ms if site.tariff_entry else None
-    if window_ms is None or case.binding.step_ms <= window_ms:
-        return
-    step, window = clock.show_duration(case.binding.step_ms), clock.show_duration(window_ms)
-    cause = f"the demand charge is for peaks of {window}, which steps of {step} smooth out, so it may be too low"
-    fix = f'run with `--step "{window}"`, on data that are as fine; or set `demand_window` to what your meter has'
-    origin = Origin(str(site.file.path), site.file.line_of(("tariff", "demand")))
-    yield Omission(origin, "long-step", cause, fix, ("bill", "costs"))
+    return _omissions(case.checked, site.file, prices, case.binding.step_ms)
 
 
 @lru_cache(maxsize=16)
-def _omissions(checked: Checked, file: TomlFile, prices: _Prices) -> tuple[Omission, ...]:
+def _omissions(checked: Checked, file: TomlFile, prices: _Prices, step_ms: int) -> tuple[Omission, ...]:
     finder = _Finder(checked, file, prices)
     found = (
         *finder.unmet_prices(),
@@ -99,6 +89,7 @@ def _omissions(checked: Checked, file: TomlFile, prices: _Prices) -> tuple[Omiss
         *finder.unassigned_flows(),
         *finder.unstated_shortfalls(),
         *finder.unstated_curtailment(),
+        *finder.unseen_peaks(step_ms),
     )
     # The uses of one module share their lines.
     return tuple({(omission.origin, omission.fix.partition(";")[0]): omission for omission in found}.values())
@@ -239,6 +230,15 @@ class _Finder:
                     f"`{formula.name}` is renewable power that was not taken, but has no role, so the shares omit it"
                 )
                 yield Omission(formula.origin, "no-role", cause, self._ending(formula, Role.DUMP), ("shares",))
+
+    def unseen_peaks(self, step_ms: int) -> Iterator[Omission]:
+        window_ms = self._prices.demand_window_ms
+        if window_ms is None or step_ms <= window_ms:
+            return
+        step, window = clock.show_duration(step_ms), clock.show_duration(window_ms)
+        cause = f"the demand charge is for peaks of {window}, which steps of {step} smooth out, so it may be too low"
+        fix = f'run with `--step "{window}"`, on data that are as fine; or set `demand_window` to what your meter has'
+        yield Omission(self._in_site(("tariff", "demand")), "long-step", cause, fix, ("bill", "costs"))
 
     def _likely_role(self, flow: Flow) -> Role:
         """A guess from the flow's place and formula, for the fix alone."""

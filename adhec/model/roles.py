@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from adhec.model.plant.assignment import Assignment, is_from_first_library
 from adhec.model.plant.equipment import Battery, Generator, find_batteries, find_generators
-from adhec.model.plant.formulas import potential, upper_limit
-from adhec.model.plant.grid_room import NO_LIMIT, GridRoom, grid_room
+from adhec.model.plant.formulas import NO_LIMIT, potential, upper_limit
+from adhec.model.plant.grid_room import GridRoom, grid_room
 from adhec.model.plant.layout import unassigned_flows
 from adhec.model.plant.powers import Powers, Term, Terms, factor_to, sum_of
 from adhec.model.plant.reach import GridReach

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from cpn.model.expr import ZERO, Expr, Level, apply, const, walk
 from cpn.model.net import Flow, Quantity
 
-_NO_LIMIT = const(math.inf)
+NO_LIMIT = const(math.inf)
 
 
 def potential(quantity: Quantity) -> Expr:
@@ -124,14 +124,14 @@ def _limit_of(node: Expr, limits: list[Expr]) -> Expr:
     """`limits` are those of its arguments."""
     if node.op == "ite":
         limits = limits[1:]
-    known = [limit for limit in limits if limit is not _NO_LIMIT]
+    known = [limit for limit in limits if limit is not NO_LIMIT]
     if node.op == "min" and known:
         return apply("min", known[0], known[-1])
     if len(known) < len(limits):
-        return _NO_LIMIT
+        return NO_LIMIT
     if node.op in ("max", "ite"):
         return apply("max", *limits)
     is_scaled = node.op == "mul" and any(arg.static for arg in node.args)
     if node.op == "add" or is_scaled or (node.op == "div" and node.args[1].static):
         return apply(node.op, *limits)
-    return _NO_LIMIT
+    return NO_LIMIT

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from adhec.model.plant.formulas import NO_LIMIT
 from adhec.model.plant.powers import factor_to
-from cpn.model.expr import ZERO, Expr, all_of, apply, const, ite, total, variables, walk
+from cpn.model.expr import ZERO, Expr, all_of, apply, ite, total, variables, walk
 from cpn.model.net import Flow, Quantity
 
-NO_LIMIT = const(math.inf)
 _BEYOND_CONTROL = ("param", "input", "time")
 
 

@@ -12,7 +12,7 @@ from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-from adhec.simulation.energy_paths.arrangement import Slot, arranged
+from adhec.simulation.energy_paths.arrangement import Slot, arranged, slots_along
 from adhec.simulation.energy_paths.links import Link, Node
 
 _FULLEST_COLUMN = 300  # without its gaps
@@ -78,9 +78,8 @@ def _level_middles(
     column_of = {slot: index for index, column in enumerate(columns) for slot in column if isinstance(slot, Node)}
     pulls: dict[_Place, list[tuple[_Place, float]]] = defaultdict(list)
     for link in links:
-        first, last = column_of[link.source], column_of[link.target]
-        way: list[Slot] = [link.source, *[link] * (last - first - 1), link.target]
-        for left, right in pairwise(enumerate(way, start=first)):
+        way = enumerate(slots_along(link, column_of), start=column_of[link.source])
+        for left, right in pairwise(way):
             pulls[left].append((right, link.kwh))
             pulls[right].append((left, link.kwh))
 

@@ -26,8 +26,8 @@ def arranged(links: list[Link]) -> list[list[Slot]]:
     columns: list[list[Slot]] = [[] for _ in range(max(column_of.values()) + 1)]
     stretches: list[list[_Stretch]] = [[] for _ in columns[1:]]
     for link in links:
-        first, last = column_of[link.source], column_of[link.target]
-        slots: list[Slot] = [link.source, *[link] * (last - first - 1), link.target]
+        first = column_of[link.source]
+        slots = slots_along(link, column_of)
         for column, slot in enumerate(slots, start=first):
             if slot not in columns[column]:
                 columns[column].append(slot)
@@ -44,6 +44,12 @@ def arranged(links: list[Link]) -> list[list[Slot]]:
             columns[left + 1] = _by_barycentre(columns[left + 1], columns[left], between)
         tried.append(list(columns))
     return min(tried, key=lambda order: sum(map(_crossings, order, order[1:], stretches)))
+
+
+def slots_along(link: Link, column_of: dict[Node, int]) -> list[Slot]:
+    """Its slot in each column, from that of its source to that of its target."""
+    passed = column_of[link.target] - column_of[link.source] - 1
+    return [link.source, *[link] * passed, link.target]
 
 
 def _earliest_columns(graph: nx.DiGraph) -> dict[Node, int]:
