@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from cpn.check.fault_scope import FaultScope
 from cpn.check.goals import Goal, single_state_goals, whole_graph_goals
 from cpn.model.arithmetic import Number
 from cpn.model.net import Binding, Net
@@ -26,6 +27,7 @@ class Question:
     advice: bool = True  # also look for dead transitions, triggers that never come, and conflicts
     polish: bool = True  # shorten and round the failing runs
     explain: bool = False  # put the invariants into words
+    faults: FaultScope = field(default_factory=FaultScope)
 
     @property
     def net(self) -> Net:
@@ -34,6 +36,8 @@ class Question:
     def range_of(self, index: int) -> Range:
         """The range that a proof must cover of the input with this number."""
         declared = self.net.inputs[index]
+        if declared.is_fault:
+            return 0, int(self.faults.allows([declared.name]))
         if declared.name in self.ranges:
             return self.ranges[declared.name]
         low = None if declared.low is None else self.binding.value(declared.low)

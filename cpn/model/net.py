@@ -75,6 +75,7 @@ class Input(Quantity):
 
     low: Expr | None = None
     high: Expr | None = None
+    is_fault: bool = False  # a truth that is false unless a site, a table or a proof with faults sets it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,12 +155,15 @@ class Transition(Element):
 
 @dataclass(frozen=True, kw_only=True)
 class Property(Element):
-    """A claim that the net makes of itself. Only a `whenever` has a response and a time for it."""
+    """A claim that the net makes of itself. Only a `whenever` has a response, and one of the two times for it."""
 
     kind: PropertyKind
     condition: Expr
+    hold: Expr | None = None  # `for`, in hours: the condition counts only once it has held that long, as in a guard
     response: Expr | None = None
     within: Expr | None = None  # hours
+    response_lasts: Expr | None = None  # `then … for`, in hours
+    is_lemma: bool = False  # an `always` that is stated to help other proofs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -199,6 +203,10 @@ class Net:
     @property
     def clocked(self) -> bool:
         return self.step is not None
+
+    @property
+    def faults(self) -> tuple[Input, ...]:
+        return tuple(declared for declared in self.inputs if declared.is_fault)
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:

@@ -168,24 +168,47 @@ class Machine:
         if claim.kind == "always":
             trips = ~self._reading(claim.condition)
         elif claim.kind == "never":
-            trips = ~self._reading(~claim.condition)
+            trips = self._held(claim, ~self._reading(~claim.condition))
         elif claim.kind == "reachable":
-            trips = tolerant(claim.condition)
+            trips = self._held(claim, tolerant(claim.condition))
         elif claim.response is not None and claim.within is not None:
-            trips = self._add_monitor(claim.name, claim.condition, claim.response, claim.within)
+            triggered = self._held(claim, ~self._reading(~claim.condition))
+            trips = self._add_deadline(claim.name, triggered, claim.response, claim.within)
+        elif claim.response is not None and claim.response_lasts is not None:
+            triggered = self._held(claim, ~self._reading(~claim.condition))
+            trips = self._add_obligation(claim.name, triggered, claim.response, claim.response_lasts)
         else:
             raise NotImplementedError(f"a property of the kind `{claim.kind}` has no check")
         return Check(claim.name, claim.kind, trips, claim.caption, claim.origin, claim.condition)
 
-    def _add_monitor(self, name: str, trigger: Expr, response: Expr, within: Expr) -> Expr:
+    def _held(self, claim: Property, condition: Expr) -> Expr:
+        """The claim's condition; with `for`, also that it has held that long."""
+        if claim.hold is None:
+            return condition
+        steps = apply("ceil", claim.hold / DT)
+        clock = Clock(var("monitor", f"for:{claim.name}", Sort.INT), steps, condition)
+        self._add_clock(clock)
+        return condition & le(steps, clock.var)
+
+    def _add_obligation(self, name: str, triggered: Expr, response: Expr, lasts: Expr) -> Expr:
+        """Adds the clock of a `whenever … then … for`, and gives the condition that the response ends too soon.
+
+        The clock counts the steps since the last trigger, that one not included. It starts at its limit.
+        """
+        later_steps = apply("max", apply("ceil", lasts / DT) - ONE, ZERO)
+        quiet = Clock(var("monitor", f"since:{name}", Sort.INT), later_steps, ~triggered)
+        self._add_clock(quiet)
+        self.initial[quiet.var] = later_steps
+        return (triggered | lt(quiet.var, later_steps)) & ~self._reading(response)
+
+    def _add_deadline(self, name: str, triggered: Expr, response: Expr, within: Expr) -> Expr:
         """Adds the clock of a `whenever`, and gives the condition that its time is up.
 
         The clock holds the age of the oldest trigger that has had no response.
         """
         age = var("monitor", name, Sort.INT)
         allowed = apply("floor", within / DT)
-        triggered = lt(0, age) | ~self._reading(~trigger)
-        waiting = triggered & ~self._reading(response)
+        waiting = (lt(0, age) | triggered) & ~self._reading(response)
         self._add_clock(Clock(age, allowed + ONE, waiting))
         return waiting & le(allowed, age)
 

@@ -39,6 +39,7 @@ class RunEnd:
     start_time: int  # the time of day at step 0, in ms
     parent: RunEnd | None = None
     last_rows: Rows | None = None  # the inputs since `parent`
+    faults: frozenset[str] = frozenset()  # those that have occurred
 
     @property
     def rows(self) -> Rows:
@@ -82,6 +83,7 @@ class Runner:
         self.tick_ms = math.gcd(self.step_ms, MS_PER_DAY)
         self._is_whole = [declared.expr.sort is not Sort.REAL for declared in net.inputs]
         self.ranges = [self._range(index) for index in range(len(net.inputs))]
+        self._fault_positions = {declared.name: index for index, declared in enumerate(net.inputs) if declared.is_fault}
 
         machine = Machine(net, reading)
         self._goals = question.single_state_goals(machine)
@@ -121,7 +123,8 @@ class Runner:
         return tuple(fitted)
 
     def extend(self, origin: RunEnd, rows: Rows) -> Extension:
-        """Run on from `origin` with these inputs."""
+        """Run on from `origin` with these inputs. Faults that would take the run out of scope are switched off."""
+        rows, faults = self.within_fault_scope(origin.faults, rows)
         schedule = self._schedule(origin, rows)
         run = self._run_engine(origin, schedule, schedule.steps)
         cells = run.work.tolist()
@@ -149,13 +152,29 @@ class Runner:
         state_size = len(self.program.state)
         run.work[state_size:] = self._work_at_start[state_size:]  # the watches and counts begin anew
         valid_rows = rows if valid_steps == schedule.steps else first_steps(rows, valid_steps - origin.step)
-        return Extension(
-            RunEnd(run.work, valid_steps, origin.start_time, origin, valid_rows), reached, run.first_firing
-        )
+        end = RunEnd(run.work, valid_steps, origin.start_time, origin, valid_rows, faults)
+        return Extension(end, reached, run.first_firing)
+
+    def within_fault_scope(self, occurred: frozenset[str], rows: Rows) -> tuple[Rows, frozenset[str]]:
+        """The rows without each fault that the scope forbids after the earlier ones; and all that have then occurred."""
+        if not self._fault_positions:
+            return rows, occurred
+        kept: Rows = []
+        for count, vector in rows:
+            values = list(vector)
+            for name, position in self._fault_positions.items():
+                if values[position] and name not in occurred:
+                    if self.question.faults.allows([*occurred, name]):
+                        occurred |= {name}
+                    else:
+                        values[position] = 0.0
+            kept.append((count, tuple(values)))
+        return kept, occurred
 
     def replay(self, goal: int, time_of_day: int, rows: Rows, proceed: Callable[[int], bool]) -> Witness | None:
         """Simulate the whole run. None unless it reaches the goal first in its last step, within the assumptions."""
         net = self.question.net
+        rows, _ = self.within_fault_scope(frozenset(), rows)
         schedule = self._schedule(self.start(time_of_day), rows)
         last_step = schedule.steps - 1
         recorder = _MomentRecorder(

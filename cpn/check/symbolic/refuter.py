@@ -225,7 +225,7 @@ class Refuter:
         return self._runner.start(int(unrolling.query.value(TICK)) * self._runner.tick_ms)
 
     def _rows_of(self, unrolling: Unrolling) -> Rows:
-        inputs = [declared.expr for declared in self._question.net.inputs]
+        inputs = self._system.with_params(declared.expr for declared in self._question.net.inputs)
         return [(1, self._as_vector(values)) for values in unrolling.values(inputs)]
 
     def _as_vector(self, values: Sequence[Fraction | bool]) -> Vector:
@@ -238,6 +238,7 @@ class Refuter:
             variable: bool(cells[slot]) if variable.sort is Sort.BOOL else cells[slot]
             for variable, slot in self._runner.program.state.items()
         }
+        state |= {self._system.faults.chosen[name]: True for name in end.faults}
         return state | {TICK: Fraction(self._runner.time_of_day(end), self._runner.tick_ms)}
 
     # Shrinking

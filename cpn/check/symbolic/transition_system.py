@@ -16,6 +16,7 @@ from functools import cached_property
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.goals import Goal, lenient
 from cpn.check.question import Question
+from cpn.check.symbolic.chosen_faults import ChosenFaults
 from cpn.check.symbolic.conditions import same
 from cpn.check.symbolic.firing_rule import FiringRule, blocks_of
 from cpn.check.symbolic.likely_states import likely_states
@@ -101,13 +102,14 @@ class TransitionSystem:
         self._machine = Machine(self.net, lenient)
         self.goals = question.single_state_goals(self._machine)
         self.tick_ms = math.gcd(question.binding.step_ms, MS_PER_DAY)
-        self.with_params = ParamSubstitution(question, {TIME_OF_DAY: TICK * self.tick_ms})
+        self.faults = ChosenFaults(question)
+        self.with_params = ParamSubstitution(question, {TIME_OF_DAY: TICK * self.tick_ms, **self.faults.replacements})
         self.free = self.with_params.free
         self._supports: dict[Expr, frozenset[Expr]] = {}
 
         declared = self._machine.initial
         self.initial = dict(zip(declared, self.with_params(declared.values()), strict=True))
-        self.state = [*self.initial, *self.free.values()]
+        self.state = [*self.initial, *self.free.values(), *self.faults.variables]
         if self.net.clocked:
             self.state.append(TICK)
         self.clock_limits = {clock.var: self._with_params_if_any(clock.limit) for clock in self._machine.clocks}
@@ -198,6 +200,7 @@ class TransitionSystem:
             facts.append(eq(tokens, substitute([tokens], self.initial)[0]))
         for name, (low, high) in self.question.free.items():
             facts += [le(low, self.free[name]), le(self.free[name], high)]
+        facts += self.faults.limits
         if self.free:
             facts += self.with_params(rule.condition for rule in self.net.requirements)
         if self.net.clocked:
@@ -229,6 +232,8 @@ class TransitionSystem:
         return _Step(settle.blocks, next_values, reaches, allowed, settle.settled, finite)
 
     def _in_range(self, declared: Input) -> list[Expr]:
+        if declared.is_fault:
+            return []
         if declared.name in self.question.ranges:
             low, high = (None if end is None else const(end) for end in self.question.ranges[declared.name])
         else:
@@ -263,7 +268,7 @@ class TransitionSystem:
             return [condition for condition in linear(conditions) if condition is not TRUE]
 
         self.start = linear([*(same(variable, value) for variable, value in self.initial.items()), *structural])
-        next_values = {variable: variable for variable in self.free.values()} | step.next
+        next_values = {variable: variable for variable in (*self.free.values(), *self.faults.variables)} | step.next
         self.next = dict(zip(next_values, linear(next_values.values()), strict=True))
         self.structural = linear_conditions(structural)
         self.allowed = linear_conditions(step.allowed)
