@@ -156,7 +156,7 @@ class Runner:
         return Extension(end, reached, run.first_firing)
 
     def within_fault_scope(self, occurred: frozenset[str], rows: Rows) -> tuple[Rows, frozenset[str]]:
-        """The rows without each fault that the scope forbids after the earlier ones; and all that have then occurred."""
+        """The rows without each fault that the scope forbids after the earlier ones; and all that have occurred."""
         if not self._fault_positions:
             return rows, occurred
         kept: Rows = []

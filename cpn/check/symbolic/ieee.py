@@ -164,10 +164,14 @@ _TOTAL_RULES: dict[str, Callable[..., Extended]] = {
 
 
 class NonFiniteEncoder:
-    """Makes this pass, and remembers each node. `fresh` makes a variable about which nothing is known."""
+    """Makes this pass, and remembers each node. `fresh` makes a variable about which nothing is known.
 
-    def __init__(self, fresh: Callable[[Sort], Expr]) -> None:
+    `simplify` is applied to each result, so that a flag that can never be set does not spread.
+    """
+
+    def __init__(self, fresh: Callable[[Sort], Expr], simplify: Callable[[Iterable[Expr]], list[Expr]] = list) -> None:
         self._fresh = fresh
+        self._simplify = simplify
         self._done: dict[Expr, Extended] = {}
         self._other_rules: dict[str, Callable[..., Extended]] = {
             "div": _quotient,
@@ -184,7 +188,8 @@ class NonFiniteEncoder:
         roots = list(roots)
         for node in walk(roots, self._done.__contains__):
             if node not in self._done:
-                self._done[node] = self._rewrite(node, [self._done[arg] for arg in node.args])
+                rewritten = self._rewrite(node, [self._done[arg] for arg in node.args])
+                self._done[node] = Extended(*self._simplify(rewritten))
         return [self._done[root].value for root in roots]
 
     def _rewrite(self, node: Expr, args: list[Extended]) -> Extended:

@@ -1,16 +1,16 @@
-"""Decides by interval arithmetic the comparisons that need no solver, such as `max(x, 1) == 0`.
+"""Simplifies expressions by interval arithmetic: `max(x, 1) == 0` is false, and `min(x, 9)` is x if x is at most 8.
 
-Most of the conditions that `ieee` adds against NaN go this way. The bounds of each operator come from the table of
-operators, and hold whatever the variables are. This is the second of the three passes that `smt.Theory.linear` makes.
+The bounds of each operator come from the table of operators, and those of a variable from `assume_range`. Most of the
+conditions that `ieee` adds against NaN go this way, and so does each stage of a merit order that no input can reach.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from cpn.model.expr import FALSE, TRUE, Expr, rebuild, walk
+from cpn.model.expr import FALSE, TRUE, Expr, ite, rebuild, walk
 from cpn.model.interval import EVERYTHING, Interval
-from cpn.model.operators import operator_named
+from cpn.model.operators import COMPARISONS, operator_named
 from cpn.model.sort import Sort
 
 
@@ -27,22 +27,89 @@ class IntervalSimplifier:
         for node in walk(roots, done.__contains__):
             if node not in done:
                 done[node] = self._simplified(rebuild(node, (done[arg] for arg in node.args)))
+                done.setdefault(done[node], done[node])
         return [done[root] for root in roots]
 
+    def assume_range(self, bound: Expr) -> None:
+        """Rely from now on on a condition such as `0 <= load`, which is itself left as it is.
+
+        Results are right only where it holds. A condition of any other shape is passed over.
+        """
+        if bound.op != "le":
+            return
+        left, right = bound.args
+        if left.op == "const" and right.op == "var":
+            known = self.bounds(right)
+            self._bounds[right] = Interval(max(known.low, left.data), known.high)
+        elif left.op == "var" and right.op == "const":
+            known = self.bounds(left)
+            self._bounds[left] = Interval(known.low, min(known.high, right.data))
+        else:
+            return
+        self._done[bound] = bound
+
+    def bounds(self, simplified: Expr) -> Interval:
+        """Of a number that this pass has given."""
+        if simplified.op == "const" and simplified.sort is not Sort.BOOL:
+            return Interval(simplified.data, simplified.data)
+        return self._bounds.get(simplified, EVERYTHING)
+
     def _simplified(self, node: Expr) -> Expr:
-        args = [self._bounds.get(arg, EVERYTHING) for arg in node.args]
+        args = [self.bounds(arg) for arg in node.args]
         if node.sort is Sort.BOOL:
-            return _decided(node, args)
-        if node not in self._bounds:
+            return self._through_choices(_decided(node, args))
+        if node.op in ("min", "max"):
+            first, second = node.args
+            if args[0].high <= args[1].low:
+                return first if node.op == "min" else second
+            if args[1].high <= args[0].low:
+                return second if node.op == "min" else first
+        if node.args and node not in self._bounds:
             self._bounds[node] = _bounds_of(node, args)
         return node
 
+    def _through_choices(self, condition: Expr) -> Expr:
+        """`1 <= (0 if fired else tokens)` as `not fired and 1 <= tokens`, which Z3 decides with no arithmetic."""
+        if condition.op not in COMPARISONS or not any(side.op == "const" for side in condition.args):
+            return condition
+        choice = next(filter(_is_choice_of_counts, condition.args), None)
+        if choice is None:
+            return condition
+
+        def compared(number: Expr) -> Expr:
+            return rebuild(condition, (number if side is choice else side for side in condition.args))
+
+        done = self._done
+        pending = [choice]
+        while pending:
+            number = pending[-1]
+            comparison = compared(number)
+            if comparison not in done and _is_choice_of_counts(number):
+                chosen, *branches = number.args
+                undone = [branch for branch in branches if compared(branch) not in done]
+                if undone:
+                    pending += undone
+                    continue
+                done[comparison] = _choice_of_truths(chosen, *(done[compared(branch)] for branch in branches))
+            elif comparison not in done:
+                done[comparison] = _decided(comparison, [self.bounds(side) for side in comparison.args])
+            pending.pop()
+        return done[condition]
+
+
+def _is_choice_of_counts(number: Expr) -> bool:
+    return number.op == "ite" and number.sort is Sort.INT
+
+
+def _choice_of_truths(condition: Expr, if_true: Expr, if_false: Expr) -> Expr:
+    if if_true is TRUE:
+        return condition | if_false
+    if if_true is FALSE:
+        return ~condition & if_false
+    return ite(condition, if_true, if_false)
+
 
 def _bounds_of(number: Expr, args: list[Interval]) -> Interval:
-    if number.op == "const":
-        return Interval(number.data, number.data)
-    if number.op == "var":
-        return EVERYTHING
     try:
         return operator_named(number.op).bounds(*args)
     except OverflowError:  # a huge fraction met an infinite end

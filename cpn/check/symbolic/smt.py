@@ -38,14 +38,13 @@ class Theory:
     def __init__(self) -> None:
         self.context = z3.Context()
         self.abstraction = Abstraction()
-        self._encode_non_finite = NonFiniteEncoder(self.abstraction.fresh)
-        self._simplify = IntervalSimplifier()
+        self.intervals = IntervalSimplifier()
+        self.over_the_reals = NonFiniteEncoder(self.abstraction.fresh, self.intervals)
         self._terms = Z3Terms(self.context)
 
     def linear(self, exprs: Iterable[Expr]) -> list[Expr]:
         """The expressions in the form that queries take: no NaN, and no function that is not piecewise linear."""
-        over_the_reals = self._encode_non_finite(exprs)
-        return self.abstraction(self._simplify(over_the_reals))
+        return self.abstraction(self.over_the_reals(exprs))
 
     def term(self, root: Expr, frame: int = 0) -> Term:
         """Z3's term for an expression in that form, read at the step `frame`."""
@@ -67,6 +66,7 @@ class Query:
         self._seen: dict[int, set[Expr]] = defaultdict(set)
         self._model: Any = None
         self._assumed: list[Term] = []
+        self._answers = 0
 
     def mention(self, expr: Expr, frame: int = 0) -> Term:
         """Its term. From now on, models give values to its variables, and their lemmas are in force."""
@@ -113,6 +113,8 @@ class Query:
         """The last word on a proof: asked of a new solver that has learnt nothing, with true products if need be."""
         if self.possible(*assumed):
             return self._impossible_with_true_products()
+        if self._answers <= 1:
+            return True
         solver = z3.SimpleSolver(ctx=self.theory.context)
         solver.add(self._last_asked.assertions())
         return not self._solve_in_time(solver, self._assumed)
@@ -201,4 +203,5 @@ class Query:
         solver.set("timeout", max(1, int(min(seconds, _MAX_SECONDS) * 1000)))
         context = self.theory.context.ref()
         result = z3.Z3_solver_check_assumptions(context, solver.solver, len(assumed), as_array(assumed))
+        self._answers += 1
         return None if result == z3.Z3_L_UNDEF else result == z3.Z3_L_TRUE

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.goals import Goal, lenient
@@ -66,6 +67,28 @@ def time_comparisons(roots: Iterable[Expr]) -> list[Expr]:
     ]
 
 
+class _ConservedSum(NamedTuple):
+    """A place invariant: no firing changes the weighted sum of these places' tokens."""
+
+    weights: dict[Expr, int]
+    tokens: Expr
+
+
+def _weighted(weights: dict[Expr, int]) -> Expr:
+    return total(place * weight for place, weight in weights.items())
+
+
+def _most_tokens(sums: list[_ConservedSum]) -> dict[Expr, int]:
+    """The bound of each place that is in a conserved sum whose weights are all positive."""
+    most: dict[Expr, int] = {}
+    for weights, tokens in sums:
+        if tokens.op == "const" and min(weights.values()) > 0:
+            for place, weight in weights.items():
+                bound = tokens.data // weight
+                most[place] = min(bound, most.get(place, bound))
+    return most
+
+
 @dataclass
 class _Step:
     """The formulas of one step before they are made linear. See `TransitionSystem` for their meaning."""
@@ -113,10 +136,14 @@ class TransitionSystem:
         if self.net.clocked:
             self.state.append(TICK)
         self.clock_limits = {clock.var: self._with_params_if_any(clock.limit) for clock in self._machine.clocks}
+        self._conserved = self._conserved_sums()
+        self._most_tokens = _most_tokens(self._conserved)
         self.rules = [self._firing_rule(move) for move in self._machine.moves]
 
         self.theory.abstraction.samples = likely_states(question, self._machine, self.free)
         structural = self._structural_invariants()
+        for bound in (*structural, *self._input_ranges()):
+            self.theory.intervals.assume_range(bound)
         step = self._clocked_step(structural, budget) if self.net.clocked else self._untimed_step()
         self.blocks = step.blocks
         self._make_linear(structural, step)
@@ -180,14 +207,23 @@ class TransitionSystem:
     def _firing_rule(self, move: Move) -> FiringRule:
         enabled, *new_values = self.with_params([move.enabled, *move.updates.values()])
         limits = [self.clock_limits[clock] for clock in self._clocks_of(move.transition)]
+        updates = dict(zip(move.updates, new_values, strict=True))
+        for place, gain in move.transition.changes.items():
+            if self._most_tokens.get(place) == 1:  # then a firing can only empty it, or fill it
+                updates[place] = ONE if gain > 0 else ZERO
         return FiringRule(
             enabled=enabled,
-            updates=dict(zip(move.updates, new_values, strict=True)),
+            updates=updates,
             changes=move.transition.changes,
             guard_reads=frozenset(variable for variable in variables([move.ready]) if variable.kind != "clock"),
             # A wait that is any formula but a constant might be 0, so nothing is concluded from it.
             once_per_step=any(limit is not None and limit.op == "const" and limit.data >= 1 for limit in limits),
         )
+
+    def _conserved_sums(self) -> list[_ConservedSum]:
+        places = [place.expr for place in self.net.places]
+        sums = conserved_sums(places, (transition.changes for transition in self.net.transitions))
+        return [_ConservedSum(weights, substitute([_weighted(weights)], self.initial)[0]) for weights in sums]
 
     def _structural_invariants(self) -> list[Expr]:
         places = [place.expr for place in self.net.places]
@@ -195,9 +231,8 @@ class TransitionSystem:
         facts += [le(clock, limit) for clock, limit in self.clock_limits.items() if limit is not None]
         for transition in self.net.transitions:  # a clock runs only while its transition has its tokens
             facts += [le(clock, ZERO) | arcs_satisfied(transition) for clock in self._clocks_of(transition)]
-        for weights in conserved_sums(places, (rule.changes for rule in self.rules)):
-            tokens = total(place * weight for place, weight in weights.items())
-            facts.append(eq(tokens, substitute([tokens], self.initial)[0]))
+        facts += [le(place, most) for place, most in self._most_tokens.items()]
+        facts += [eq(_weighted(weights), tokens) for weights, tokens in self._conserved]
         for name, (low, high) in self.question.free.items():
             facts += [le(low, self.free[name]), le(self.free[name], high)]
         facts += self.faults.limits
@@ -213,9 +248,7 @@ class TransitionSystem:
 
     def _clocked_step(self, structural: list[Expr], budget: Budget) -> _Step:
         """Sample the inputs, settle, observe the settled state, and advance the stores, the clocks and the time."""
-        allowed = []
-        for declared in self.net.inputs:
-            allowed += self._in_range(declared)
+        allowed = self._input_ranges()
         allowed += self.with_params(rule.condition for rule in self.net.assumptions)
         written: set[Expr] = set().union(*(rule.updates for rule in self.rules))
         unchanged_by_firings = [fact for fact in allowed if written.isdisjoint(variables([fact]))]
@@ -230,6 +263,9 @@ class TransitionSystem:
         watches = when_settled(goal.watch or FALSE for goal in self.goals)
         reaches = [_reached_in_step(goal, watch, settle) for goal, watch in zip(self.goals, watches, strict=True)]
         return _Step(settle.blocks, next_values, reaches, allowed, settle.settled, finite)
+
+    def _input_ranges(self) -> list[Expr]:
+        return [bound for declared in self.net.inputs for bound in self._in_range(declared)]
 
     def _in_range(self, declared: Input) -> list[Expr]:
         if declared.is_fault:
