@@ -15,8 +15,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from cpn.model.arithmetic import to_float
+from cpn.model.arithmetic import finite, to_float
 from cpn.model.expr import ONE, TRUE, ZERO, Expr, apply, const, eq, le, lt
+from cpn.model.interval import Interval
 from cpn.model.operators import operator_named, rule_for
 
 Point = tuple[Fraction, ...]
@@ -103,9 +104,12 @@ class AbstractedProduct(AbstractedTerm):
         seconds = {point[1], *(neighbour[1] for neighbour in neighbours)}
         return [self._tangent_plane(point[0], second) for second in seconds]
 
-    def enclose(self, points: list[Point]) -> None:
-        """Add McCormick's envelope: the planes at the corners of the box around these points."""
-        firsts, seconds = ([_short(min(column)), _short(max(column))] for column in zip(*points, strict=True))
+    def enclose(self, points: list[Point], bounds: list[Interval]) -> None:
+        """Add McCormick's envelope: the planes at the corners of a box. Where a bound is lacking, the points give it."""
+        ends = []
+        for column, (low, high) in zip(zip(*points, strict=True), bounds, strict=True):
+            ends.append({low if finite(low) else _short(min(column)), high if finite(high) else _short(max(column))})
+        firsts, seconds = (sorted(map(Fraction, column)) for column in ends)
         if max(map(abs, [*firsts, *seconds])) < _MAX_ARGUMENT:
             self.lemmas += [self._tangent_plane(alpha, beta) for alpha in firsts for beta in seconds]
 

@@ -29,6 +29,11 @@ class Cell:
         self._values = dict(point)
         self._forms = {variable: constant_form(point[variable]) for variable in fixed if variable in point}
 
+    @property
+    def variables(self) -> list[Expr]:
+        """Those that the expressions asked for so far rest on, here."""
+        return [node for node in self._forms if node.op == "var"]
+
     def value(self, root: Expr) -> Any:
         """A truth or a number, at the point."""
         values = self._values
@@ -56,10 +61,18 @@ class Cell:
                 self._forms[node] = rule(self, node, *(self._forms[arg] for arg in deciding))
         return self._forms[root]
 
+    def hold(self, root: Expr) -> None:
+        """Narrow the cell to where a truth or a number keeps its value."""
+        form = self.form(root)
+        if root.sort is not Sort.BOOL:
+            value = constant_form(self.value(root))
+            self._keep_order(form, value)
+            self._keep_order(value, form)
+
     def obey(self, lemmas_of: Callable[[Expr], list[Expr]]) -> None:
         """Narrow it by the lemmas of the abstracted terms that this piece uses, and of no others."""
         done: set[Expr] = set()
-        while new := [node for node in self._forms if node.op == "var" and node not in done]:
+        while new := [variable for variable in self.variables if variable not in done]:
             done.update(new)
             for variable in new:
                 for lemma in lemmas_of(variable):

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from cpn.model.expr import FALSE, TRUE, Expr, ite, rebuild, walk
+from cpn.model.expr import FALSE, TRUE, Expr, ite, le, rebuild, walk
 from cpn.model.interval import EVERYTHING, Interval
 from cpn.model.operators import COMPARISONS, operator_named
 from cpn.model.sort import Sort
+
+_MOST_NESTED_CHOICES = 5
 
 
 class IntervalSimplifier:
@@ -64,9 +66,29 @@ class IntervalSimplifier:
                 return first if node.op == "min" else second
             if args[1].high <= args[0].low:
                 return second if node.op == "min" else first
+        if node.op == "mul" and not any(arg.op == "const" for arg in node.args):
+            for chosen, factor in (node.args, node.args[::-1]):
+                if _may_be_quotient_by(chosen, factor):
+                    return self._multiplied_out(chosen, factor)
         if node.args and node not in self._bounds:
             self._bounds[node] = _bounds_of(node, args)
         return node
+
+    def _multiplied_out(self, chosen: Expr, factor: Expr) -> Expr:
+        """`min(limit, need / cop) * cop` with the factor taken into each branch, where it cancels the division.
+
+        Where the factor is 0, `ieee` has set a flag, and any value will do.
+        """
+        if chosen.op == "div":
+            return chosen.args[0]
+        if chosen.op == "ite":
+            condition, first, second = chosen.args
+        elif self.bounds(factor).low >= 0:
+            return self([rebuild(chosen, (branch * factor for branch in chosen.args))])[0]
+        else:
+            first, second = chosen.args
+            condition = le(first, second) if chosen.op == "min" else le(second, first)
+        return self([ite(condition, first * factor, second * factor)])[0]
 
     def _through_choices(self, condition: Expr) -> Expr:
         """`1 <= (0 if fired else tokens)` as `not fired and 1 <= tokens`, which Z3 decides with no arithmetic."""
@@ -95,6 +117,15 @@ class IntervalSimplifier:
                 done[comparison] = _decided(comparison, [self.bounds(side) for side in comparison.args])
             pending.pop()
         return done[condition]
+
+
+def _may_be_quotient_by(number: Expr, divisor: Expr, depth: int = _MOST_NESTED_CHOICES) -> bool:
+    """Whether the number is such a quotient, or chooses among a few of which one is."""
+    if number.op == "div":
+        return number.args[1] is divisor
+    if number.op in ("min", "max", "ite") and depth > 0:
+        return any(_may_be_quotient_by(branch, divisor, depth - 1) for branch in number.args[-2:])
+    return False
 
 
 def _is_choice_of_counts(number: Expr) -> bool:

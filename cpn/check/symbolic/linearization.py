@@ -17,12 +17,13 @@ from typing import Any
 from cpn.check.symbolic.abstracted_terms import AbstractedCurve, AbstractedProduct, AbstractedTerm, Point
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import ZERO, Expr, Values, apply, eq, evaluate, ite, le, lt, rebuild, var, variables, walk
+from cpn.model.interval import EVERYTHING, Interval
 from cpn.model.sort import Sort
 
 PIECEWISE_LINEAR = frozenset("add sub neg abs min max floor ceil lt le eq and or not ite".split())
 """What is left after this pass, beside variables, constants and products with a constant."""
 
-_CLOSE_ENOUGH = 1e-10  # relative
+CLOSE_ENOUGH = 1e-10  # relative
 _FIRST_STRETCHES = 6  # into which a new term's sampled arguments are cut, with lemmas at their ends
 _MOST_COMPARED = 12  # earlier uses of the same operator
 _MOST_BRANCH_NODES = 16
@@ -34,7 +35,10 @@ _Key = tuple[str | Expr, ...]
 class Abstraction:
     """Makes this pass, and keeps what is known of the variables that it brings in."""
 
-    def __init__(self) -> None:
+    def __init__(self, bounds: Callable[[Expr], Interval] = lambda number: EVERYTHING) -> None:
+        """`bounds` tells what is known of each number before this pass."""
+        self._bounds_before = bounds
+        self._bounds: dict[Expr, Interval] = {}  # of numbers after it
         self.terms: dict[Expr, AbstractedTerm] = {}  # by the variable that stands for each
         self.definitions: dict[Expr, Expr] = {}  # what makes a variable a quotient, a remainder or a root
         self.samples: list[Values] = []  # states that are likely to matter: the first lemmas are taken there
@@ -59,6 +63,7 @@ class Abstraction:
         for node in walk(roots, self._done.__contains__):
             if node not in self._done:
                 self._done[node] = self._linear(node, [self._done[arg] for arg in node.args])
+                self._bounds.setdefault(self._done[node], self._bounds_before(node))
         return [self._done[root] for root in roots]
 
     def lemmas_of(self, variable: Expr) -> list[Expr]:
@@ -69,7 +74,21 @@ class Abstraction:
             return [self.definitions[variable]]
         return []
 
-    def refine(self, used: Iterable[Expr], values: Mapping[Expr, Any]) -> bool:
+    def behind(self, used: Iterable[Expr]) -> list[Expr]:
+        """The variables of this pass that the `used` ones rest on, themselves included."""
+        found = dict.fromkeys(used)
+        pending = list(found)
+        while pending:
+            variable = pending.pop()
+            read = [*self.terms[variable].args] if variable in self.terms else []
+            if variable in self.definitions:
+                read.append(self.definitions[variable])
+            new = [other for other in variables(read) if other not in found]
+            found |= dict.fromkeys(new)
+            pending += new
+        return list(found)
+
+    def refine(self, used: Iterable[Expr], values: Mapping[Expr, Any], tolerance: float = CLOSE_ENOUGH) -> bool:
         """Add lemmas for each of the `used` variables whose term these values get wrong. True if any was added."""
         known = dict(values)
         added = False
@@ -80,7 +99,7 @@ class Abstraction:
             true_value = term.true_value(point)
             if true_value is None:
                 continue
-            if not math.isclose(to_float(true_value), to_float(known[term.result]), rel_tol=_CLOSE_ENOUGH):
+            if not math.isclose(to_float(true_value), to_float(known[term.result]), rel_tol=tolerance):
                 added |= term.refine_at(point)
         return added
 
@@ -180,10 +199,11 @@ class Abstraction:
         for sample, point in zip(self.samples, points, strict=True):
             sample[term.result] = term.true_value(point) or Fraction(0)
         ordered = sorted(set(points))
+        if isinstance(term, AbstractedProduct):
+            term.enclose(ordered, [self._bounds.get(factor, EVERYTHING) for factor in term.args])
+            return
         for stretch in range(_FIRST_STRETCHES + 1):
             term.refine_at(ordered[stretch * (len(ordered) - 1) // _FIRST_STRETCHES])
-        if isinstance(term, AbstractedProduct):
-            term.enclose(ordered)
 
     def _sampled(self, exprs: Iterable[Expr]) -> list[Point]:
         """Their values in each sample. A variable that a sample lacks is taken as 0 or false."""

@@ -20,15 +20,15 @@ from cpn.check.budget import Budget
 from cpn.check.symbolic.cell import Cell, linear_form
 from cpn.check.symbolic.conditions import same
 from cpn.check.symbolic.linear_forms import Form, Row, combined, whole
+from cpn.check.symbolic.linearization import CLOSE_ENOUGH
 from cpn.check.symbolic.maximisation import MAX_REFINEMENTS, within
 from cpn.check.symbolic.mode_terms import ModeTermChooser
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.simplex import UNBOUNDED, Bound, Simplex
 from cpn.check.symbolic.smt import At, Query
-from cpn.check.symbolic.templates import Template
+from cpn.check.symbolic.templates import Template, has_value
 from cpn.check.symbolic.transition_system import TICK
-from cpn.model.expr import FALSE, TRUE, Expr, Values, all_of, any_of, eq, substitute, variables
-from cpn.model.sort import Sort
+from cpn.model.expr import FALSE, TRUE, Expr, Values, all_of, any_of, substitute, variables
 
 _MAX_MODES = 2000
 # How often a bound may rise before only the guards limit it. After twice as often, it is given up.
@@ -64,8 +64,10 @@ class _Piece(NamedTuple):
 class ModeBoundSearch:
     """The search for the invariant of one template. It resumes where time ran out."""
 
-    def __init__(self, invariants: ProvedInvariants, template: Template) -> None:
+    def __init__(self, invariants: ProvedInvariants, template: Template, tolerance: float = CLOSE_ENOUGH) -> None:
+        """Products and curves are made exact to within the share `tolerance`."""
         system = invariants.system
+        self._tolerance = tolerance
         self._system = system
         self._template = template
         self._variables = variables([*template.keys, *template.sums, *(timer.variable for timer in template.timers)])
@@ -111,7 +113,7 @@ class ModeBoundSearch:
 
     def _in_mode(self, mode: Mode) -> Expr:
         if mode not in self._mode_conditions:
-            self._mode_conditions[mode] = all_of(map(_has_value, self._template.keys, mode))
+            self._mode_conditions[mode] = all_of(map(has_value, self._template.keys, mode))
         return self._mode_conditions[mode]
 
     def _in_bounds(self, mode: Mode) -> Expr:
@@ -185,7 +187,7 @@ class ModeBoundSearch:
                 points[term] = simplex.point
         if old:
             self._accelerate(visit, target, piece, raised, points)
-        if self._refined_at(piece.cell, list(points.values())):
+        if self._refined_at(piece, list(points.values())):
             return None
         return raised
 
@@ -233,21 +235,17 @@ class ModeBoundSearch:
         earlier_visits = self._raising_visits[visit.source][target, term]
         return max(earlier_visits / _VISITS_BEFORE_WIDENING, visit.rises[target, term] / _RISES_BEFORE_WIDENING)
 
-    def _refined_at(self, cell: Cell, points: list[Values]) -> bool:
+    def _refined_at(self, piece: _Piece, points: list[Values]) -> bool:
         """Make the abstracted terms more exact at each of the points. True if any needed it."""
         if self._refinements >= MAX_REFINEMENTS:
             return False
-        refined = [self._system.theory.abstraction.refine(cell.point, point) for point in points]
+        abstraction = self._system.theory.abstraction
+        used = piece.cell.variables
+        refined = [abstraction.refine(abstraction.behind(used), point, self._tolerance) for point in points]
         if not any(refined):
             return False
         self._refinements += 1
         return True
-
-
-def _has_value(key: Expr, value: Fraction | bool) -> Expr:
-    if key.sort is not Sort.BOOL:
-        return eq(key, value)
-    return key if value else ~key
 
 
 def _tightened(term: Expr, bound: Bound) -> Bound:

@@ -32,6 +32,12 @@ class ProvedInvariants:
         self.system = system
         self._invariants = [Invariant(condition, STRUCTURAL_METHOD) for condition in system.structural]
 
+    def in_system(self, part: TransitionSystem) -> ProvedInvariants:
+        """The same growing list, checked against the steps of one part of the plant. Those include all true steps."""
+        view = ProvedInvariants(part)
+        view._invariants = self._invariants
+        return view
+
     @property
     def count(self) -> int:
         return len(self._invariants)

@@ -37,8 +37,8 @@ class Theory:
 
     def __init__(self) -> None:
         self.context = z3.Context()
-        self.abstraction = Abstraction()
         self.intervals = IntervalSimplifier()
+        self.abstraction = Abstraction(self.intervals.bounds)
         self.over_the_reals = NonFiniteEncoder(self.abstraction.fresh, self.intervals)
         self._terms = Z3Terms(self.context)
 

@@ -17,7 +17,7 @@ from cpn.check.symbolic.cell import linear_form
 from cpn.check.symbolic.linear_forms import as_expr
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.transition_system import TICK, TransitionSystem, time_comparisons
-from cpn.model.expr import ONE, TRUE, Expr, any_of, le, lt, variables, walk
+from cpn.model.expr import ONE, TRUE, Expr, any_of, eq, le, lt, variables, walk
 from cpn.model.operators import COMPARISONS
 from cpn.model.sort import Sort
 
@@ -41,6 +41,12 @@ class Template:
     keys: tuple[Expr, ...]
     sums: tuple[Expr, ...] = ()
     timers: tuple[Timer, ...] = ()
+
+
+def has_value(key: Expr, value: Fraction | bool) -> Expr:
+    if key.sort is not Sort.BOOL:
+        return eq(key, value)
+    return key if value else ~key
 
 
 class _Block(NamedTuple):
@@ -119,6 +125,10 @@ class TemplateChooser:
         """All that bears on the goal, together, with sums and differences in pairs."""
         cone = set(self._cone(goal))
         yield self._template_over(cone, self._formulas_about(goal, cone), budget, with_pairs=True)
+
+    def over(self, goal: int, chosen: set[Expr], budget: Budget) -> Template:
+        """These variables together, with what the goal's property compares."""
+        return self._template_over(chosen, self._formulas_about(goal, chosen), budget)
 
     def _cone(self, goal: int) -> list[Expr]:
         return self._system.cone([self._system.reaches[goal]])

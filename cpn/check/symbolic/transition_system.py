@@ -7,11 +7,11 @@ never less. So what they exclude, no such run does; and what they allow must be 
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 from cpn.check.budget import Budget, OutOfTime
@@ -38,6 +38,7 @@ from cpn.model.expr import (
     eq,
     ite,
     le,
+    lt,
     substitute,
     total,
     var,
@@ -90,7 +91,7 @@ def _most_tokens(sums: list[_ConservedSum]) -> dict[Expr, int]:
 
 
 @dataclass
-class _Step:
+class StepFormulas:
     """The formulas of one step before they are made linear. See `TransitionSystem` for their meaning."""
 
     blocks: list[list[int]]
@@ -105,6 +106,7 @@ class TransitionSystem:
     """The formulas of one question. They read the `state` at the start of a step, and that step's inputs."""
 
     state: list[Expr]  # the state variables; the free params are among them, and never change
+    shared_state: list[Expr]  # those that belong to no one part of the net: the time, free params and chosen faults
     initial: dict[Expr, Expr]  # the first value of each of the net's own
     start: list[Expr]  # true of a first state, at any time of day
     structural: list[Expr]  # true of every state, by the arcs, the clocks' own rules and what the params may be
@@ -129,12 +131,14 @@ class TransitionSystem:
         self.with_params = ParamSubstitution(question, {TIME_OF_DAY: TICK * self.tick_ms, **self.faults.replacements})
         self.free = self.with_params.free
         self._supports: dict[Expr, frozenset[Expr]] = {}
+        self._after_settle: dict[Expr, Expr] = {}
 
         declared = self._machine.initial
         self.initial = dict(zip(declared, self.with_params(declared.values()), strict=True))
-        self.state = [*self.initial, *self.free.values(), *self.faults.variables]
+        self.shared_state = [*self.free.values(), *self.faults.variables]
         if self.net.clocked:
-            self.state.append(TICK)
+            self.shared_state.append(TICK)
+        self.state = [*self.initial, *self.shared_state]
         self.clock_limits = {clock.var: self._with_params_if_any(clock.limit) for clock in self._machine.clocks}
         self._conserved = self._conserved_sums()
         self._most_tokens = _most_tokens(self._conserved)
@@ -146,10 +150,33 @@ class TransitionSystem:
             self.theory.intervals.assume_range(bound)
         step = self._clocked_step(structural, budget) if self.net.clocked else self._untimed_step()
         self.blocks = step.blocks
-        self._make_linear(structural, step)
+        self.structural = self._linear_conditions(self.theory.over_the_reals(structural))
+        self.start = self.theory.linear([*map(same, self.initial, self.initial.values()), *structural])
+        self.assumptions = self.theory.linear(self.with_params(rule.condition for rule in self.net.assumptions))
+        self._use(self._over_the_reals(step))
         self._drop_needless_finiteness(budget)
 
+    def with_step(self, step: StepFormulas) -> TransitionSystem:
+        """The same states with other steps, which must include all of this system's."""
+        other = copy.copy(self)
+        other._use(step)
+        return other
+
     # Using the formulas
+
+    def when_settled(self, roots: Iterable[Expr]) -> list[Expr]:
+        """The net's own expressions as Observe reads them, in terms of the state at the start of the step."""
+        return substitute(self.with_params(roots), self._after_settle)
+
+    def named_quantities(self) -> set[Expr]:
+        """The nodes of `step` that compute something to which the net gives a name, or an end of a flow's range."""
+        net = self.net
+        named = [quantity.expr for quantity in (*net.quantities.values(), *net.ports)]
+        named += [lt(ZERO, place.expr) for place in net.places]
+        for flow in net.flows:
+            if flow.range is not None:
+                named += [flow.range.low, flow.range.high]
+        return {node for node in self.theory.over_the_reals(self.when_settled(named)) if node.args}
 
     def advance(self, query: Query, kept: Iterable[Expr], frame: int) -> None:
         """Make the step at `frame` a whole one, and carry the `kept` variables over to the next."""
@@ -168,31 +195,15 @@ class TransitionSystem:
     def cone(self, roots: Iterable[Expr]) -> list[Expr]:
         """The cone of influence: the state variables that can bear on the roots, in any number of steps."""
         found: set[Expr] = set()
-        pending = self._constrained | self.support_of_all(roots)
+        # What decides whether there is a step at all bears on everything.
+        pending = self.support_of_all([*self.allowed, *self.settled, *self.finite]) | self.support_of_all(roots)
         while pending:
             found |= pending
             pending = self.support_of_all(self.next[variable] for variable in pending) - found
         return [variable for variable in self.state if variable in found]
 
-    @cached_property
-    def _constrained(self) -> set[Expr]:
-        """The state variables that decide whether there is a step at all, and so bear on everything."""
-        return self.support_of_all([*self.allowed, *self.settled, *self.finite])
-
     def _all_read(self, root: Expr) -> set[Expr]:
-        abstraction = self.theory.abstraction
-        found: set[Expr] = set()
-        pending = [root]
-        while pending:
-            new = [variable for variable in variables(pending) if variable not in found]
-            found.update(new)
-            pending = []
-            for variable in new:
-                if variable in abstraction.definitions:
-                    pending.append(abstraction.definitions[variable])
-                if variable in abstraction.terms:
-                    pending += abstraction.terms[variable].args
-        return found
+        return set(self.theory.abstraction.behind(variables([root])))
 
     # Building them
 
@@ -246,23 +257,21 @@ class TransitionSystem:
     def _ticks_per_day(self) -> int:
         return MS_PER_DAY // self.tick_ms
 
-    def _clocked_step(self, structural: list[Expr], budget: Budget) -> _Step:
+    def _clocked_step(self, structural: list[Expr], budget: Budget) -> StepFormulas:
         """Sample the inputs, settle, observe the settled state, and advance the stores, the clocks and the time."""
         allowed = self._input_ranges()
         allowed += self.with_params(rule.condition for rule in self.net.assumptions)
         written: set[Expr] = set().union(*(rule.updates for rule in self.rules))
         unchanged_by_firings = [fact for fact in allowed if written.isdisjoint(variables([fact]))]
         settle = SettleFormula(self.rules, self.theory, unchanged_by_firings, structural, budget)
+        self._after_settle = settle.state
 
-        def when_settled(roots: Iterable[Expr]) -> list[Expr]:
-            return substitute(self.with_params(roots), settle.state)
-
-        advanced = when_settled(self._machine.advance.get(variable, variable) for variable in self.initial)
+        advanced = self.when_settled(self._machine.advance.get(variable, variable) for variable in self.initial)
         next_values = dict(zip(self.initial, advanced, strict=True)) | {TICK: self._next_tick()}
-        finite = when_settled(self._machine.finite.values())
-        watches = when_settled(goal.watch or FALSE for goal in self.goals)
+        finite = self.when_settled(self._machine.finite.values())
+        watches = self.when_settled(goal.watch or FALSE for goal in self.goals)
         reaches = [_reached_in_step(goal, watch, settle) for goal, watch in zip(self.goals, watches, strict=True)]
-        return _Step(settle.blocks, next_values, reaches, allowed, settle.settled, finite)
+        return StepFormulas(settle.blocks, next_values, reaches, allowed, settle.settled, finite)
 
     def _input_ranges(self) -> list[Expr]:
         return [bound for declared in self.net.inputs for bound in self._in_range(declared)]
@@ -282,7 +291,7 @@ class TransitionSystem:
         later = TICK + self.question.binding.step_ms % MS_PER_DAY // self.tick_ms
         return ite(le(self._ticks_per_day, later), later - self._ticks_per_day, later)
 
-    def _untimed_step(self) -> _Step:
+    def _untimed_step(self) -> StepFormulas:
         """Fire the transition numbered `CHOICE`. Choosing one that is not enabled changes nothing."""
         next_values = {variable: variable for variable in self.initial}
         for index, rule in enumerate(self.rules):
@@ -295,23 +304,34 @@ class TransitionSystem:
         for goal in self.goals:
             reached = self.rules[goal.moves[0]].enabled if goal.watch is None else self.with_params([goal.watch])[0]
             reaches.append(reached | leaves_the_reals)
-        return _Step(blocks_of(self.rules), next_values, reaches)
+        return StepFormulas(blocks_of(self.rules), next_values, reaches)
 
-    def _make_linear(self, structural: list[Expr], step: _Step) -> None:
-        linear = self.theory.linear
+    def _over_the_reals(self, step: StepFormulas) -> StepFormulas:
+        over_the_reals = self.theory.over_the_reals
+        next_values = {variable: variable for variable in self.shared_state} | step.next
+        return StepFormulas(
+            blocks=step.blocks,
+            next=dict(zip(next_values, over_the_reals(next_values.values()), strict=True)),
+            reaches=over_the_reals(step.reaches),
+            allowed=over_the_reals(step.allowed),
+            settled=over_the_reals(step.settled),
+            finite=over_the_reals(step.finite),
+        )
 
-        def linear_conditions(conditions: list[Expr]) -> list[Expr]:
-            return [condition for condition in linear(conditions) if condition is not TRUE]
+    def _use(self, step: StepFormulas) -> None:
+        """Take these formulas, which are over the reals, for those of a step."""
+        self.step = step
+        self.next = dict(zip(step.next, self._linear(step.next.values()), strict=True))
+        self.allowed = self._linear_conditions(step.allowed)
+        self.settled = self._linear_conditions(step.settled)
+        self.finite = self._linear_conditions(step.finite)
+        self.reaches = self._linear(step.reaches)
 
-        self.start = linear([*(same(variable, value) for variable, value in self.initial.items()), *structural])
-        next_values = {variable: variable for variable in (*self.free.values(), *self.faults.variables)} | step.next
-        self.next = dict(zip(next_values, linear(next_values.values()), strict=True))
-        self.structural = linear_conditions(structural)
-        self.allowed = linear_conditions(step.allowed)
-        self.settled = linear_conditions(step.settled)
-        self.finite = linear_conditions(step.finite)
-        self.reaches = linear(step.reaches)
-        self.assumptions = linear(self.with_params(rule.condition for rule in self.net.assumptions))
+    def _linear(self, over_the_reals: Iterable[Expr]) -> list[Expr]:
+        return self.theory.abstraction(self.theory.intervals(over_the_reals))
+
+    def _linear_conditions(self, conditions: list[Expr]) -> list[Expr]:
+        return [condition for condition in self._linear(conditions) if condition is not TRUE]
 
     def _drop_needless_finiteness(self, budget: Budget) -> None:
         """A number that is proved always finite should not draw its variables into every proof."""
