@@ -39,7 +39,7 @@ def verify(
         text_option("--properties", "FILE.xml", "Formulas of the Model Checking Contest. Repeatable."),
     ] = None,
     invariant: Annotated[bool, typer.Option("--invariant", help="Show why each proved property holds.")] = False,
-    every: Annotated[bool, typer.Option("--all", help="List each built-in property.")] = False,
+    every: Annotated[bool, typer.Option("--all", help="List each built-in property and lemma.")] = False,
     find: Annotated[
         str | None, text_option("--find", "PARAM", "Find the values at which the properties are proved.")
     ] = None,

@@ -22,7 +22,7 @@ from dsl.build import WrittenStatement
 from energy.roles import Role
 from energy.units import is_unit_word
 
-_PROPERTY_KINDS = ("always", "never", "reachable", "whenever", "ctl")
+_PROPERTY_KINDS = ("always", "never", "reachable", "whenever", "ctl", "lemma")
 # A `use` does nothing itself: each statement of the module that it brings in is judged in its own right.
 _PASSIVE_KINDS = ("output", "let", "param", "port", "use")
 _KINDS_WITH_A_ROLE = ("flow", "let", "output", "store")

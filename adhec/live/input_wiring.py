@@ -2,6 +2,7 @@
 
 An input without an entry in `[live.inputs]` comes from the site if the site can work it out, and else from the MQTT
 topic `PREFIX/in/NAME`. A store without one is integrated until a reading comes on that topic.
+A fault without one is false until then.
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ from adhec.model.inputs import Range
 from adhec.model.site.quantities import value_in
 from adhec.model.site.toml_file import run_all
 from cpn.model.arithmetic import to_float
-from cpn.model.net import Quantity, Store
+from cpn.model.net import Input, Quantity, Store
 from cpn.model.sort import Sort
 from energy.errors import DataError, did_you_mean
 from energy.time import clock
@@ -57,12 +58,16 @@ def _check_measured(case: Case, measured: Sequence[str]) -> None:
 
 
 def _has_sensor(connections: Connections, quantity: Quantity, written: object) -> bool:
-    """Every input has a sensor. A store has none if its entry is `false`, or if it has no entry and no broker."""
-    if not isinstance(quantity, Store):
+    """Every input has a sensor. A store or a fault has none if its entry is `false`, or with no entry and no broker."""
+    if not _can_go_unread(quantity):
         return True
     if written is None:
         return connections.broker is not None
     return written is not False
+
+
+def _can_go_unread(quantity: Quantity) -> bool:
+    return isinstance(quantity, Store) or (isinstance(quantity, Input) and quantity.is_fault)
 
 
 def _wire_sensor(
@@ -71,7 +76,7 @@ def _wire_sensor(
     """Makes the sensor of one input or store. `written` is its entry, or None."""
     name = quantity.name
     site = case.site
-    optional = written is None and isinstance(quantity, Store)
+    optional = written is None and _can_go_unread(quantity)
     if written is None:
         written = {"site": True} if site and site.derives_live(name) else {}
 

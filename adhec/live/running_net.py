@@ -59,7 +59,8 @@ class RunningNet:
         measured = {key_of(store.expr): readings[store.name] for store in self.net.stores if store.name in readings}
         before = self.state | measured
         try:
-            values = readings | self._site_inputs.at(span.start)
+            no_faults = {fault.name: 0.0 for fault in self.net.faults}
+            values = no_faults | readings | self._site_inputs.at(span.start)
             inputs = [values[quantity.name] for quantity in self.net.inputs]
             inputs, step = self._compute(now, before, inputs, (span.start + offset) % DAY, say)
             entry = self._journal_entry(span.start, offset, inputs, readings, before, step)

@@ -73,7 +73,7 @@ class Sensor(Signal):
     low: float = -math.inf  # from here to `high` is the range that proofs cover
     high: float = math.inf
     margin: float = 0  # a reading this far outside the range is taken as the range's end
-    optional: bool = False  # a store that is integrated until its first reading comes
+    optional: bool = False  # a store that is integrated, or a fault that is false, until its first reading comes
 
     def value_of(self, raw: object) -> float:
         """Turns a raw reading into a value in the net's unit and within the proved range, or raises `Unusable`."""

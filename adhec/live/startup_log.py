@@ -6,6 +6,7 @@ from adhec.live.live_table import Point
 from adhec.live.sensors_actuators import Actuator, Sensor
 from adhec.live.wiring import Wiring
 from cpn.model.net import Net
+from cpn.model.sort import Sort
 
 
 def describe_wiring(net: Net, wiring: Wiring, *, acting: bool) -> list[str]:
@@ -21,7 +22,8 @@ def describe_wiring(net: Net, wiring: Wiring, *, acting: bool) -> list[str]:
 
 def _describe_sensor(sensor: Sensor) -> str:
     if sensor.optional:
-        return f"{sensor.name} is integrated, until a reading comes on {sensor.point.topic}"
+        meanwhile = "false" if sensor.sort is Sort.BOOL else "integrated"
+        return f"{sensor.name} is {meanwhile}, until a reading comes on {sensor.point.topic}"
     without_address = "the site" if sensor.point.site else "its fixed value"
     return f"{sensor.name} is read from {_address_of(sensor.point) or without_address}"
 

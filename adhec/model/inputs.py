@@ -128,6 +128,8 @@ class Inputs:
 
     def _values_between(self, edges: np.ndarray, quantity: Input) -> np.ndarray:
         """An input's value in each row. A series that ends before the run's only step does is held."""
+        if quantity.is_fault and quantity.name not in self.series:
+            return np.zeros(len(edges) - 1)
         series = self.series[quantity.name]
         if self.averaged and quantity.expr.sort is Sort.REAL and quantity.name not in self.sampled:
             return series.means(np.append(edges[:-1], min(edges[-1], series.end)))

@@ -72,8 +72,8 @@ def _read_and_cut(
         inputs = frame_inputs(table, case.net, fill, averaged)
     elif case.site is not None:
         inputs = case.site.inputs(case.binding)
-    elif case.net.inputs:
-        names = ", ".join(net_input.name for net_input in case.net.inputs[:_MOST_NAMES_SHOWN])
+    elif needed := [net_input.name for net_input in case.net.inputs if not net_input.is_fault]:
+        names = ", ".join(needed[:_MOST_NAMES_SHOWN])
         fix = "give a table with `--input FILE`, or simulate a site file"
         raise DataError(f"the net needs its inputs: {names}", fix)
     else:

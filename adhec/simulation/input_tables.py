@@ -115,8 +115,12 @@ def _bind_inputs(net: Net, table: _InputTable, fill: str | None, *, averaged: bo
 
     notes = list(table.warnings)
     series_by_input = {}
+    unused_columns = dict(columns)
     for net_input in net.inputs:
         match = _find_column(net_input, net, columns, table.source)
+        if match is None:
+            continue
+        unused_columns.pop(unicodedata.normalize("NFC", match.column.name), None)
         # Of a column's own warnings, only a guessed decimal mark can change what the net reads.
         notes += [warning for warning in match.column.warnings if "decimal" in warning]
         series = _in_unit_of_input(net_input, match, table.source)
@@ -131,6 +135,9 @@ def _bind_inputs(net: Net, table: _InputTable, fill: str | None, *, averaged: bo
             notes.append(f"{lack}, which were filled by the rule `{rule}`")
         series_by_input[net_input.name] = series
 
+    for fault in net.faults:
+        if fault.name not in series_by_input and (suggestion := did_you_mean(fault.name, unused_columns)):
+            notes.append(f"no column gives the fault `{fault.name}`, so it never occurs ({suggestion})")
     if doubt := _doubt_of_missing_rows(table, steps):
         notes.append(doubt)
     start = min((series.start for series in series_by_input.values()), default=int(table.instants[0]))
@@ -156,8 +163,11 @@ def _doubt_of_missing_rows(table: _InputTable, steps: np.ndarray) -> str | None:
 # Finding an input's column
 
 
-def _find_column(net_input: Input, net: Net, columns: Mapping[str, Column], source: Path | str) -> _Match:
-    """The column for the input `load`: the one named `load`, `load_kW` or `load [W]`, in that case or else in any."""
+def _find_column(net_input: Input, net: Net, columns: Mapping[str, Column], source: Path | str) -> _Match | None:
+    """The column for the input `load`: the one named `load`, `load_kW` or `load [W]`, in that case or else in any.
+
+    Only a fault may have none.
+    """
     name = net_input.name
     if name in columns:
         return _Match(columns[name], columns[name].unit)
@@ -175,6 +185,8 @@ def _find_column(net_input: Input, net: Net, columns: Mapping[str, Column], sour
             raise DataError(f"more than one column gives `{name}`: {headings}", "keep one", file=source, line=1)
         return fitting[0] if fitting else matches[0]  # whose unit is refused later
 
+    if net_input.is_fault:
+        return None
     fix = f"add a column `{name}`; the table has {quoted(list(columns))}"
     if suggestion := did_you_mean(name, free_columns):
         fix += f" ({suggestion})"

@@ -219,6 +219,7 @@ class PropertyResult:
     time: datetime | None = None  # of that step, in a clocked run
     cause: str | None = None  # why the run ended there, if it did
     method: Literal["simulation", "one run cannot judge it"] = "simulation"
+    is_lemma: bool = False  # a run lists a lemma only if it broke it
 
 
 @dataclass(slots=True)

@@ -7,7 +7,7 @@ from adhec.simulation.channels import plain_value
 from adhec.simulation.recording import Visitor
 from adhec.simulation.results import PropertyResult, UntimedRun
 from adhec.simulation.runner import Progress
-from adhec.simulation.verdicts import verdict_of
+from adhec.simulation.verdicts import verdict_of, without_unbroken_lemmas
 from cpn.engines.simulator import check_engine
 from cpn.engines.token_game import GeneratedGame, Play, SnakesGame, State, play
 from cpn.model.semantics import OF_ALL_STATES, Machine
@@ -62,4 +62,4 @@ def _judge_properties(machine: Machine, played: Play) -> list[PropertyResult]:
         for declared in machine.net.properties
         if declared.kind in OF_ALL_STATES
     ]
-    return checked + about_all_states
+    return without_unbroken_lemmas(machine.net, checked + about_all_states)

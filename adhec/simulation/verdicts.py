@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 
 from adhec.simulation.results import PropertyResult
 from cpn.engines.simulator import Halt, Outcome
+from cpn.model.net import Net
 from cpn.model.semantics import Check, Machine
 from cpn.model.verdict import Verdict
 
@@ -33,7 +35,14 @@ def judge_properties(machine: Machine, outcome: Outcome, time_of: Callable[[int]
         results.append(PropertyResult("settles", Verdict.UNBROKEN))
     if halt is not None:
         _record_halt(results, halt, outcome.steps, time_of(outcome.steps))
-    return results
+    return without_unbroken_lemmas(machine.net, results)
+
+
+def without_unbroken_lemmas(net: Net, results: list[PropertyResult]) -> list[PropertyResult]:
+    """A lemma is there for proofs, so a run tells only of those that it broke."""
+    lemmas = {claim.name for claim in net.properties if claim.is_lemma}
+    marked = [replace(result, is_lemma=result.name in lemmas) for result in results]
+    return [result for result in marked if not result.is_lemma or result.verdict is Verdict.FAILS]
 
 
 def _record_halt(results: list[PropertyResult], halt: Halt, step: int, time: datetime) -> None:

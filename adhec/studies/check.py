@@ -25,7 +25,9 @@ class ElementCounts:
     stores: int
     flows: int
     inputs: int
+    faults: int
     properties: int
+    lemmas: int
 
 
 @dataclass(frozen=True)
@@ -68,13 +70,16 @@ def check_case(case: Case) -> CheckResult:
             if site.costs.prices_fuel:
                 site.costs.fuel_cost(dict.fromkeys(roles_of(net).fuel_units, 0))
 
+    lemmas = sum(claim.is_lemma for claim in net.properties)
     counts = ElementCounts(
         places=len(net.places),
         transitions=len(net.transitions),
         stores=len(net.stores),
         flows=len(net.flows),
-        inputs=len(net.inputs),
-        properties=len(net.properties),
+        inputs=len(net.inputs) - len(net.faults),
+        faults=len(net.faults),
+        properties=len(net.properties) - lemmas,
+        lemmas=lemmas,
     )
     return CheckResult(
         net_name=net.name,

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from adhec.model.case import Case
 from adhec.model.pnml_files import Imported
 from cpn.check import portfolio
 from cpn.check.answer import Answer, PropertyVerdict
 from cpn.check.question import Question
+from cpn.model.net import Net
 from energy.errors import DataError, did_you_mean
 
 DEFAULT_TIMEOUT = 60.0  # seconds
@@ -25,7 +27,21 @@ class Verification:
 
     @property
     def verdicts(self) -> list[PropertyVerdict]:
+        """Of the properties and the lemmas alike."""
         return self.answer.verdicts
+
+    @cached_property
+    def lemma_names(self) -> frozenset[str]:
+        return lemma_names(self.case.net)
+
+    @property
+    def properties(self) -> list[PropertyVerdict]:
+        """The headline results: all but the lemmas."""
+        return [judged for judged in self.verdicts if judged.name not in self.lemma_names]
+
+    @property
+    def lemmas(self) -> list[PropertyVerdict]:
+        return [judged for judged in self.verdicts if judged.name in self.lemma_names]
 
     @property
     def warnings(self) -> list[str]:
@@ -54,8 +70,13 @@ def question_of(
     names = frozenset(only)
     if names:
         _check_property_names(case, names)
+        names |= lemma_names(case.net)  # the proofs of the others may rest on them
     ranges = case.site.ranges(case.binding) if case.site else {}
     return Question(case.binding, ranges, only=names or None, advice=advice, polish=polish, explain=explain)
+
+
+def lemma_names(net: Net) -> frozenset[str]:
+    return frozenset(claim.name for claim in net.properties if claim.is_lemma)
 
 
 def _check_property_names(case: Case, names: frozenset[str]) -> None:

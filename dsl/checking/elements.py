@@ -187,7 +187,7 @@ class _ElementBuilder:
         if high is not None and not high.static:
             self._add_assumption(entry, "", caption, le(fields["expr"], high))
             high = None
-        self.parts.inputs.append(Input(**fields, low=low, high=high))
+        self.parts.inputs.append(Input(**fields, low=low, high=high, is_fault=statement.is_fault))
 
     def _place(self, entry: Entry, initial: Node | None) -> None:
         tokens = self._clauses(entry).initial_value(initial)
@@ -302,30 +302,37 @@ class _ElementBuilder:
         self.parts.assumptions.append(Rule(name=name, origin=entry.origin, caption=caption, condition=condition))
 
     def _property(self, entry: Entry, statement: statements.ClaimStatement | statements.WheneverStatement) -> None:
-        keyword = cast(PropertyKind, statement.keyword.text)  # the grammar allows no other word
+        keyword = statement.keyword.text
+        kind = cast(PropertyKind, "always" if keyword == "lemma" else keyword)  # the grammar allows no other word
         if self._context.clocked and entry.name == "settles":
             raise Mistake(statement.name.span, "duplicate-name", "every clocked net has `settles`", "rename this one")
         if self._context.clocked and keyword == "ctl":
             fix = "use `always`, `reachable` or `whenever`"
             raise Mistake(statement.span, "clocked", "`ctl` is for untimed nets", fix)
-        clauses = ClauseChecker(entry, self._checker.in_property(keyword))
+        clauses = ClauseChecker(entry, self._checker.in_property(kind))
         condition = clauses.condition(statement.condition)
         if any(node.sort is not Sort.BOOL for node in temporal.temporal_nodes(condition)):
             fix = "join it with `and`, `or` and `not`"
             raise Mistake(statement.span, "type", "a CTL formula cannot choose a number", fix)
         response = None
         within = None
+        response_lasts = None
+        durations = self._clauses(entry)
         if isinstance(statement, statements.WheneverStatement):
             response = clauses.condition(statement.response)
-            within = self._clauses(entry).duration(statement.within, "within", fixed=True)
+            within = durations.duration(statement.within, "within", fixed=True)
+            response_lasts = durations.duration(statement.response_lasts, "for", fixed=True)
         claim = Property(
             name=entry.name,
             origin=entry.origin,
             caption=f"{keyword} {_caption(entry, statement.condition)}",
-            kind=keyword,
+            kind=kind,
             condition=condition,
+            hold=durations.duration(statement.hold, "for", fixed=True),
             response=response,
             within=within,
+            response_lasts=response_lasts,
+            is_lemma=keyword == "lemma",
         )
         self.parts.properties.append(claim)
 

@@ -52,13 +52,17 @@ def unrolled(entry: Entry, unroller: Unroller) -> Statement:
         case statements.MeritStatement():
             positions = [[parts.member(member) for member in position] for position in statement.positions]
             return statement.changed(positions=positions, condition=parts.plain(statement.condition))
-        case statements.AssumeStatement() | statements.ClaimStatement():
+        case statements.AssumeStatement():
             return statement.changed(condition=parts.plain(statement.condition))
+        case statements.ClaimStatement():
+            return statement.changed(condition=parts.plain(statement.condition), hold=parts.plain(statement.hold))
         case statements.WheneverStatement():
             return statement.changed(
                 condition=parts.plain(statement.condition),
+                hold=parts.plain(statement.hold),
                 response=parts.plain(statement.response),
                 within=parts.plain(statement.within),
+                response_lasts=parts.plain(statement.response_lasts),
             )
         case statements.FlowPortStatement():
             return statement  # what it is given is looked up where it is used

@@ -4,6 +4,7 @@ The fix is advice on a common slip where one is recognised, and else an example 
 """
 
 from dsl.diagnostics import Mistake, Span
+from dsl.syntax.nodes import Node
 from dsl.syntax.scanner import Word
 from dsl.syntax.vocabulary import KEYWORDS, KEYWORDS_AFTER_A_VALUE, SIGNS, STATEMENT_STARTS
 from energy.errors import did_you_mean
@@ -17,6 +18,7 @@ EXAMPLES = {
     "step": "step 15 min",
     "param": "param capacity = 40 kWh",
     "input": "input load : kW in 0 .. 6 kW",
+    "fault": "fault set_trips",
     "assume": "assume solar == 0 or not night",
     "place": "place stopped = 1",
     "value": "value target : kWh = 0",
@@ -34,6 +36,7 @@ EXAMPLES = {
     "never": "never some_name : battery > 8 kWh",
     "reachable": "reachable some_name : battery > 8 kWh",
     "whenever": "whenever backed_up : low then running within 30 min",
+    "lemma": "lemma some_name : battery > 8 kWh",
     "ctl": "ctl can_stop : AG(EF(stopped))",
     "import": "import wind",
     "module": "module pump",
@@ -51,6 +54,21 @@ _CLAUSES = {
     "cause": _TRANSITION_CLAUSES,
     "confirm": _TRANSITION_CLAUSES,
     "flow": ("efficiency", "while", "as"),
+}
+
+_CLAIMS = ("always", "never", "reachable", "lemma")
+
+# What other languages start a statement with, and the statement that this one has for it.
+_FOREIGN_STARTS = {
+    **dict.fromkeys(("failure", "fail", "fails", "outage", "error"), f"declare it like `{EXAMPLES['fault']}`"),
+    **dict.fromkeys(
+        ("invariant", "assert", "ensure", "property", "theorem"),
+        "write `always NAME : …`; or `lemma NAME : …`, if it is only to help other proofs",
+    ),
+    **dict.fromkeys(
+        ("eventually", "finally", "sometimes"),
+        "write `reachable NAME : …` if some run is to get there, or `whenever NAME : … then … within 1 h` if all are",
+    ),
 }
 
 _AFTER_A_DEFINITION = {
@@ -91,12 +109,21 @@ def reserved_word(word: Word) -> Mistake:
     return Mistake(word.span, "reserved-word", cause, f"choose another name, such as `my_{word.text}`")
 
 
+def claim_with_duration(keyword: Word, name: Word, condition: Node, hold: Node) -> Mistake:
+    """The error for a `for` after the condition of an `always`, a `lemma` or a `ctl`."""
+    fix = "remove the `for`"
+    if keyword.text == "always":
+        broken = f"never {name.text} : not ({condition.span.excerpt}) for {hold.span.excerpt}"
+        fix = f"to allow shorter lapses, write `{broken}`; for a least duration, write `whenever … then … for …`"
+    return Mistake(hold.span, "syntax", f"`{keyword.text}` takes no `for`: it speaks of every moment", fix)
+
+
 def _starts_no_statement(word: Word) -> Mistake:
     starts_a_clause = any(word.text in clauses for clauses in _CLAUSES.values())
     if starts_a_clause or word.kind != "NAME":
         fix = "indent the line, so that it continues the statement above"
     else:
-        fix = did_you_mean(word.text, STATEMENT_STARTS)
+        fix = _FOREIGN_STARTS.get(word.text) or did_you_mean(word.text, STATEMENT_STARTS)
         fix = fix or "start with a word such as `param`, `place`, `transition` or `flow`"
     return Mistake(word.span, "syntax", f"a statement cannot start with `{word.text}`", fix)
 
@@ -141,6 +168,8 @@ def _advice(word: Word, keyword: str, before: list[Word], expected: set[str]) ->
     clauses = _CLAUSES.get(keyword, ())
     if word.text in STATEMENT_STARTS and _starts_its_line(word.span):
         return "an indented line continues the statement above: start this one at the margin"
+    if advice := _advice_on_faults_and_times(word, keyword, kinds_before, expected):
+        return advice
     if word.text in KEYWORDS and word.text not in clauses and _expects_a_value(expected):
         return f"`{word.text}` is a word of the language: put a value before it, or choose another name"
     if word.text in clauses and not _expects_a_value(expected) and {"ARROW", "BOTH_WAYS"} & {*kinds_before}:
@@ -169,6 +198,29 @@ def _advice(word: Word, keyword: str, before: list[Word], expected: set[str]) ->
         return "an `if` needs its `else`: `a if condition else b`"
     if word.kind == "NAME":
         return did_you_mean(word.text, clauses)
+    return ""
+
+
+def _advice_on_faults_and_times(word: Word, keyword: str, kinds_before: list[str], expected: set[str]) -> str:
+    """How to mend a `fault` that says too much, or a `for` or a `within` in the wrong place; or ""."""
+    if keyword == "fault" and len(kinds_before) == 2:
+        return "a fault is true or false, and has only a name: `fault set_trips`; its rate goes in a site's `[faults]`"
+    is_before_condition = "COLON" in expected or kinds_before[-1:] in (["COLON"], ["THEN"])
+    if keyword in (*_CLAIMS, "whenever") and word.kind == "FOR" and is_before_condition:
+        return "`for` follows its condition, as in `never too_cold : room < 18 °C for 30 min`"
+    if _expects_a_value(expected) or kinds_before.count("OPEN") > kinds_before.count("CLOSE"):
+        return ""
+    if keyword in _CLAIMS and word.kind in ("THEN", "WITHIN"):
+        return f"only `whenever` has `{word.text}`: `{EXAMPLES['whenever']}`"
+    if keyword == "assume" and word.kind == "FOR":
+        return "an assumption holds in every step; to limit how long something lasts, write `assume lasted(…) <= 1 h`"
+    if keyword != "whenever" or "THEN" not in kinds_before:
+        return ""
+    after_then = kinds_before[kinds_before.index("THEN") :]
+    if word.kind in ("FOR", "WITHIN") and ("FOR" in after_then or "WITHIN" in after_then):
+        return "a response has `within` or `for`, not both: write one `whenever` for each"
+    if word.kind == END:
+        return "end it with `within 30 min` for a deadline, or with `for 1 h` for how long the response must last"
     return ""
 
 

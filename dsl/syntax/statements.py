@@ -99,12 +99,13 @@ class StepStatement(BaseStatement):
 
 @dataclass(eq=False)
 class InputStatement(BaseStatement):
-    """`input load : kW in 0 .. 6 kW` declares what is read at each step."""
+    """`input load : kW in 0 .. 6 kW` declares what is read at each step. So does `fault set_trips`, a `bool`."""
 
     only_clocked = True
 
     type: Word
     range: Range | None
+    is_fault: bool = False
 
 
 @dataclass(eq=False)
@@ -248,20 +249,23 @@ class AssumeStatement(BaseStatement):
 
 @dataclass(eq=False)
 class ClaimStatement(BaseStatement):
-    """`always name : condition` states a property of one condition. So do `never`, `reachable` and `ctl`."""
+    """`always name : condition` states a property of one condition. So do `never`, `reachable`, `ctl`, `lemma`."""
 
     condition: Node
+    hold: Node | None  # `for`
 
 
 @dataclass(eq=False)
 class WheneverStatement(BaseStatement):
-    """`whenever name : condition then response within 30 min` states a property with a deadline."""
+    """`whenever name : condition then response within 30 min` states a deadline, and `… for 1 h` a least duration."""
 
     only_clocked = True
 
     condition: Node
+    hold: Node | None  # `for`, before `then`
     response: Node
-    within: Node
+    within: Node | None
+    response_lasts: Node | None  # `for`, in place of `within`
 
 
 # Modules and physics

@@ -16,6 +16,7 @@ from lark import Token, Transformer, v_args
 from cpn.model.net import MAX_COUNT
 from dsl.diagnostics import Mistake
 from dsl.syntax import nodes, statements
+from dsl.syntax.error_messages import claim_with_duration
 from dsl.syntax.literals import read_number, read_time_of_day
 from dsl.syntax.nodes import Argument, Domain, Node
 from dsl.syntax.scanner import Word
@@ -73,6 +74,9 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def input_statement(self, keyword: Word, name: Word, type: Word, range: Range | None) -> Statement:
         return statements.InputStatement(keyword, name, type, range)
+
+    def fault_statement(self, keyword: Word, name: Word) -> Statement:
+        return statements.InputStatement(keyword, name, Word("TYPE", "bool", keyword.span), None, is_fault=True)
 
     def place_statement(self, keyword: Word, name: Word, initial: Node | None) -> Statement:
         return statements.PlaceStatement(keyword, name, initial)
@@ -158,8 +162,10 @@ class TreeBuilder(Transformer[Token, Any]):
     def assume_statement(self, keyword: Word, condition: Node) -> Statement:
         return statements.AssumeStatement(keyword, name=keyword, condition=condition)
 
-    def claim_statement(self, keyword: Word, name: Word, _colon: Word, condition: Node) -> Statement:
-        return statements.ClaimStatement(keyword, name, condition)
+    def claim_statement(self, keyword: Word, name: Word, _colon: Word, condition: Node, hold: Node | None) -> Statement:
+        if hold is not None and keyword.text not in ("never", "reachable"):
+            raise claim_with_duration(keyword, name, condition, hold)
+        return statements.ClaimStatement(keyword, name, condition, hold)
 
     def whenever_statement(
         self,
@@ -167,12 +173,15 @@ class TreeBuilder(Transformer[Token, Any]):
         name: Word,
         _colon: Word,
         condition: Node,
+        hold: Node | None,
         _then: Word,
         response: Node,
-        _within: Word,
-        within: Node,
+        within_or_for: Word,
+        duration: Node,
     ) -> Statement:
-        return statements.WheneverStatement(keyword, name, condition, response, within)
+        within = duration if within_or_for.kind == "WITHIN" else None
+        response_lasts = duration if within_or_for.kind == "FOR" else None
+        return statements.WheneverStatement(keyword, name, condition, hold, response, within, response_lasts)
 
     def module_statement(self, keyword: Word, name: Word) -> Statement:
         return statements.ModuleStatement(keyword, name)

@@ -28,7 +28,7 @@ STATEMENT_KEYWORDS = (
 )
 """The words that start a statement and are reserved."""
 
-SOFT_KEYWORDS = ("module", "port", "use", "from", "ctl", "safe", "merit")
+SOFT_KEYWORDS = ("module", "port", "use", "from", "ctl", "safe", "merit", "fault", "lemma")
 """The words that start a statement, and are good names anywhere else."""
 
 STATEMENT_STARTS = (*STATEMENT_KEYWORDS, *SOFT_KEYWORDS)

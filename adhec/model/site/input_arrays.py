@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from adhec.model.site.input_series import key_of_entry
 from adhec.model.site.sources.base import Source, Sum
 from adhec.model.site.toml_file import TomlFile
 from cpn.model.net import Net
@@ -27,7 +28,7 @@ def bound_elements(file: TomlFile, written: Mapping[str, Source], net: Net) -> d
         sources = source.parts if isinstance(source, Sum) else [source] * len(elements)
         if len(sources) != len(elements):
             cause = f"it lists {len(sources)}, but the array has {len(elements)} elements"
-            raise file.error(("inputs", whole), cause, "give one entry for each, or a single one for all")
+            raise file.error(key_of_entry(whole, source), cause, "give one entry for each, or a single one for all")
         for offset, (element, own) in enumerate(zip(elements, sources, strict=True)):
             if element not in written:
                 seed = own.failure_seed + _SEEDS_APART * offset

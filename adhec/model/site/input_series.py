@@ -8,6 +8,7 @@ import numpy as np
 
 from adhec.model.site.sources.base import Source
 from adhec.model.site.sources.derived import Derived
+from adhec.model.site.sources.faults import FAULTS, is_from_faults_table
 from adhec.model.site.surroundings import Surroundings
 from adhec.model.site.toml_file import Key, TomlFile
 from cpn.model.sort import Sort
@@ -17,6 +18,11 @@ from energy.units import KW, Unit
 
 INPUTS: Key = ("inputs",)
 FORECAST_FILES: Key = ("forecast", "files")
+
+
+def key_of_entry(name: str, source: Source | None) -> Key:
+    """Where in the site file the input of this name is bound to this source."""
+    return (*(FAULTS if is_from_faults_table(source) else INPUTS), name)
 
 
 class SeriesCache:

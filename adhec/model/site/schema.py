@@ -31,6 +31,7 @@ class SiteKeys(Dates):
     weather: Any = None
     times: dict[str, Any] = Field(default_factory=dict)
     inputs: dict[str, Any] = Field(default_factory=dict)
+    faults: dict[str, Any] = Field(default_factory=dict)
     params: dict[str, Any] = Field(default_factory=dict)
     tariff: Any = None
     costs: Any = None

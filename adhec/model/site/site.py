@@ -20,11 +20,12 @@ from adhec.model.site import schema
 from adhec.model.site.costs import Costs
 from adhec.model.site.data_files import UsedFile
 from adhec.model.site.input_arrays import bound_elements, input_arrays
-from adhec.model.site.input_series import FORECAST_FILES, INPUTS, SeriesCache, check_values
+from adhec.model.site.input_series import FORECAST_FILES, INPUTS, SeriesCache, check_values, key_of_entry
 from adhec.model.site.period import Dates, Period
 from adhec.model.site.ranges import data_range, equipment_range, stated_range
 from adhec.model.site.sources.base import Source
 from adhec.model.site.sources.derived import Derived, PlanSettings
+from adhec.model.site.sources.faults import FAULTS, RandomFault, is_from_faults_table, read_fault
 from adhec.model.site.sources.file_column import FromFile
 from adhec.model.site.sources.forecasts import ForecastBased, Planned
 from adhec.model.site.sources.patterns import Constant, Daily, Monthly, StandardProfile
@@ -61,7 +62,7 @@ class Site:
         with file.at(("step",)):
             parse_quantity(keys.step or "0", "h")  # only to report a bad step here, with its line
         self.params = schema.read_params(keys.params)
-        self.sources = _read_sources(file, keys.inputs)
+        self.sources = _read_sources(file, keys.inputs, keys.faults)
         self._written_sources = self.sources  # a copy for a net with arrays has a source for each element
         self._fitted_to: Net | None = None
         self._may_bind_more = False
@@ -147,14 +148,34 @@ class Site:
         unknown = [] if self._may_bind_more else [name for name in self.sources if name not in names]
         errors = [self._unknown_input_error(name, [*arrays, *names]) for name in unknown]
         if not errors:
+            self._check_fault_entries(net)
+            needed = [quantity.name for quantity in net.inputs if not quantity.is_fault]
             missing = [
-                name for name in names if name not in {*self.sources, *read_live} and not self._is_read_live(name)
+                name for name in needed if name not in {*self.sources, *read_live} and not self._is_read_live(name)
             ]
             errors = [self._unbound_input_error(name, f"the net's input `{name}` is not bound") for name in missing]
         if errors:
             raise DataError.together(errors[:MAX_ERRORS_SHOWN])
 
+    def _check_fault_entries(self, net: Net) -> None:
+        """Rates of failure make a fault true and any other input 0, so each kind has its own table for them."""
+        for quantity in self._bound_inputs(net):
+            source = self.sources[quantity.name]
+            key = key_of_entry(quantity.name, source)
+            if is_from_faults_table(source) and not quantity.is_fault:
+                fix = f"declare it with `fault {quantity.name}`, or bind it under `[inputs]`"
+                raise self.file.error(key, "this is an input of the net, and no fault", fix)
+            if quantity.is_fault and source.fails_every is not None and not is_from_faults_table(source):
+                fix = "move it to `[faults]`, with only `fails_every`, `repair` and `failure_seed`"
+                raise self.file.error(key, "here `fails_every` would switch the fault off at each failure", fix)
+
+    def _bound_inputs(self, net: Net) -> list[Input]:
+        return [quantity for quantity in net.inputs if quantity.name in self.sources]
+
     def _unknown_input_error(self, name: str, known: list[str]) -> DataError:
+        if is_from_faults_table(self.sources[name]):
+            fix = did_you_mean(name, known) or f"declare it there, with `fault {name}`"
+            return self.file.error((*FAULTS, name), "the net has no such fault", fix)
         fix = did_you_mean(name, known) or f"it has {', '.join(known)}"
         return self.file.error(("inputs", name), "the net has no such input", fix)
 
@@ -163,7 +184,7 @@ class Site:
 
     def binds_every_input(self, net: Net) -> bool:
         """Whether the net can be simulated here. It cannot if some input is bound only in `[live]`."""
-        return all(quantity.name in self.sources for quantity in net.inputs)
+        return all(quantity.name in self.sources or quantity.is_fault for quantity in net.inputs)
 
     # Live control
 
@@ -186,7 +207,9 @@ class Site:
 
     def is_known_ahead(self, name: str) -> bool:
         """Whether the input needs neither the weather of the moment nor a meter."""
-        return self.derives_live(name) or isinstance(self.sources.get(name), _FIXED_IN_ADVANCE)
+        source = self.sources.get(name)
+        is_fixed = isinstance(source, _FIXED_IN_ADVANCE) and not isinstance(source, RandomFault)
+        return is_fixed or self.derives_live(name)
 
     # Ranges and ratings
 
@@ -194,7 +217,7 @@ class Site:
         """The values that proofs cover, of those inputs for which the site has a say."""
         ranges = {}
         for quantity in binding.net.inputs:
-            if quantity.name not in self.sources:
+            if quantity.name not in self.sources or quantity.is_fault:
                 continue
             with self.file.at(("inputs", quantity.name)):
                 found = self._range_of(quantity, binding)
@@ -277,10 +300,10 @@ class Site:
         net = binding.net
         has_plan = False
         for quantity in net.inputs:
-            if quantity.name not in self.sources:
+            if quantity.name not in self.sources and not quantity.is_fault:
                 cause = f"`{quantity.name}` is bound only in `[live]`, so there is no year to simulate"
                 raise self._unbound_input_error(quantity.name, cause)
-            has_plan = has_plan or isinstance(self.sources[quantity.name], Planned)
+            has_plan = has_plan or isinstance(self.sources.get(quantity.name), Planned)
         if self.surroundings.start == self.surroundings.end:
             self._period.settle(self._files_used_by(net))
 
@@ -292,7 +315,7 @@ class Site:
 
     def _files_used_by(self, net: Net) -> list[UsedFile]:
         files: list[UsedFile] = []
-        for quantity in net.inputs:
+        for quantity in self._bound_inputs(net):
             with self.file.at(("inputs", quantity.name)):
                 files += self.sources[quantity.name].files(self.surroundings, parse_unit(quantity.unit))
         if self.tariff_entry is not None:
@@ -300,7 +323,7 @@ class Site:
         return files
 
     def _build_inputs(self, binding: Binding) -> Inputs:
-        quantities = binding.net.inputs
+        quantities = self._bound_inputs(binding.net)
         names = [quantity.name for quantity in quantities]
         series = run_all(partial(self._series_of, quantity, binding) for quantity in quantities)
         return Inputs(
@@ -316,7 +339,7 @@ class Site:
 
     def _series_of(self, quantity: Input, binding: Binding) -> Series:
         source = self.sources[quantity.name]
-        key = ("inputs", quantity.name)
+        key = key_of_entry(quantity.name, source)
         unit = parse_unit(quantity.unit)
         with self.file.at(key):
             if isinstance(source, Derived):
@@ -364,7 +387,12 @@ def _read_keys(file: TomlFile, other_weather: Path | None, year: int | None) -> 
     return keys
 
 
-def _read_sources(file: TomlFile, entries: Mapping[str, object]) -> dict[str, Source]:
-    """The site's `[inputs]`, by names that are normalised as those in a net are."""
-    sources = run_all(partial(read_source, file, entry, ("inputs", name)) for name, entry in entries.items())
-    return {unicodedata.normalize("NFC", name): source for name, source in zip(entries, sources, strict=True)}
+def _read_sources(file: TomlFile, inputs: Mapping[str, object], faults: Mapping[str, object]) -> dict[str, Source]:
+    """The site's `[inputs]` and `[faults]`, by names that are normalised as those in a net are."""
+    in_both = [name for name in faults if name in inputs]
+    if in_both:
+        raise file.error((*FAULTS, in_both[0]), "it is bound under `[inputs]` too", "keep one of the two")
+    readers = {name: partial(read_source, file, entry, ("inputs", name)) for name, entry in inputs.items()}
+    readers |= {name: partial(read_fault, file, entry, name) for name, entry in faults.items()}
+    sources = run_all(readers.values())
+    return {unicodedata.normalize("NFC", name): source for name, source in zip(readers, sources, strict=True)}

@@ -16,6 +16,8 @@ def check_json(result: CheckResult) -> JsonObject:
         "stores": counts.stores,
         "flows": counts.flows,
         "inputs": counts.inputs,
+        "faults": counts.faults,
         "properties": counts.properties,
+        "lemmas": counts.lemmas,
         "warnings": result.warnings,
     }

@@ -19,7 +19,9 @@ def verification_json(verification: Verification) -> JsonObject:
     result: JsonObject = {"version": FORMAT_VERSION, "net": case.net.name}
     if case.net.clocked:
         result["step_s"] = case.binding.step_ms / 1000
-    result["properties"] = [_property_json(judged, clocked=case.net.clocked) for judged in verification.verdicts]
+    result["properties"] = [_property_json(judged, clocked=case.net.clocked) for judged in verification.properties]
+    if verification.lemmas:
+        result["lemmas"] = [_property_json(judged, clocked=case.net.clocked) for judged in verification.lemmas]
     result["warnings"] = verification.warnings
     return result
 

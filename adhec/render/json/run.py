@@ -185,6 +185,8 @@ def property_json(result: PropertyResult) -> JsonObject:
         entry["time"] = result.time.isoformat()
     if result.cause is not None:
         entry["cause"] = result.cause
+    if result.is_lemma:
+        entry["lemma"] = True
     return entry
 
 

@@ -29,6 +29,8 @@ def _counted_elements(counts: ElementCounts) -> list[str]:
         ("store", "stores"): counts.stores,
         ("flow", "flows"): counts.flows,
         ("input", "inputs"): counts.inputs,
+        ("fault", "faults"): counts.faults,
         ("property", "properties"): counts.properties,
+        ("lemma", "lemmas"): counts.lemmas,
     }
     return [counted(count, singular, plural) for (singular, plural), count in by_noun.items() if count]

@@ -13,8 +13,8 @@ from adhec.studies.verify import Verification
 from cpn.check.answer import PropertyVerdict
 from cpn.check.witness import Witness
 from cpn.model.arithmetic import to_float
-from cpn.model.expr import walk
-from cpn.model.net import Net, Quantity
+from cpn.model.expr import Expr, walk
+from cpn.model.net import MS_PER_HOUR, Net, Property, Quantity
 from cpn.model.semantics import Check, Machine
 from cpn.model.verdict import Verdict
 from energy.time.clock import show_duration
@@ -29,12 +29,12 @@ ReplayHint = Callable[[PropertyVerdict], str]
 def describe_verification(
     verification: Verification, *, replay_hint: ReplayHint = lambda failed: "", list_built_in: bool = False
 ) -> str:
-    """The whole text. The built-in properties that hold share one row, unless `list_built_in`."""
+    """The whole text. The built-in properties that hold share a row, as do the lemmas, unless `list_built_in`."""
     case = verification.case
     verdicts = verification.verdicts
     blocks = [_failure(case, judged, replay_hint(judged)) for judged in verdicts if judged.verdict is Verdict.FAILS]
     blocks += [_why_it_holds(judged) for judged in verdicts if judged.invariant]
-    blocks.append(_verdict_table(verdicts, list_built_in=list_built_in) or [f"{case.net.name} states no property."])
+    blocks.append(_verdict_table(verification, list_built_in=list_built_in) or [f"{case.net.name} states no property."])
     if case.net.clocked:
         blocks.append([describe_scope(case)])
     return paragraphs(blocks)
@@ -62,23 +62,38 @@ def describe_scope(case: Case) -> str:
         low, high = ranges[declared.name]
         if low is not None and high is not None:
             parts.append(f"{declared.name} in {figure(to_float(low), 6)} .. {amount(to_float(high), declared.unit, 6)}")
+    if case.net.faults:
+        parts.append("no fault")
     parts += [rule.caption for rule in case.net.assumptions]
     return f"Assumed: {'; '.join(parts)}."
 
 
-def _verdict_table(verdicts: list[PropertyVerdict], *, list_built_in: bool) -> list[str]:
+def _verdict_table(verification: Verification, *, list_built_in: bool) -> list[str]:
     rows = []
     summed_up_kinds = []
-    for judged in verdicts:
+    for judged in verification.properties:
         if judged.verdict is not Verdict.HOLDS:
             rows.append([judged.verdict.upper(), judged.name, describe_method(judged)])
         elif judged.kind in _BUILT_IN_KINDS and not list_built_in:
             summed_up_kinds.append(judged.kind)
         else:
             rows.append(["holds", judged.name, describe_method(judged)])
+    rows += _lemma_rows(verification.lemmas, list_all=list_built_in)
     if summed_up_kinds:
         rows.append(["holds", f"{len(summed_up_kinds)} built-in", ", ".join(dict.fromkeys(summed_up_kinds))])
     return columns(rows, "<<<", indent=0)
+
+
+def _lemma_rows(lemmas: list[PropertyVerdict], *, list_all: bool) -> list[list[str]]:
+    folded = [] if list_all else [judged for judged in lemmas if judged.verdict is Verdict.HOLDS]
+    rows = []
+    for judged in lemmas:
+        if judged not in folded:
+            word = "holds" if judged.verdict is Verdict.HOLDS else judged.verdict.upper()
+            rows.append([word, f"lemma {judged.name}", describe_method(judged)])
+    if folded:
+        rows.append(["holds", counted(len(folded), "lemma"), ""])
+    return rows
 
 
 def _why_it_holds(proved: PropertyVerdict) -> list[str]:
@@ -95,6 +110,15 @@ def _checks(net: Net) -> dict[str, Check]:
     return checks | {check.name: check for check in Machine(net).checks}
 
 
+def _claim(net: Net, judged: PropertyVerdict) -> Property | None:
+    """The property as the net declares it. A built-in one has none."""
+    return next((claim for claim in net.properties if claim.name == judged.name), None)
+
+
+def _duration(case: Case, hours: Expr) -> str:
+    return show_duration(round(case.number(hours) * MS_PER_HOUR))
+
+
 def _owner(built_in: PropertyVerdict) -> str:
     """The element that a built-in property is about: `tank` for `bounds:tank`."""
     return built_in.name.partition(":")[2]
@@ -105,7 +129,10 @@ def _failure(case: Case, failed: PropertyVerdict, replay_hint: str) -> list[str]
     headline = _headline(failed, check)
     witness = failed.witness
     if witness is None:
+        claim = _claim(case.net, failed)
         outcome = "It is false" if failed.kind == "ctl" else "No run gets there"
+        if claim is not None and claim.hold is not None:
+            outcome = f"No run stays there for {_duration(case, claim.hold)}"
         return [headline, f"{outcome}, by {failed.method}."]
     subjects = _subjects(case.net, failed, check)
     lines = [headline, _what_happens(case, failed, witness, subjects), "", *witness_table(case, witness, subjects), ""]
@@ -154,8 +181,13 @@ def _what_happens(case: Case, failed: PropertyVerdict, witness: Witness, subject
     last_values = witness.moments[-1].values
     known = [subject for subject in subjects[:_MOST_NAMES] if subject.name in last_values]
     state = ", ".join(_state_of(subject, last_values[subject.name]) for subject in known) or "it is broken"
+    claim = _claim(case.net, failed)
+    if claim is not None and claim.response_lasts is not None:
+        return f"{when}, the response is due for {_duration(case, claim.response_lasts)} from its trigger, but {state}."
     if failed.kind == "whenever":
         return f"{when}, the time allowed is over, and {state}."
+    if claim is not None and claim.hold is not None:
+        return f"{when}, the condition has held for {_duration(case, claim.hold)}, and {state}."
     return f"{when}, {state}."
 
 

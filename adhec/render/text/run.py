@@ -244,4 +244,4 @@ def _property_row(result: PropertyResult) -> list[str]:
     if result.cause is not None:
         note += f": {result.cause}"
     word = "FAILS" if result.verdict is Verdict.FAILS else result.verdict.value
-    return [word, result.name, note]
+    return [word, f"lemma {result.name}" if result.is_lemma else result.name, note]

@@ -14,7 +14,9 @@ def test_an_untimed_net_as_text_and_as_json(cli, write):
         "stores": 0,
         "flows": 0,
         "inputs": 0,
+        "faults": 0,
         "properties": 1,
+        "lemmas": 0,
         "warnings": [],
     }
 
