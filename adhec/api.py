@@ -23,9 +23,9 @@ from adhec.render.frames.proof import Proof
 from adhec.render.frames.run import Run
 from adhec.render.json.encoding import JsonObject
 from adhec.simulation.channels import channels
+from adhec.simulation.fault_effects import simulate_with_fault_effects
 from adhec.simulation.input_choice import choose_inputs
 from adhec.simulation.recording import Trace, UntimedTrace
-from adhec.simulation.runner import simulate_case
 from adhec.simulation.token_game import simulate_untimed
 from cpn.check.budget import check_timeout
 from cpn.model.semantics import Machine
@@ -183,7 +183,7 @@ class Model:
                 return Run(simulate_untimed(case, steps, seed, engine, visits), case.net, visits, timing=None)
             chosen = choose_inputs(case, inputs, start, duration, Options(timezone), fill, average)
             kept = Trace(len(channels(case.net))) if trace else None
-            run = simulate_case(case, chosen, engine, sinks=[kept] if kept else [])
+            run = simulate_with_fault_effects(case, chosen, engine, sinks=[kept] if kept else [])
         return Run(run, case.net, kept, chosen.timing(case.binding.step_ms))
 
     def verify(
@@ -193,18 +193,22 @@ class Model:
         only: Iterable[str] = (),
         invariants: bool = False,
         properties: Iterable[str | Path] = (),
+        faults: int | None = None,
     ) -> Proof:
-        """Prove or refute each property, or those named in `only`. `properties` lists files of contest formulas."""
+        """Prove or refute each property, or those named in `only`. `properties` lists files of contest formulas.
+
+        With `faults`, the proofs cover every set of at most so many, and each property gets its minimal cut sets.
+        """
         from adhec.studies.verify import verify
 
         formula_files = [properties] if isinstance(properties, str | Path) else properties
         with public_errors():
             check_timeout(timeout)
             case = with_formulas(self._case, [Path(file) for file in formula_files])
-            verification = verify(case, timeout, only=_names(only), explain=invariants)
+            verification = verify(case, timeout, only=_names(only), explain=invariants, faults=faults)
         if verification.answer.interrupted:
             raise KeyboardInterrupt
-        return Proof(verification.case, verification.answer)
+        return Proof(verification)
 
     def states(self, *, timeout: float = 60) -> JsonObject:
         """The classical properties of an untimed net, as `adhec states --json` gives them."""
@@ -232,7 +236,13 @@ class Model:
             return convert_case(self._case, Path(path), skeleton=skeleton, force=force).left_out
 
     def find(
-        self, param: str, *, between: tuple[str, str] | None = None, timeout: float = 120, only: Iterable[str] = ()
+        self,
+        param: str,
+        *,
+        between: tuple[str, str] | None = None,
+        timeout: float = 120,
+        only: Iterable[str] = (),
+        faults: int | None = None,
     ) -> JsonObject:
         """The values of a param at which the properties are proved, as `adhec verify --find --json` gives them."""
         from adhec.render.json.proof import safe_values_json
@@ -240,7 +250,8 @@ class Model:
 
         with public_errors():
             check_timeout(timeout)
-            return safe_values_json(find_safe_values(self._case, param, timeout, between=between, only=_names(only)))
+            found = find_safe_values(self._case, param, timeout, between=between, only=_names(only), faults=faults)
+        return safe_values_json(found)
 
     def size(self, cost_reduction: float = 3) -> JsonObject:
         """The sizes that divide a grid-tied site's bill by this factor, as `adhec size --json` gives them."""

@@ -77,8 +77,8 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Run a net on a table of inputs, or a site through its year, and print its energy balance."""
+    from adhec.simulation.fault_effects import simulate_with_fault_effects
     from adhec.simulation.input_choice import choose_inputs
-    from adhec.simulation.runner import simulate_case
     from adhec.simulation.token_game import simulate_untimed
 
     case = open_case(target, step, settings, physics, weather, table)
@@ -105,7 +105,7 @@ def simulate(
     run: AnyRun
     with Progress("simulating") as progress, stopping_cleanly(progress):
         if inputs is not None:
-            run_clocked = partial(simulate_case, case, inputs, engine, progress=progress)
+            run_clocked = partial(simulate_with_fault_effects, case, inputs, engine, progress=progress)
             if output is None:
                 run = run_clocked()
             else:

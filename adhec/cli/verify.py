@@ -17,7 +17,7 @@ from energy.errors import DataError
 
 if TYPE_CHECKING:
     from adhec.model.case import Case
-    from cpn.check.answer import PropertyVerdict
+    from adhec.studies.verify import FailingRun
 
 _DEFAULT_FIND_TIMEOUT = 300.0  # seconds
 _SECONDS_FOR_PAGES = 2  # kept back from the verifier with `-o`, but at most a quarter of its time
@@ -37,6 +37,10 @@ def verify(
     properties: Annotated[
         list[Path] | None,
         text_option("--properties", "FILE.xml", "Formulas of the Model Checking Contest. Repeatable."),
+    ] = None,
+    faults: Annotated[
+        int | None,
+        text_option("--faults", "N", "Cover every set of at most N faults, and list those that break a property."),
     ] = None,
     invariant: Annotated[bool, typer.Option("--invariant", help="Show why each proved property holds.")] = False,
     every: Annotated[bool, typer.Option("--all", help="List each built-in property and lemma.")] = False,
@@ -65,13 +69,13 @@ def verify(
     case = with_formulas(open_case(target, step, settings, physics), properties or [])
     seconds = seconds_left(began, timeout)
     if find is not None:
-        raise typer.Exit(_find_safe_values(case, find, between, only or [], seconds, as_json=as_json))
+        raise typer.Exit(_find_safe_values(case, find, between, only or [], faults, seconds, as_json=as_json))
 
     if output is not None:
         check_proof_folder(output, force=force)
         seconds -= min(_SECONDS_FOR_PAGES, seconds / 4)
     with Progress("verifying") as progress:
-        verification = study.verify(case, seconds, only=only or (), explain=invariant, progress=progress)
+        verification = study.verify(case, seconds, only=only or (), explain=invariant, faults=faults, progress=progress)
     if output is not None:
         write_proof_folder(output, verification, began + timeout - _SECONDS_FOR_PAGES, force=force)
 
@@ -87,7 +91,14 @@ def verify(
 
 
 def _find_safe_values(
-    case: Case, param: str, between: tuple[str, str] | None, only: list[str], seconds: float, *, as_json: bool
+    case: Case,
+    param: str,
+    between: tuple[str, str] | None,
+    only: list[str],
+    faults: int | None,
+    seconds: float,
+    *,
+    as_json: bool,
 ) -> int:
     """Do `--find`, and return the exit status."""
     from adhec.render.json.proof import search_json
@@ -96,7 +107,13 @@ def _find_safe_values(
 
     with Progress("searching") as progress:
         found = find_safe_values(
-            case, param, seconds, between=between, only=only, progress=lambda activity: progress(0, None, activity)
+            case,
+            param,
+            seconds,
+            between=between,
+            only=only,
+            faults=faults,
+            progress=lambda activity: progress(0, None, activity),
         )
     report(search_json(found), as_json, lambda: describe_safe_values(found))
     return status_of([found.verdict])
@@ -112,13 +129,13 @@ def _case_options(step: str | None, settings: list[str], physics: list[Path]) ->
     return words
 
 
-def _replay_hint(case: Case, output: Path | None, target: str, options: list[str], failed: PropertyVerdict) -> str:
+def _replay_hint(case: Case, output: Path | None, target: str, options: list[str], run: FailingRun) -> str:
     """The line that tells where a failing run was written, or how to have it written."""
-    from adhec.render.csv.proof import witness_file_name
+    from adhec.render.csv.proof import run_file_name
 
     if output is None:
         return "Add `-o DIR` to write it as a table that `adhec simulate --input` replays." if case.net.clocked else ""
-    path = str(output / witness_file_name(failed.name))
+    path = str(output / run_file_name(run))
     if not case.net.clocked:
         return f"Its firings are in {path}."
     return f"Replay:  {shlex.join(['adhec', 'simulate', target, '--input', path, *options])}"

@@ -37,7 +37,7 @@ def _shown_verdict(case: Case, judged: PropertyVerdict) -> ShownVerdict:
     return ShownVerdict(
         name=judged.name,
         verdict=judged.verdict,
-        method=describe_method(judged),
+        method=describe_method(case.net, judged),
         story=describe_failure(case, judged) if judged.verdict is Verdict.FAILS else None,
         moves=None if judged.witness is None else _moves_of(judged.witness, case.net),
     )

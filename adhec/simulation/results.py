@@ -223,6 +223,44 @@ class PropertyResult:
 
 
 @dataclass(slots=True)
+class FaultOccurrence:
+    """How often one fault began in a run, and for how long it was present in all."""
+
+    count: int
+    hours: float
+
+
+@dataclass(slots=True)
+class RunFigures:
+    """The figures by which a run with faults is compared with one without."""
+
+    unserved: Unserved | None
+    fuel: dict[str, float]  # the total in each unit
+    bill: RunBill | None
+    failed: list[str]  # the properties that it broke
+
+
+@dataclass(slots=True)
+class FaultEffects:
+    """The faults of a run, and what they cost."""
+
+    occurrences: dict[str, FaultOccurrence]
+    with_faults: RunFigures
+    without_faults: RunFigures | None = None  # of a second run on the same other inputs, if one was made
+
+    @property
+    def any_occurred(self) -> bool:
+        return any(fault.count for fault in self.occurrences.values())
+
+    @property
+    def broken_by_faults(self) -> list[str]:
+        """The properties that are broken with the faults, and not without them."""
+        if self.without_faults is None:
+            return []
+        return [name for name in self.with_faults.failed if name not in self.without_faults.failed]
+
+
+@dataclass(slots=True)
 class JournalAgreement:
     """Whether the replay of a live controller's journal fired as the controller did."""
 
@@ -323,6 +361,7 @@ class ClockedRun(BaseRun):
     why_no_bill: str = ""  # a sentence, if that tariff could not be applied; it is among the warnings too
     journal: JournalAgreement | None = None  # if the inputs were a controller's journal
     economics: Economics | None = None  # if the site has `[costs]`
+    faults: FaultEffects | None = None  # if the net has faults, and `simulate_with_fault_effects` made the run
 
     @property
     def hours(self) -> float:

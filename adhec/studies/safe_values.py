@@ -95,10 +95,14 @@ def find_safe_values(
     *,
     between: tuple[str, str] | None = None,
     only: Iterable[str] = (),
+    faults: int | None = None,
     progress: Callable[[str], object] = lambda activity: None,
 ) -> SafeValues:
-    """Search `between` two quantities, or else in a range that suits the param's own value."""
-    return _Search(case, _numeric_param(case, param), between, list(only), Budget(seconds), progress).run()
+    """Search `between` two quantities, or else in a range that suits the param's own value.
+
+    With `faults`, a value is safe only if the properties hold with every set of at most so many.
+    """
+    return _Search(case, _numeric_param(case, param), between, list(only), faults, Budget(seconds), progress).run()
 
 
 def _numeric_param(case: Case, name: str) -> Variable:
@@ -136,12 +140,14 @@ class _Search:
         param: Variable,
         between: tuple[str, str] | None,
         only: list[str],
+        faults: int | None,
         budget: Budget,
         progress: Callable[[str], object],
     ) -> None:
         self._case = case
         self._param = param
         self._only = only
+        self._faults = faults
         self._budget = budget
         self._progress = progress
         self._own_value = Fraction(case.binding.value(param.expr))
@@ -152,7 +158,7 @@ class _Search:
             self._low, self._high = sorted(parse_quantity(end, param.unit) for end in between)
         self._answers: dict[Fraction, Answer | None] = {}  # None where the net refuses the value
         self._proved_throughout: set[tuple[Fraction, Fraction]] = set()
-        question_of(case, only)  # refuses the name of an unknown property before any work
+        question_of(case, only, faults=faults)  # refuses an unknown property, or a wrong number, before any work
 
     def run(self) -> SafeValues:
         try:
@@ -256,7 +262,7 @@ class _Search:
 
     def _question(self, case: Case) -> Question:
         self._budget.check()
-        return question_of(case, self._only, advice=False, polish=False)
+        return question_of(case, self._only, advice=False, polish=False, faults=self._faults)
 
     def _verify(self, question: Question) -> Answer:
         left = self._budget.left
@@ -298,7 +304,7 @@ class _Search:
             complete=complete,
             safe=[self._interval(values) for values in self._safe_stretches()],
             trials=[self._trial(value) for value in sorted(self._answers)],
-            at_limit=Verification(self._case, self._answer_at_limit() or Answer([], [])),
+            at_limit=Verification(self._case, self._answer_at_limit() or Answer([], []), self._faults),
         )
 
     def _trial(self, value: Fraction) -> Trial:

@@ -3,19 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Integral
 
 from adhec.model.case import Case
 from adhec.model.pnml_files import Imported
+from adhec.studies.cut_sets import CutSets, faults_in, find_cut_sets
 from cpn.check import portfolio
 from cpn.check.answer import Answer, PropertyVerdict
+from cpn.check.fault_scope import FaultScope
 from cpn.check.question import Question
 from cpn.model.net import Net
+from cpn.model.verdict import Verdict
 from energy.errors import DataError, did_you_mean
 
 DEFAULT_TIMEOUT = 60.0  # seconds
 _MOST_NAMES_OFFERED = 20
+
+
+@dataclass(frozen=True)
+class FailingRun:
+    """A run that breaks a property. One that needs faults has the number of its cut set, from 1."""
+
+    failure: PropertyVerdict
+    number: int | None = None
 
 
 @dataclass(frozen=True)
@@ -24,6 +36,8 @@ class Verification:
 
     case: Case
     answer: Answer
+    most_faults: int | None = None  # None unless faults were asked for
+    cut_sets: dict[str, CutSets] = field(default_factory=dict)  # by property, if they were looked for
 
     @property
     def verdicts(self) -> list[PropertyVerdict]:
@@ -46,7 +60,23 @@ class Verification:
     @property
     def warnings(self) -> list[str]:
         """The warnings from reading the net, and then the verifier's own."""
-        return [*self.case.warnings, *self.answer.warnings]
+        warnings = [*self.case.warnings, *self.answer.warnings]
+        if self.most_faults and not self.case.net.faults:
+            warnings.append("the net has no faults, so `--faults` changes nothing; declare one with `fault NAME`")
+        return warnings
+
+    @property
+    def failing_runs(self) -> list[FailingRun]:
+        return [run for judged in self.verdicts for run in self.runs_that_break(judged)]
+
+    def runs_that_break(self, judged: PropertyVerdict) -> list[FailingRun]:
+        """One for each cut set of the property; or else its only one, if it has one."""
+        if judged.verdict is not Verdict.FAILS or judged.witness is None:
+            return []
+        if not faults_in(self.case.net, judged.witness) or judged.name not in self.cut_sets:
+            return [FailingRun(judged)]
+        found = self.cut_sets[judged.name].found
+        return [FailingRun(cut_set.failure, number) for number, cut_set in enumerate(found, 1)]
 
 
 def verify(
@@ -55,16 +85,29 @@ def verify(
     *,
     only: Iterable[str] = (),
     explain: bool = False,
+    faults: int | None = None,
     progress: portfolio.Progress | None = None,
 ) -> Verification:
-    """Judge all properties, or those named in `only`. With `explain`, each proof comes with its invariant."""
+    """Judge all properties, or those named in `only`. With `explain`, each proof comes with its invariant.
+
+    With `faults`, the proofs cover every set of at most so many, and each property gets its minimal cut sets.
+    """
     has_contest_formulas = isinstance(case.checked, Imported) and bool(case.net.properties)
-    question = question_of(case, only, advice=not has_contest_formulas, explain=explain)
-    return Verification(case, portfolio.verify(question, seconds, progress))
+    question = question_of(case, only, advice=not has_contest_formulas, explain=explain, faults=faults)
+    if faults is None:
+        return Verification(case, portfolio.verify(question, seconds, progress))
+    answer, cut_sets = find_cut_sets(question, seconds, progress)
+    return Verification(case, answer, faults, cut_sets)
 
 
 def question_of(
-    case: Case, only: Iterable[str] = (), *, advice: bool = True, polish: bool = True, explain: bool = False
+    case: Case,
+    only: Iterable[str] = (),
+    *,
+    advice: bool = True,
+    polish: bool = True,
+    explain: bool = False,
+    faults: int | None = None,
 ) -> Question:
     """The case as a `Question`. A site's equipment gives the ranges of the inputs that it feeds."""
     names = frozenset(only)
@@ -72,7 +115,23 @@ def question_of(
         _check_property_names(case, names)
         names |= lemma_names(case.net)  # the proofs of the others may rest on them
     ranges = case.site.ranges(case.binding) if case.site else {}
-    return Question(case.binding, ranges, only=names or None, advice=advice, polish=polish, explain=explain)
+    return Question(
+        case.binding,
+        ranges,
+        only=names or None,
+        advice=advice,
+        polish=polish,
+        explain=explain,
+        faults=_fault_scope(faults),
+    )
+
+
+def _fault_scope(faults: int | None) -> FaultScope:
+    if faults is None:
+        return FaultScope()
+    if isinstance(faults, bool) or not isinstance(faults, Integral) or faults < 0:
+        raise DataError(f"the number of faults is {faults!r}", "give a whole number, 0 or more")
+    return FaultScope(int(faults))
 
 
 def lemma_names(net: Net) -> frozenset[str]:

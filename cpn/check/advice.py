@@ -5,7 +5,7 @@ from __future__ import annotations
 from cpn.check.goals import Goal, GoalKind, triggers_of
 from cpn.check.question import Question
 from cpn.check.tally import Tally
-from cpn.model.expr import FALSE, Expr
+from cpn.model.expr import FALSE, Expr, variables
 from cpn.model.net import Net, Transition, Variable
 from cpn.model.printer import show
 from cpn.model.verdict import Verdict
@@ -25,22 +25,44 @@ def warnings_of(question: Question, goals: list[Goal], tally: Tally) -> list[str
         return [goal for goal in found if goal.kind == kind]
 
     dead = [net.transitions[goal.moves[0]] for goal in decided("fires", reached=False)]
+    proviso = _proviso(question)
+    if proviso:
+        dead = _not_waiting_for_faults(net, dead)
     never_marked = _places_never_marked(question, dead) if question.advice else []
     warnings += [
-        f"the transition `{transition.name}` ({transition.origin}) can never fire"
+        f"the transition `{transition.name}` ({transition.origin}) can never fire{proviso}"
         for transition in dead
         if not _is_unused_feature(transition, never_marked)
     ]
     warnings += [
-        f"the place `{place.name}` ({place.origin}) is never marked"
+        f"the place `{place.name}` ({place.origin}) is never marked{proviso}"
         for place in never_marked
         if not place.origin.in_library
     ]
     holding = {judged.name for judged in tally.verdicts() if judged.verdict is Verdict.HOLDS}
     unreachable_triggers = [goal for goal in decided("trigger", reached=False) if goal.name in holding]
-    warnings += _vacuous_properties(net, unreachable_triggers)
+    warnings += _vacuous_properties(net, unreachable_triggers, proviso)
     warnings += [_conflict(net, goal) for goal in decided("conflict", reached=True)]
     return warnings
+
+
+def _proviso(question: Question) -> str:
+    """What must be added to a "never", if the question leaves out some sets of faults."""
+    most = question.faults.at_most
+    if most >= len(question.net.faults):
+        return ""
+    return f" with at most {most} of the faults" if most else " without a fault"
+
+
+def _not_waiting_for_faults(net: Net, dead: list[Transition]) -> list[Transition]:
+    """The dead transitions but those that react to a fault, or to such a reaction. More faults may let those fire."""
+    awaited = {fault.expr for fault in net.faults}
+    reads = {transition.name: {*variables([transition.guard]), *transition.takes} for transition in dead}
+    while waiting := [transition for transition in dead if reads[transition.name] & awaited]:
+        dead = [transition for transition in dead if not reads[transition.name] & awaited]
+        for transition in waiting:
+            awaited.update(transition.gives, transition.assigns)
+    return dead
 
 
 def _places_never_marked(question: Question, dead: list[Transition]) -> list[Variable]:
@@ -62,7 +84,7 @@ def _is_unused_feature(dead: Transition, never_marked: list[Variable]) -> bool:
     return dead.origin.in_library and (switched_off or waits_in_vain)
 
 
-def _vacuous_properties(net: Net, unreachable_triggers: list[Goal]) -> list[str]:
+def _vacuous_properties(net: Net, unreachable_triggers: list[Goal], proviso: str) -> list[str]:
     """A warning for each of these triggers' properties, which names the first that never comes."""
     first_trigger: dict[str, int] = {}
     for goal in unreachable_triggers:
@@ -71,10 +93,10 @@ def _vacuous_properties(net: Net, unreachable_triggers: list[Goal]) -> list[str]
     warnings = []
     for claim in net.properties:
         if claim.name in first_trigger:
-            trigger = show(triggers_of(claim)[first_trigger[claim.name]], names)
+            trigger = show(triggers_of(claim, net)[first_trigger[claim.name]], names)
             warnings.append(
                 f"`{claim.name}` ({claim.origin}) holds only because its trigger is unreachable: "
-                f"`{trigger}` is never true"
+                f"`{trigger}` is never true{proviso}"
             )
     return warnings
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
 
-from cpn.model.expr import Expr, all_of, apply, may_be_nan, variables
+from cpn.model.expr import Expr, all_of, apply, may_be_nan, variables, walk
 from cpn.model.net import Net, Property, Transition
 from cpn.model.semantics import OF_ALL_STATES, CheckKind, Machine
 from cpn.model.tolerance import tolerant
@@ -73,19 +73,38 @@ def whole_graph_goals(net: Net, *, only: frozenset[str] | None) -> list[Goal]:
     return _chosen([Goal(claim.name, claim.kind, claim.condition) for claim in claims], only)
 
 
-def triggers_of(claim: Property) -> list[Expr]:
+def triggers_of(claim: Property, net: Net) -> list[Expr]:
     """The conditions that must each come true before the property has anything to say.
 
+    Those are the premises of an implication: A and B in `always not A or not B or C`, and in `never A and B and not C`.
+    A plain `always C or D` has none, since it is no weaker for C being always true.
     They only lead to warnings, so it is safe that a condition of any other shape has none.
     """
     condition = claim.condition
     if claim.kind == "whenever":
         return [condition]
     if claim.kind == "never" and condition.op == "and":
-        return list(condition.args)
-    if claim.kind == "always" and condition.op == "or":
-        return [~condition.args[0]]
-    return []
+        parts, negated = _written_operands(condition, net)
+        premises = [part for part in parts if part not in negated]
+    elif claim.kind == "always" and condition.op == "or":
+        parts, negated = _written_operands(condition, net)
+        premises = [~part for part in negated]
+    else:
+        return []
+    # Without a conclusion, that the premises never come together is just what the property claims.
+    has_conclusion = len(premises) < len(parts)
+    return [*premises, all_of(premises)] if has_conclusion and len(premises) > 1 else premises
+
+
+def _written_operands(chain: Expr, net: Net) -> tuple[list[Expr], list[Expr]]:
+    """The operands of a chain of `and` or of `or`, and those of them that are negated. A name hides its formula."""
+    named = {quantity.expr for quantity in (*net.lets, *net.outputs, *net.ports)} - {chain}
+
+    def is_operand(node: Expr) -> bool:
+        return node.op != chain.op or node in named
+
+    operands = [node for node in walk([chain], is_operand) if is_operand(node)]
+    return operands, [operand for operand in operands if operand.op == "not" and operand not in named]
 
 
 def _chosen(goals: list[Goal], only: frozenset[str] | None) -> list[Goal]:
@@ -112,7 +131,7 @@ def _advisory_goals(machine: Machine) -> list[Goal]:
     for claim in net.properties:
         if claim.origin.in_library:
             continue  # it is written for every plant, and may have nothing to say of this one
-        for position, trigger in enumerate(triggers_of(claim)):
+        for position, trigger in enumerate(triggers_of(claim, net)):
             goals.append(Goal(claim.name, "trigger", tolerant(trigger), trigger=position))
     if net.clocked:
         goals += [Goal("", "conflict", moves=pair) for pair in islice(_possible_conflicts(net), MAX_CONFLICTS)]

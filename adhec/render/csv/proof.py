@@ -7,6 +7,7 @@ import re
 from adhec.model.case import Case
 from adhec.render.csv.cells import as_cell
 from adhec.simulation.channels import channels
+from adhec.studies.verify import FailingRun
 from adhec.studies.witness_inputs import timed_rows
 from cpn.check.witness import Witness
 from cpn.model.net import Input
@@ -19,6 +20,11 @@ _UNSAFE_IN_FILE_NAME = re.compile(r'[:/\\*?"<>|\x00-\x1f]|^\.')
 def witness_file_name(property_name: str, suffix: str = ".csv") -> str:
     """The name of a file about this property. A formula's id is any text, and must not lead out of the folder."""
     return _UNSAFE_IN_FILE_NAME.sub("-", property_name) + suffix
+
+
+def run_file_name(run: FailingRun, suffix: str = ".csv") -> str:
+    """Such as `vital_lost.csv`, or `vital_lost-2.csv` for the run of its second cut set."""
+    return witness_file_name(run.failure.name, suffix if run.number is None else f"-{run.number}{suffix}")
 
 
 def witness_csv(case: Case, witness: Witness) -> str:

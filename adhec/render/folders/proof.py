@@ -5,9 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from adhec.files import Folder
-from adhec.render.csv.proof import witness_csv, witness_file_name
+from adhec.render.csv.proof import run_file_name, witness_csv
 from adhec.studies.verify import Verification
-from cpn.model.verdict import Verdict
 
 
 def check_proof_folder(path: Path, *, force: bool) -> None:
@@ -20,8 +19,8 @@ def write_proof_folder(path: Path, verification: Verification, deadline: float, 
     from adhec.render.html.proof import proof_pages  # slow to import, and of no use before the verification
 
     with Folder(path, [], force) as folder:
-        for judged in verification.verdicts:
-            if judged.verdict is Verdict.FAILS and judged.witness is not None:
-                folder.write(witness_file_name(judged.name), witness_csv(verification.case, judged.witness))
+        for run in verification.failing_runs:
+            assert run.failure.witness is not None
+            folder.write(run_file_name(run), witness_csv(verification.case, run.failure.witness))
         for name, page in proof_pages(verification, deadline):
             folder.write(name, page)

@@ -7,17 +7,19 @@ from collections.abc import Iterator
 from urllib.parse import quote
 
 from adhec.model.case import Case
-from adhec.render.csv.proof import witness_file_name
+from adhec.render.csv.proof import run_file_name
 from adhec.render.html.page import REPORT, Html, Page, joined, note, section, table, tag, tile, tiles, verdict
 from adhec.render.html.player import render_with_replay
+from adhec.render.text.cut_sets import describe_completeness, describe_cut_set
 from adhec.render.text.layout import counted
 from adhec.render.text.proof import describe_failure, describe_method, describe_scope
-from adhec.studies.verify import Verification
+from adhec.studies.verify import FailingRun, Verification
 from adhec.studies.witness_replay import replay_witness
 from cpn.check.answer import PropertyVerdict
 from cpn.model.verdict import Verdict
 
 _MOST_RUNS = 8
+_PAGE_SUFFIX = ".run.html"
 _MOST_CELLS = 3_000_000  # firings × nodes, of an untimed run
 _WORST_FIRST = (Verdict.FAILS, Verdict.UNKNOWN, Verdict.HOLDS)
 _TILE_TITLES = {Verdict.FAILS: "Fail", Verdict.HOLDS: "Proved", Verdict.UNKNOWN: "Unknown"}
@@ -27,30 +29,53 @@ _TILE_TONES = {Verdict.FAILS: "bad", Verdict.HOLDS: "good", Verdict.UNKNOWN: ""}
 def proof_pages(verification: Verification, deadline: float) -> Iterator[tuple[str, bytes]]:
     """Each page with its file name. The report holds the first failing run; others get pages until `deadline`."""
     case = verification.case
-    answer = verification.answer
-    failures = [judged for judged in answer.verdicts if _has_run_to_replay(case, judged)]
-    links = {}
-    for failed in failures[1:_MOST_RUNS]:
+    runs = [run for run in verification.failing_runs if _fits_on_a_page(case, run.failure)]
+    runs.sort(key=lambda run: run.number or 1)  # every property gets a page before any gets a second
+    pages = set()
+    for run in runs[1:_MOST_RUNS]:
         if time.monotonic() < deadline:
-            links[failed.name] = witness_file_name(failed.name, ".run.html")
-            page = Page(case.net.name, f"A run that breaks {failed.name}")
-            yield links[failed.name], _render_with_run(page, case, failed, warnings=[])
+            name = run_file_name(run, _PAGE_SUFFIX)
+            pages.add(name)
+            page = Page(case.net.name, f"A run that breaks {run.failure.name}")
+            yield name, _render_with_run(page, case, run.failure, warnings=[])
 
     report = Page(case.net.name, "Verification")
-    scope = describe_scope(case) if case.net.clocked else ""
-    report.parts += [_count_tiles(verification), _verdict_tables(verification, links), note(scope)]
-    if failures:
-        yield REPORT, _render_with_run(report, case, failures[0], answer.warnings)
+    scope = describe_scope(case, verification.most_faults) if case.net.clocked else ""
+    report.parts += [_count_tiles(verification), _verdict_tables(verification, pages), note(scope)]
+    report.parts += [_cut_set_section(verification, judged, pages) for judged in verification.verdicts]
+    warnings = verification.answer.warnings
+    if runs:
+        yield REPORT, _render_with_run(report, case, runs[0].failure, warnings)
     else:
-        yield REPORT, report.render(answer.warnings)
+        yield REPORT, report.render(warnings)
 
 
-def _has_run_to_replay(case: Case, judged: PropertyVerdict) -> bool:
-    """Whether the property fails in a run that fits on a page."""
-    if judged.verdict is not Verdict.FAILS or judged.witness is None:
-        return False
+def _fits_on_a_page(case: Case, failed: PropertyVerdict) -> bool:
+    assert failed.witness is not None
     nodes = len(case.net.places) + len(case.net.transitions)
-    return case.net.clocked or (nodes + judged.witness.steps) * nodes <= _MOST_CELLS
+    return case.net.clocked or (nodes + failed.witness.steps) * nodes <= _MOST_CELLS
+
+
+def _linked(text: str, runs: list[FailingRun], pages: set[str]) -> str:
+    """The text, as a link to the page of the first of these runs if that has one."""
+    page = run_file_name(runs[0], _PAGE_SUFFIX) if runs else ""
+    return tag("a", text, href=quote(page)) if page in pages else text
+
+
+def _cut_set_section(verification: Verification, judged: PropertyVerdict, pages: set[str]) -> Html:
+    """A sentence for each cut set of the property, which unfolds into its run."""
+    runs = verification.runs_that_break(judged)
+    cut_sets = verification.cut_sets.get(judged.name)
+    if cut_sets is None or not runs or not verification.case.net.faults:
+        return Html()
+    parts = []
+    for cut_set, run in zip(cut_sets.found, runs, strict=True):
+        story = tag("pre", describe_failure(verification.case, run.failure))
+        inputs = tag("a", run_file_name(run), href=quote(run_file_name(run)))
+        where = tag("p", _linked("This run", [run], pages), " has its inputs in ", inputs, ".")
+        parts.append(tag("details", tag("summary", describe_cut_set(cut_set)), story, where))
+    completeness = note(describe_completeness(cut_sets, verification.most_faults))
+    return section(f"The cut sets of {judged.name}", *parts, completeness)
 
 
 def _count_tiles(verification: Verification) -> Html:
@@ -67,24 +92,24 @@ def _count_tiles(verification: Verification) -> Html:
     return tiles(*shown)
 
 
-def _verdict_tables(verification: Verification, links: dict[str, str]) -> Html:
+def _verdict_tables(verification: Verification, pages: set[str]) -> Html:
     """The lemmas that hold are folded away below the rest."""
-    case = verification.case
     folded = [judged for judged in verification.lemmas if judged.verdict is Verdict.HOLDS]
-    listed = _verdict_table(case, [judged for judged in verification.verdicts if judged not in folded], links)
+    listed = _verdict_table(verification, [judged for judged in verification.verdicts if judged not in folded], pages)
     if not folded:
         return listed
     summary = tag("summary", f"{counted(len(folded), 'lemma')}, proved")
-    return joined([listed, tag("details", summary, _verdict_table(case, folded, links))])
+    return joined([listed, tag("details", summary, _verdict_table(verification, folded, pages))])
 
 
-def _verdict_table(case: Case, verdicts: list[PropertyVerdict], links: dict[str, str]) -> Html:
-    captions = {claim.name: claim.caption for claim in case.net.properties}
+def _verdict_table(verification: Verification, verdicts: list[PropertyVerdict], pages: set[str]) -> Html:
+    net = verification.case.net
+    captions = {claim.name: claim.caption for claim in net.properties}
     rows = [["Verdict", "Property", "Says", "By"]]
     for judged in sorted(verdicts, key=lambda judged: _WORST_FIRST.index(judged.verdict)):
-        name = tag("a", judged.name, href=quote(links[judged.name])) if judged.name in links else judged.name
+        name = _linked(judged.name, verification.runs_that_break(judged), pages)
         rows.append(
-            [verdict(judged.verdict), name, tag("code", captions.get(judged.name, "")), describe_method(judged)]
+            [verdict(judged.verdict), name, tag("code", captions.get(judged.name, "")), describe_method(net, judged)]
         )
     return table(rows, "<<<<")
 

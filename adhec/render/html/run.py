@@ -6,9 +6,10 @@ from adhec.model.case import Case
 from adhec.render.html.conditions import conditions_section
 from adhec.render.html.costs import cost_sections
 from adhec.render.html.headline import headline
-from adhec.render.html.page import Html, Page, section, table, tag, verdict
+from adhec.render.html.page import Html, Page, note, section, table, tag, verdict
 from adhec.render.html.plant_tables import plant_section
 from adhec.render.html.player import render_with_replay
+from adhec.render.text.faults import cost_rows, describe_broken_properties, occurrence_rows
 from adhec.render.text.layout import amount, figure
 from adhec.render.text.run import describe_extent, describe_first_moment, is_routine
 from adhec.simulation.energy_paths.names import PlainNames
@@ -32,7 +33,7 @@ def run_report(recorder: ReplayRecorder, run: AnyRun) -> bytes:
     page.parts += [_verdicts(net, run), conditions_section(recorder, run), plant_section(net, run)]
     costs = cost_sections(page, net, run)
     return render_with_replay(
-        page, recorder, run, run.warnings, after_energy=[costs], last=[_modes(net, run), _params(case)]
+        page, recorder, run, run.warnings, after_energy=[costs, _faults(run)], last=[_modes(net, run), _params(case)]
     )
 
 
@@ -74,6 +75,16 @@ def _link_to_step(result: PropertyResult) -> Html:
     if result.step is None:
         return Html()
     return tag("button", describe_first_moment(result), type="button", kind="link", data_step=result.step)
+
+
+def _faults(run: ClockedRun) -> Html:
+    if run.faults is None:
+        return Html()
+    if not run.faults.any_occurred:
+        return section("Faults", note("No fault occurred."))
+    occurrences = table(occurrence_rows(run, run.faults), "<>>>")
+    costs = table(cost_rows(run.faults), "<>>>")
+    return section("Faults", occurrences, costs, note(describe_broken_properties(run.faults)))
 
 
 def _modes(net: Net, run: ClockedRun) -> Html:

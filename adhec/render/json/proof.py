@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from adhec.render.json.encoding import FORMAT_VERSION, JsonObject
 
 if TYPE_CHECKING:
+    from adhec.studies.cut_sets import CutSets
     from adhec.studies.safe_values import SafeInterval, SafeValues, Trial
     from adhec.studies.verify import Verification
     from cpn.check.answer import PropertyVerdict
@@ -19,14 +20,16 @@ def verification_json(verification: Verification) -> JsonObject:
     result: JsonObject = {"version": FORMAT_VERSION, "net": case.net.name}
     if case.net.clocked:
         result["step_s"] = case.binding.step_ms / 1000
-    result["properties"] = [_property_json(judged, clocked=case.net.clocked) for judged in verification.properties]
+    if verification.most_faults is not None:
+        result["faults"] = int(verification.most_faults)
+    result["properties"] = [_property_json(judged, verification) for judged in verification.properties]
     if verification.lemmas:
-        result["lemmas"] = [_property_json(judged, clocked=case.net.clocked) for judged in verification.lemmas]
+        result["lemmas"] = [_property_json(judged, verification) for judged in verification.lemmas]
     result["warnings"] = verification.warnings
     return result
 
 
-def _property_json(judged: PropertyVerdict, *, clocked: bool) -> JsonObject:
+def _property_json(judged: PropertyVerdict, verification: Verification) -> JsonObject:
     entry: JsonObject = {"name": judged.name, "verdict": judged.verdict.value, "method": judged.method}
     if judged.kind == "bound":
         if judged.value == math.inf:
@@ -36,11 +39,21 @@ def _property_json(judged: PropertyVerdict, *, clocked: bool) -> JsonObject:
             entry["value"] = judged.value
     if judged.witness is not None:
         entry["steps"] = judged.witness.steps
-        if not clocked:
+        if not verification.case.net.clocked:
             entry["run"] = judged.witness.firings
     if judged.invariant:
         entry["invariant"] = judged.invariant
+    if judged.name in verification.cut_sets:
+        entry |= _cut_sets_json(verification.cut_sets[judged.name])
     return entry
+
+
+def _cut_sets_json(cut_sets: CutSets) -> JsonObject:
+    return {
+        "cut_sets": [list(cut_set.faults) for cut_set in cut_sets.found],
+        "cut_sets_complete": cut_sets.complete,
+        "cut_sets_minimal": all(cut_set.is_minimal for cut_set in cut_sets.found),
+    }
 
 
 def search_json(found: SafeValues) -> JsonObject:

@@ -13,6 +13,7 @@ from adhec.simulation.results import (
     ClockedRun,
     Economics,
     EnergyBalance,
+    FaultEffects,
     FlowTotal,
     JournalAgreement,
     Life,
@@ -21,6 +22,7 @@ from adhec.simulation.results import (
     PlantEnergy,
     PropertyResult,
     RunBill,
+    RunFigures,
     StoreLevels,
     UntimedRun,
 )
@@ -86,7 +88,31 @@ def _clocked_json(run: ClockedRun) -> JsonObject:
         summary["journal"] = _journal_json(run.journal)
     if run.economics:
         summary["economics"] = economics_json(run.economics)
+    if run.faults:
+        summary |= _faults_json(run.faults)
     return summary
+
+
+def _faults_json(effects: FaultEffects) -> JsonObject:
+    occurrences = effects.occurrences.items()
+    keys: JsonObject = {"faults": {name: {"count": fault.count, "hours": fault.hours} for name, fault in occurrences}}
+    if effects.without_faults:
+        keys["without_faults"] = _figures_json(effects.without_faults)
+    return keys
+
+
+def _figures_json(figures: RunFigures) -> JsonObject:
+    """With the keys that these figures have in a run's own summary."""
+    entry: JsonObject = {}
+    if figures.unserved:
+        entry["unserved_kWh"] = figures.unserved.kwh
+        entry["unserved_hours"] = figures.unserved.hours
+    if figures.fuel:
+        entry["fuel"] = figures.fuel
+    if figures.bill:
+        entry["bill"] = bill_json(figures.bill)
+    entry["failed"] = figures.failed
+    return entry
 
 
 def _flow_json(flow: FlowTotal) -> JsonObject:

@@ -7,13 +7,22 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from adhec.model.case import Case
+from adhec.render.text.cut_sets import (
+    describe_completeness,
+    describe_cut_set,
+    describe_fault_limit,
+    describe_occurrence,
+    listed,
+)
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs
 from adhec.render.text.witness import value_with_unit, witness_table
-from adhec.studies.verify import Verification
+from adhec.studies.cut_sets import faults_in
+from adhec.studies.deciding_quantities import deciding_quantities, named_in
+from adhec.studies.verify import FailingRun, Verification
 from cpn.check.answer import PropertyVerdict
 from cpn.check.witness import Witness
 from cpn.model.arithmetic import to_float
-from cpn.model.expr import Expr, walk
+from cpn.model.expr import Expr
 from cpn.model.net import MS_PER_HOUR, Net, Property, Quantity
 from cpn.model.semantics import Check, Machine
 from cpn.model.verdict import Verdict
@@ -22,31 +31,37 @@ from energy.time.clock import show_duration
 _BUILT_IN_KINDS = ("settles", "bounds", "balance", "forward", "finite")
 _MOST_NAMES = 8  # in one sentence
 
-ReplayHint = Callable[[PropertyVerdict], str]
+ReplayHint = Callable[[FailingRun], str]
 """Gives the line that tells how to replay the run that breaks a property. An empty one is left out."""
 
 
 def describe_verification(
-    verification: Verification, *, replay_hint: ReplayHint = lambda failed: "", list_built_in: bool = False
+    verification: Verification, *, replay_hint: ReplayHint = lambda run: "", list_built_in: bool = False
 ) -> str:
     """The whole text. The built-in properties that hold share a row, as do the lemmas, unless `list_built_in`."""
     case = verification.case
     verdicts = verification.verdicts
-    blocks = [_failure(case, judged, replay_hint(judged)) for judged in verdicts if judged.verdict is Verdict.FAILS]
+    blocks = [
+        _failure_with_cut_sets(verification, judged, replay_hint)
+        for judged in verdicts
+        if judged.verdict is Verdict.FAILS
+    ]
     blocks += [_why_it_holds(judged) for judged in verdicts if judged.invariant]
     blocks.append(_verdict_table(verification, list_built_in=list_built_in) or [f"{case.net.name} states no property."])
     if case.net.clocked:
-        blocks.append([describe_scope(case)])
+        blocks.append([describe_scope(case, verification.most_faults)])
     return paragraphs(blocks)
 
 
 def describe_failure(case: Case, failed: PropertyVerdict) -> str:
     """What the property says, what happens instead, and the run in which it does."""
-    return "\n".join(_failure(case, failed, replay_hint=""))
+    return "\n".join(_failure(case, failed))
 
 
-def describe_method(judged: PropertyVerdict) -> str:
-    """How the verdict was reached, after the value if the property is a bound."""
+def describe_method(net: Net, judged: PropertyVerdict) -> str:
+    """How the verdict was reached: after the value of a bound, and before the faults in the run of a `reachable`."""
+    if judged.verdict is Verdict.HOLDS and (faults := faults_in(net, judged.witness)):
+        return f"{judged.method}, in a run with {listed(sorted(faults))}"
     if judged.value is None:
         return judged.method
     if judged.value == math.inf:
@@ -54,8 +69,8 @@ def describe_method(judged: PropertyVerdict) -> str:
     return f"at most {judged.value:,}, by {judged.method}"
 
 
-def describe_scope(case: Case) -> str:
-    """What the proofs of a clocked net assume: its step, the ranges of its inputs, and its own assumptions."""
+def describe_scope(case: Case, most_faults: int | None = None) -> str:
+    """What the proofs of a clocked net assume: its step, its inputs' ranges, its faults and its own assumptions."""
     parts = [f"steps of {show_duration(case.binding.step_ms)}"]
     ranges = case.ranges()
     for declared in case.net.inputs:
@@ -63,34 +78,35 @@ def describe_scope(case: Case) -> str:
         if low is not None and high is not None:
             parts.append(f"{declared.name} in {figure(to_float(low), 6)} .. {amount(to_float(high), declared.unit, 6)}")
     if case.net.faults:
-        parts.append("no fault")
+        parts.append(describe_fault_limit(most_faults))
     parts += [rule.caption for rule in case.net.assumptions]
     return f"Assumed: {'; '.join(parts)}."
 
 
 def _verdict_table(verification: Verification, *, list_built_in: bool) -> list[str]:
+    net = verification.case.net
     rows = []
     summed_up_kinds = []
     for judged in verification.properties:
         if judged.verdict is not Verdict.HOLDS:
-            rows.append([judged.verdict.upper(), judged.name, describe_method(judged)])
+            rows.append([judged.verdict.upper(), judged.name, describe_method(net, judged)])
         elif judged.kind in _BUILT_IN_KINDS and not list_built_in:
             summed_up_kinds.append(judged.kind)
         else:
-            rows.append(["holds", judged.name, describe_method(judged)])
-    rows += _lemma_rows(verification.lemmas, list_all=list_built_in)
+            rows.append(["holds", judged.name, describe_method(net, judged)])
+    rows += _lemma_rows(net, verification.lemmas, list_all=list_built_in)
     if summed_up_kinds:
         rows.append(["holds", f"{len(summed_up_kinds)} built-in", ", ".join(dict.fromkeys(summed_up_kinds))])
     return columns(rows, "<<<", indent=0)
 
 
-def _lemma_rows(lemmas: list[PropertyVerdict], *, list_all: bool) -> list[list[str]]:
+def _lemma_rows(net: Net, lemmas: list[PropertyVerdict], *, list_all: bool) -> list[list[str]]:
     folded = [] if list_all else [judged for judged in lemmas if judged.verdict is Verdict.HOLDS]
     rows = []
     for judged in lemmas:
         if judged not in folded:
             word = "holds" if judged.verdict is Verdict.HOLDS else judged.verdict.upper()
-            rows.append([word, f"lemma {judged.name}", describe_method(judged)])
+            rows.append([word, f"lemma {judged.name}", describe_method(net, judged)])
     if folded:
         rows.append(["holds", counted(len(folded), "lemma"), ""])
     return rows
@@ -124,7 +140,26 @@ def _owner(built_in: PropertyVerdict) -> str:
     return built_in.name.partition(":")[2]
 
 
-def _failure(case: Case, failed: PropertyVerdict, replay_hint: str) -> list[str]:
+def _failure_with_cut_sets(verification: Verification, failed: PropertyVerdict, replay_hint: ReplayHint) -> list[str]:
+    """The failure with its first run, and then a sentence for each cut set, if they were asked for."""
+    lines = _failure(verification.case, failed)
+    hints = [hint for hint in map(replay_hint, verification.runs_that_break(failed)) if hint]
+    cut_sets = verification.cut_sets.get(failed.name)
+    if cut_sets is None or not verification.case.net.faults or failed.witness is None:
+        return [*lines, *hints]
+
+    has_hint_for_each = len(set(hints)) == len(cut_sets.found)
+    lines.append("")
+    for position, cut_set in enumerate(cut_sets.found):
+        lines.append(describe_cut_set(cut_set))
+        if has_hint_for_each:
+            lines.append(f"  {hints[position]}")
+    if completeness := describe_completeness(cut_sets, verification.most_faults):
+        lines.append(completeness)
+    return lines if has_hint_for_each else [*lines, *hints[:1]]
+
+
+def _failure(case: Case, failed: PropertyVerdict) -> list[str]:
     check = _checks(case.net).get(failed.name)
     headline = _headline(failed, check)
     witness = failed.witness
@@ -134,14 +169,18 @@ def _failure(case: Case, failed: PropertyVerdict, replay_hint: str) -> list[str]
         if claim is not None and claim.hold is not None:
             outcome = f"No run stays there for {_duration(case, claim.hold)}"
         return [headline, f"{outcome}, by {failed.method}."]
-    subjects = _subjects(case.net, failed, check)
-    lines = [headline, _what_happens(case, failed, witness, subjects), "", *witness_table(case, witness, subjects), ""]
-    if witness.shortest:
-        lines.append("No shorter run breaks this property. The simulator reproduced this one.")
+    conditions = _conditions(case.net, failed)
+    subjects = _subjects(case.net, failed, conditions)
+    deciding = deciding_quantities(case.net, witness, subjects, conditions)
+    lines = [headline, _what_happens(case, failed, witness, subjects), "", *witness_table(case, witness, deciding), ""]
+    faults = sorted(faults_in(case.net, witness))
+    if faults:
+        lines.append(f"The simulator reproduced this run, in which {describe_occurrence(faults)}.")
+    elif witness.shortest:
+        which = "run without a fault" if case.net.faults else "run"
+        lines.append(f"No shorter {which} breaks this property. The simulator reproduced this one.")
     else:
         lines.append("The simulator reproduced this run.")
-    if replay_hint:
-        lines.append(replay_hint)
     return lines
 
 
@@ -153,19 +192,25 @@ def _headline(failed: PropertyVerdict, check: Check | None) -> str:
     return f"FAILS  {failed.name}: {_owner(failed)} is a finite number"
 
 
-def _subjects(net: Net, failed: PropertyVerdict, check: Check | None) -> list[Quantity]:
+def _conditions(net: Net, failed: PropertyVerdict) -> list[Expr]:
+    """The expressions that the property is about. Of the built-in ones, only a store's bounds have any."""
+    claim = _claim(net, failed)
+    parts: list[Expr | None] = []
+    if claim is not None:
+        parts = [claim.condition, claim.response, claim.hold, claim.within, claim.response_lasts]
+    elif failed.kind == "bounds":
+        parts = [end for store in net.stores if store.name == _owner(failed) for end in (store.low, store.high)]
+    return [part for part in parts if part is not None]
+
+
+def _subjects(net: Net, failed: PropertyVerdict, conditions: list[Expr]) -> list[Quantity]:
     """The quantities that the property names."""
     if failed.kind == "balance":
         bus = _owner(failed)
         return [flow for flow in net.flows if bus in (flow.source, flow.target)]
     if failed.kind in ("bounds", "forward", "finite"):
         return [net.quantities[_owner(failed)]]
-    if check is None:
-        return []
-    # In reverse, so that the first of two names for one expression wins.
-    named = {quantity.expr: quantity for quantity in reversed(net.quantities.values()) if not quantity.expr.static}
-    responses = [claim.response for claim in net.properties if claim.name == check.name and claim.response]
-    return [named[node] for node in walk([check.subject, *responses], named.__contains__) if node in named]
+    return named_in(net, conditions)
 
 
 def _what_happens(case: Case, failed: PropertyVerdict, witness: Witness, subjects: list[Quantity]) -> str:

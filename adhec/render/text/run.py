@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from adhec.render.text.balance import balance_tables
 from adhec.render.text.cash_flow import cash_flow_lines
+from adhec.render.text.faults import fault_blocks
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs, show_moment
 from adhec.render.text.payback import bill_caveats, cost_caveats, export_caveats, payback_sentences
 from adhec.render.text.roles import describe_energy, describe_generators, describe_loads
@@ -50,6 +51,7 @@ def describe_run(net: Net, run: AnyRun) -> str:
             _firings(run),
             _totals(run),
             *_money(run),
+            *fault_blocks(run),
             _properties(run),
         ]
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from adhec.render.text.cut_sets import describe_fault_limit
 from adhec.render.text.layout import counted
 from adhec.studies.safe_values import SafeInterval, SafeValues, Trial
 from cpn.model.verdict import Verdict
@@ -17,6 +18,8 @@ def describe_safe_values(found: SafeValues) -> str:
         lines.append(f"The safe values of {found.param} are not one interval.")
     for interval in found.safe:
         lines += _interval_lines(found, interval)
+    if found.at_limit.case.net.faults:
+        lines.append(f"Assumed: {describe_fault_limit(found.at_limit.most_faults)}.")
     if not found.complete:
         lines.append("The time ran out, so a limit may lie further out: raise `--timeout`.")
     return "\n".join(lines)

@@ -2,46 +2,106 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from adhec.model.case import Case
 from adhec.render.text.layout import columns, counted, figure
+from adhec.studies.deciding_quantities import DecidingQuantities
 from cpn.check.witness import Moment, Witness
 from cpn.model.net import Net, Quantity
 from cpn.model.sort import Sort
 from energy.time.clock import DAY, MINUTE, show_time
 
-_MOST_COLUMNS = 7  # of inputs and changing values
+Item = TypeVar("Item")
+
+_MOST_COLUMNS = 7  # in the first block, of inputs and changing values
 _MOST_SUBJECT_COLUMNS = 4  # on top of those, for what the property names
+_FURTHER_BLOCK_WIDTH = 96  # characters, without the step and the time
+_LINE_WIDTH = 118
 _MOST_PLACES = 12  # in one marking
 _MOST_FIRINGS = 4  # in one row
 _FEW_INPUTS = 3  # so few keep their columns even if they never change
 _FEW_PLACES = 8  # so few are in the marking even if they never change
 
 
-def witness_table(case: Case, witness: Witness, subjects: list[Quantity]) -> list[str]:
-    """The table's lines. `subjects` are the quantities that the property names, which are shown if they can be."""
+def witness_table(case: Case, witness: Witness, deciding: DecidingQuantities) -> list[str]:
+    """The table's lines. Each of the deciding quantities is in a column, or once below if it does not change."""
     net = case.net
+    needed = {quantity.name: quantity for quantity in (*deciding.subjects, *deciding.others)}
     steady_inputs = _steady_inputs(net, witness)
-    quantities = _quantities_shown(net, witness, subjects, steady_inputs)
-    places = _places_shown(net, witness, subjects)
+    first_block, further = _columns_shown(net, witness, deciding, steady_inputs)
+    places = _places_shown(net, witness, deciding)
+    if net.clocked:
+        further += [place for place in _places_cut_off(places, witness) if place.name in needed]
 
-    headings = [f"{quantity.name} {quantity.unit}".strip() for quantity in quantities]
-    rows = [["step", "time" if net.clocked else "", "event", "marking" if places else "", *headings]]
+    lines = _block(case, witness, first_block, places, with_events=True)
+    for quantities in _in_blocks(further):
+        lines += ["", *_block(case, witness, quantities, [], with_events=False)]
+
+    first_values = witness.moments[0].values
+    for shown in (*first_block, *further, *steady_inputs, *places):
+        needed.pop(shown.name, None)
+    if not net.clocked:  # a `deadlock` reads every place of the net
+        needed = {name: quantity for name, quantity in needed.items() if quantity.expr.kind != "place"}
+    steady = [quantity for quantity in needed.values() if quantity.name in first_values]
+    params = [quantity for quantity in needed.values() if quantity.expr.kind == "param"]
+    lines += _listing("Throughout", [_setting(quantity, first_values[quantity.name]) for quantity in steady_inputs])
+    lines += _listing("In every row", [_setting(quantity, first_values[quantity.name]) for quantity in steady])
+    return lines + _listing("Params", [_setting(param, case.number(param.expr)) for param in params])
+
+
+def _block(
+    case: Case, witness: Witness, quantities: list[Quantity], places: list[Quantity], *, with_events: bool
+) -> list[str]:
+    """A row for each moment, and one for each quiet stretch between two."""
+    clocked = case.net.clocked
+    event_headings = ["event", "marking" if places else ""] if with_events else []
+    rows = [["step", "time" if clocked else "", *event_headings, *map(_heading, quantities)]]
     previous_step = witness.moments[0].step
     for moment in witness.moments:
         skipped = moment.step - previous_step - 1
         if skipped > 0:
-            rows.append(["…", "", f"({counted(skipped, 'step')})", "", *("" for _ in quantities)])
-        time = _clock_time(case, witness, moment.step) if net.clocked else ""
-        cells = [_cell(quantity, moment) for quantity in quantities]
-        rows.append([f"{moment.step:,}", time, _event(moment), _marking(places, moment), *cells])
+            events = [f"({counted(skipped, 'step')})", ""] if with_events else []
+            rows.append(["…", "", *events, *("" for _ in quantities)])
+        time = _clock_time(case, witness, moment.step) if clocked else ""
+        events = [_event(moment), _marking(places, moment)] if with_events else []
+        rows.append([f"{moment.step:,}", time, *events, *(_cell(quantity, moment) for quantity in quantities)])
         previous_step = moment.step
+    return columns(rows, "><" + "<" * len(event_headings) + ">" * len(quantities))
 
-    lines = columns(rows, "><<<" + ">" * len(quantities))
-    if steady_inputs:
-        first_values = witness.moments[0].values
-        settings = [f"{held.name} = {value_with_unit(held, first_values[held.name])}" for held in steady_inputs]
-        lines.append(f"  Throughout: {', '.join(settings)}")
-    return lines
+
+def _heading(quantity: Quantity) -> str:
+    return f"{quantity.name} {quantity.unit}".strip()
+
+
+def _in_blocks(quantities: list[Quantity]) -> list[list[Quantity]]:
+    return _in_lines(quantities, lambda quantity: max(len(_heading(quantity)), len("false")), _FURTHER_BLOCK_WIDTH)
+
+
+def _in_lines(items: list[Item], width_of: Callable[[Item], int], most_width: int) -> list[list[Item]]:
+    """The items in groups that each fit a line, with two characters between neighbours."""
+    groups: list[list[Item]] = []
+    room = 0
+    for item in items:
+        width = width_of(item) + 2
+        if width > room:
+            groups.append([])
+            room = most_width
+        groups[-1].append(item)
+        room -= width
+    return groups
+
+
+def _setting(quantity: Quantity, value: float) -> str:
+    return f"{quantity.name} = {value_with_unit(quantity, value)}"
+
+
+def _listing(title: str, settings: list[str]) -> list[str]:
+    """The settings after their title, on as many lines as they need."""
+    start = f"  {title}: "
+    lines = [", ".join(group) for group in _in_lines(settings, len, _LINE_WIDTH - len(start))]
+    return (start + f",\n{' ' * len(start)}".join(lines)).split("\n") if lines else []
 
 
 def value_with_unit(quantity: Quantity, value: float) -> str:
@@ -69,23 +129,52 @@ def _changes(quantity: Quantity, witness: Witness) -> bool:
     return len({moment.values.get(quantity.name) for moment in witness.moments}) > 1
 
 
-def _quantities_shown(
-    net: Net, witness: Witness, subjects: list[Quantity], steady_inputs: list[Quantity]
-) -> list[Quantity]:
-    """The quantities that get a column: inputs, the stores and values that change, and what the property names."""
-    changing = [quantity for quantity in (*net.stores, *net.values) if _changes(quantity, witness)]
-    candidates = [quantity for quantity in (*net.inputs, *changing) if quantity not in steady_inputs]
-    shown = {quantity.name: quantity for quantity in candidates[:_MOST_COLUMNS]}
-    for subject in subjects[:_MOST_SUBJECT_COLUMNS]:
-        if subject.expr.kind != "place" and subject not in steady_inputs:
-            shown[subject.name] = subject
-    return list(shown.values())
+def _columns_shown(
+    net: Net, witness: Witness, deciding: DecidingQuantities, steady_inputs: list[Quantity]
+) -> tuple[list[Quantity], list[Quantity]]:
+    """The columns of the first block, and the further ones. What decides nothing is shown only while there is room."""
+    steady_names = {quantity.name for quantity in steady_inputs}
+
+    def can_have_column(quantity: Quantity) -> bool:
+        return quantity.expr.kind not in ("place", "param") and quantity.name not in steady_names
+
+    subjects = [subject for subject in deciding.subjects if can_have_column(subject)]
+    needed = {quantity.name: quantity for quantity in (*subjects, *deciding.others) if can_have_column(quantity)}
+    candidates: dict[str, Quantity] = {declared.name: declared for declared in net.inputs if can_have_column(declared)}
+    for quantity in (*net.stores, *net.values, *needed.values()):
+        if _changes(quantity, witness):
+            candidates.setdefault(quantity.name, quantity)
+
+    # A formula that the property names comes last, where the eye finds it.
+    last = subjects[:_MOST_SUBJECT_COLUMNS]
+    last_formulas = {subject.name for subject in last if subject.expr.op != "var"}
+    names = [name for name in candidates if name not in last_formulas]
+    chosen = set(sorted(names, key=lambda name: name not in needed)[:_MOST_COLUMNS])
+    first_block = {name: candidates[name] for name in names if name in chosen}
+    first_block |= {subject.name: subject for subject in last}
+    further = [candidates[name] for name in names if name in needed and name not in first_block]
+    return list(first_block.values()), further
 
 
-def _places_shown(net: Net, witness: Witness, subjects: list[Quantity]) -> list[Quantity]:
+def _places_shown(net: Net, witness: Witness, deciding: DecidingQuantities) -> list[Quantity]:
+    """The places in the marking. If it can be too long, those that were read come first."""
     if len(net.places) <= _FEW_PLACES:
         return list(net.places)
-    return [place for place in net.places if place in subjects or _changes(place, witness)]
+    subjects = {subject.name for subject in deciding.subjects}
+    read = subjects | {quantity.name for quantity in deciding.others}
+    places: list[Quantity] = [place for place in net.places if place.name in subjects or _changes(place, witness)]
+    if len(places) > _MOST_PLACES:
+        places.sort(key=lambda place: (place.name not in subjects, place.name not in read))
+    return places
+
+
+def _places_cut_off(places: list[Quantity], witness: Witness) -> list[Quantity]:
+    """Those for which the marking of some row has no room."""
+    cut_off: dict[str, Quantity] = {}
+    for moment in witness.moments:
+        marked = [place for place in places if moment.values[place.name]]
+        cut_off |= {place.name: place for place in marked[_MOST_PLACES:]}
+    return list(cut_off.values())
 
 
 def _clock_time(case: Case, witness: Witness, step: int) -> str:

@@ -1,0 +1,100 @@
+"""Finds the quantities that explain a failing run: those that the property reads, and those that deciding guards read.
+
+A guard decides if its transition fires in the run, or if it had its tokens and could have changed what the property
+depends on, directly or through other transitions.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from cpn.check.witness import Witness
+from cpn.model.expr import Expr, variables, walk
+from cpn.model.net import Net, Quantity, Transition
+
+
+@dataclass(frozen=True)
+class DecidingQuantities:
+    """What a failing run must show."""
+
+    subjects: list[Quantity]  # those that the property names
+    others: list[Quantity]  # those behind the subjects, and those that the deciding guards read; params too
+
+
+def named_in(net: Net, roots: Iterable[Expr]) -> list[Quantity]:
+    """The quantities that these expressions name, without those that are fixed for the run."""
+    named = _by_expression(net)
+    return [named[node] for node in walk(roots, named.__contains__) if node in named]
+
+
+def deciding_quantities(
+    net: Net, witness: Witness, subjects: list[Quantity], conditions: list[Expr]
+) -> DecidingQuantities:
+    """`conditions` are those of the property, and `subjects` what they name."""
+    fired = {name for moment in witness.moments for name in moment.fired} | set(witness.firings)
+    deciding = [transition for transition in net.transitions if transition.name in fired]
+    read = [*conditions, *(subject.expr for subject in subjects)]
+    if net.clocked:  # in an untimed net, no transition has to fire
+        deciding += [transition for transition in _writers(net, read) if _had_its_tokens(transition, witness)]
+    for transition in deciding:
+        read += _clauses(transition)
+
+    others = {quantity.name: quantity for quantity in (*named_in(net, read), *_variables_behind(net, read))}
+    for subject in subjects:
+        others.pop(subject.name, None)
+    return DecidingQuantities(subjects, list(others.values()))
+
+
+def _by_expression(net: Net) -> dict[Expr, Quantity]:
+    # In reverse, so that the first of two names for one expression wins.
+    return {quantity.expr: quantity for quantity in reversed(net.quantities.values()) if not quantity.expr.static}
+
+
+def _clauses(transition: Transition) -> list[Expr]:
+    return [clause for clause in (transition.guard, transition.hold, transition.delay) if clause is not None]
+
+
+def _variables_behind(net: Net, roots: list[Expr]) -> list[Quantity]:
+    """The inputs, params and state that these read, through any lets. A merit order's flow would bring in all."""
+    ranged = {flow.expr for flow in net.flows if flow.range is not None and flow.expr.op != "var"}
+    declared = {
+        quantity.expr: quantity for quantity in (*net.params, *net.inputs, *net.places, *net.values, *net.stores)
+    }
+    return [declared[node] for node in walk(roots, ranged.__contains__) if node in declared]
+
+
+def _writers(net: Net, roots: list[Expr]) -> list[Transition]:
+    """The transitions whose firing can change these expressions, at once or later. The nearest come first."""
+    writers: dict[Expr, list[Transition]] = defaultdict(list)
+    for transition in net.transitions:
+        for variable in (*transition.changes, *transition.assigns):
+            writers[variable].append(transition)
+    rates = {
+        store.expr: [flow.expr * flow.efficiency for flow in net.flows if store.name in (flow.source, flow.target)]
+        for store in net.stores
+    }
+
+    found: dict[str, Transition] = {}
+    waiting = deque(variables(roots))
+    seen = set(waiting)
+    while waiting:
+        variable = waiting.popleft()
+        causes = list(rates.get(variable, ()))
+        for transition in writers[variable]:
+            if transition.name not in found:
+                found[transition.name] = transition
+                causes += [*_clauses(transition), *transition.takes, *transition.assigns.values()]
+        new = [cause for cause in variables(causes) if cause not in seen]
+        seen.update(new)
+        waiting.extend(new)
+    return list(found.values())
+
+
+def _had_its_tokens(transition: Transition, witness: Witness) -> bool:
+    """Whether, in some step that is shown, only its guard or a clock kept it from firing."""
+    return any(
+        all(moment.values.get(place.name, 0) >= tokens for place, tokens in transition.takes.items())
+        for moment in witness.moments
+    )
