@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adhec.model.timing import Timing
+from adhec.model.timing import Timing, zone_lines
 from cpn.engines.program import Schedule
 from cpn.model.net import Input, Net
 from cpn.model.sort import Sort
@@ -104,14 +104,14 @@ class Inputs:
         return self._last_resampled[key]
 
     def _build_schedule(self, net: Net, step_ms: int) -> Schedule:
-        """A line for each input of the net, and a last one for the time of day at which each row begins."""
+        """A line for each input of the net, and a last one for the local time."""
         bounds = self._row_bounds(step_ms)
         edges = self.start + bounds * step_ms
         lines = np.empty((len(net.inputs) + 1, len(bounds) - 1))
         for line, quantity in enumerate(net.inputs):
             lines[line] = self._values_between(edges, quantity)
-        lines[-1] = (self.start + clock.offsets_at(edges[:-1], self.zone)) % clock.DAY
-        return Schedule(bounds[1:], lines)
+        lines[-1] = self.start + clock.offsets_at(edges[:-1], self.zone)
+        return Schedule(bounds[1:], lines, zone=zone_lines(edges[:-1], self.zone))
 
     def _row_bounds(self, step_ms: int) -> np.ndarray:
         """The first step, the end of the run, and each step at which an input or the local clock changes."""

@@ -22,6 +22,15 @@ _ROUND_DURATIONS = (
 )
 
 
+def zone_lines(instants: np.ndarray, zone: tzinfo | None) -> np.ndarray:
+    """The `zone` of a `Schedule` whose rows begin at these instants: the offset, the next change, and its shift."""
+    moments, offsets = clock.changes(zone, instants.min(), instants.max())
+    next_changes = np.append(moments + offsets[:-1], 0)
+    shifts = np.append(np.diff(offsets), 0)
+    changes_passed = moments.searchsorted(instants, "right")
+    return np.array([line[changes_passed] for line in (offsets, next_changes, shifts)], float)
+
+
 def _single_zero() -> np.ndarray:
     return np.zeros(1, np.int64)
 

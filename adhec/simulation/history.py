@@ -18,7 +18,6 @@ from cpn.engines.simulator import Simulator, Sink
 from cpn.engines.token_game import GeneratedGame, State, play
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr, Values, function_of, walk
-from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
 from cpn.model.semantics import Machine
 from cpn.model.sort import Sort
 from energy.errors import DataError
@@ -122,7 +121,7 @@ class ClockedHistory(History):
         self.firings.extend(map(Firing, steps.tolist(), transitions.tolist(), turns.tolist()))
 
     def _state_at_start_of(self, step: int, sink: Sink | None) -> Values:
-        """Run the engine through all earlier steps, and add this step's inputs and time of day."""
+        """Run the engine through all earlier steps, and add this step's inputs and time."""
         binding = self.case.binding
         schedule = self._schedule
         earlier_steps = replace(schedule, ends=np.minimum(schedule.ends, step))
@@ -131,15 +130,12 @@ class ClockedHistory(History):
             end = clock.show_time(self._timing.instant(outcome.steps), self._timing.zone)
             raise DataError(f"the run ends early, at {end}", "ask of that time or an earlier one")
 
-        row = int(schedule.ends.searchsorted(step, "right"))
-        *input_values, time_of_day_at_step_0 = schedule.columns[:, row].tolist()
         numbers = {variable: outcome.final(variable) for variable in self.machine.initial}
         numbers |= schedule.measured(step)
-        for declared, value in zip(self.case.net.inputs, input_values, strict=True):
+        for declared, value in zip(self.case.net.inputs, schedule.inputs_at(step), strict=True):
             numbers[declared.expr] = value
         state = {variable: bool(value) if variable.sort is Sort.BOOL else value for variable, value in numbers.items()}
-        state[TIME_OF_DAY] = (time_of_day_at_step_0 + step * binding.step_ms) % MS_PER_DAY
-        return state
+        return state | {variable: float(value) for variable, value in schedule.time_at(step, binding.step_ms).items()}
 
     def _settle(self, step: int, state: Values) -> list[Firing]:
         """Fire the first enabled transition until there is none, as the engine does, and keep each state."""

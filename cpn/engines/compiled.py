@@ -57,6 +57,7 @@ class CompiledEngine:
             scratch,
             constants.ctypes.data,
             schedule.columns.ctypes.data,
+            None if schedule.zone is None else schedule.zone.ctypes.data,
             schedule.ends.ctypes.data,
             None if series is None else series.ctypes.data,
             None if events is None else events.ctypes.data,

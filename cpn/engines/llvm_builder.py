@@ -16,6 +16,7 @@ POINTERS = {
     "scratch": DOUBLE,  # nodes that one block computes for later ones
     "constants": DOUBLE,
     "columns": DOUBLE,  # of the `Schedule`
+    "zone": DOUBLE,  # of the `Schedule`; may be null
     "ends": INT64,  # of the `Schedule`
     "series": DOUBLE,  # may be null
     "events": INT64,  # may be null

@@ -16,6 +16,7 @@ from cpn.engines.llvm_builder import NetFunctionBuilder
 from cpn.engines.llvm_expr import DOUBLE, INT64
 from cpn.engines.llvm_settle import write_settle
 from cpn.engines.program import FIRINGS_PER_CALL, Program
+from cpn.model.calendar import DATE, ZONE_VARIABLES
 from cpn.model.expr import Expr, Level
 from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
 
@@ -60,19 +61,35 @@ def write_kernel(program: Program) -> NetFunctionBuilder:
 
 
 def _sample(kernel: NetFunctionBuilder, row: ir.Value, step: ir.Value) -> None:
-    build = kernel.build
     program = kernel.program
-
-    def read_column(column: int) -> ir.Value:
-        return kernel.load("columns", build.add(build.mul(INT64(column), kernel.arguments["rows"]), row))
-
-    for column, variable in enumerate(program.inputs):
-        kernel.keep(variable, read_column(column))
+    for line, variable in enumerate(program.inputs):
+        kernel.keep(variable, _read(kernel, "columns", line, row))
     kernel.hoist(program.roots, Level.ROW)
-    if TIME_OF_DAY in program.nodes:
-        at_step_zero = build.fptosi(read_column(len(program.inputs)), INT64)
-        now = build.add(at_step_zero, build.mul(step, kernel.arguments["step_ms"]))
-        kernel.keep(TIME_OF_DAY, build.sitofp(build.srem(now, INT64(MS_PER_DAY)), DOUBLE))
+    if TIME_OF_DAY in program.nodes or DATE in program.nodes:
+        _sample_time(kernel, row, step)
+    for line, variable in enumerate(ZONE_VARIABLES):
+        if variable in program.nodes:
+            kernel.keep(variable, DOUBLE(0))
+            with kernel.build.if_then(kernel.is_given("zone")):
+                kernel.keep(variable, _read(kernel, "zone", line, row))
+
+
+def _read(kernel: NetFunctionBuilder, array: str, line: int, row: ir.Value) -> ir.Value:
+    """One cell of an array of the `Schedule`."""
+    build = kernel.build
+    return kernel.load(array, build.add(build.mul(INT64(line), kernel.arguments["rows"]), row))
+
+
+def _sample_time(kernel: NetFunctionBuilder, row: ir.Value, step: ir.Value) -> None:
+    build = kernel.build
+    day = INT64(MS_PER_DAY)
+    at_step_zero = build.fptosi(_read(kernel, "columns", len(kernel.program.inputs), row), INT64)
+    now = build.add(at_step_zero, build.mul(step, kernel.arguments["step_ms"]))
+    remainder = build.srem(now, day)  # negative before 1970
+    time_of_day = build.select(build.icmp_signed("<", remainder, INT64(0)), build.add(remainder, day), remainder)
+    kernel.keep(TIME_OF_DAY, build.sitofp(time_of_day, DOUBLE))
+    if DATE in kernel.program.nodes:
+        kernel.keep(DATE, build.sitofp(build.sdiv(build.sub(now, time_of_day), day), DOUBLE))
 
 
 def _step(kernel: NetFunctionBuilder, step: ir.Value, firings: ir.Value) -> ir.Value:
@@ -118,10 +135,20 @@ def _observe(kernel: NetFunctionBuilder, step: ir.Value) -> None:
 
 
 def _advance(kernel: NetFunctionBuilder) -> None:
-    build = kernel.build
     kernel.assign(kernel.program.machine.advance)
     if TIME_OF_DAY in kernel.scratch:
-        day = DOUBLE(MS_PER_DAY)
-        stride = build.sitofp(build.srem(kernel.arguments["step_ms"], INT64(MS_PER_DAY)), DOUBLE)
-        later = build.fadd(kernel.fetch(TIME_OF_DAY), stride)
-        kernel.keep(TIME_OF_DAY, build.select(build.fcmp_ordered("<", later, day), later, build.fsub(later, day)))
+        _advance_time(kernel)
+
+
+def _advance_time(kernel: NetFunctionBuilder) -> None:
+    build = kernel.build
+    step_ms = kernel.arguments["step_ms"]
+    day = DOUBLE(MS_PER_DAY)
+    stride = build.sitofp(build.srem(step_ms, INT64(MS_PER_DAY)), DOUBLE)
+    later = build.fadd(kernel.fetch(TIME_OF_DAY), stride)
+    is_before_midnight = build.fcmp_ordered("<", later, day)
+    kernel.keep(TIME_OF_DAY, build.select(is_before_midnight, later, build.fsub(later, day)))
+    if DATE in kernel.scratch:
+        whole_days = build.sitofp(build.sdiv(step_ms, INT64(MS_PER_DAY)), DOUBLE)
+        date = build.fadd(kernel.fetch(DATE), whole_days)
+        kernel.keep(DATE, build.select(is_before_midnight, date, build.fadd(date, DOUBLE(1))))

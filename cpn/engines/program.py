@@ -10,8 +10,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from cpn.model.arithmetic import to_float
+from cpn.model.calendar import DATE, ZONE_VARIABLES
 from cpn.model.expr import Expr, walk
-from cpn.model.net import Binding
+from cpn.model.net import MS_PER_DAY, TIME_OF_DAY, Binding
 from cpn.model.semantics import MAX_FIRINGS, Machine
 
 FIRINGS_PER_CALL = 65_536
@@ -22,12 +23,16 @@ EVENT_CAPACITY = FIRINGS_PER_CALL + MAX_FIRINGS + 1
 
 @dataclass(frozen=True)
 class Schedule:
-    """Inputs as rows, each held for one step or more. A year of hourly data stays 8760 rows at any step."""
+    """Inputs as rows, each held for one step or more. A year of hourly data stays 8760 rows at any step.
+
+    The last line of `columns` is the local time at step 0, in ms since 1970, by the clock that is in force in each row.
+    """
 
     ends: np.ndarray  # int64: for each row, the first step after it
-    columns: np.ndarray  # float64, one line for each input; a last line gives the time of day at step 0, in ms
+    columns: np.ndarray  # float64, one line for each input, and a last one for the time
     start: Mapping[Expr, float] = field(default_factory=dict)  # in place of these variables' first values
     levels: Mapping[Expr, np.ndarray] = field(default_factory=dict)  # stores, as measured before each step, or NaN
+    zone: np.ndarray | None = None  # float64, a line for each of the `ZONE_VARIABLES`; None if the clocks never change
 
     @property
     def steps(self) -> int:
@@ -35,6 +40,19 @@ class Schedule:
 
     def row_of(self, step: int) -> int:
         return int(self.ends.searchsorted(step, "right"))
+
+    def inputs_at(self, step: int) -> list[float]:
+        """In the net's order."""
+        return self.columns[:-1, self.row_of(step)].tolist()
+
+    def time_at(self, step: int, step_ms: int) -> dict[Expr, int]:
+        """The value of each of the `TIME_VARIABLES`."""
+        row = self.row_of(step)
+        date, time_of_day = divmod(int(self.columns[-1, row]) + step * step_ms, MS_PER_DAY)
+        time = {TIME_OF_DAY: time_of_day, DATE: date}
+        for line, variable in enumerate(ZONE_VARIABLES):
+            time[variable] = 0 if self.zone is None else int(self.zone[line, row])
+        return time
 
     def measured(self, step: int) -> dict[Expr, float]:
         """The stores that have a reading before this step."""

@@ -11,7 +11,6 @@ import numpy as np
 
 from cpn.engines.program import FIRINGS_PER_CALL, Program, Schedule, Stretch
 from cpn.engines.snakes_net import SnakesNet
-from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
 from cpn.model.semantics import MAX_FIRINGS
 
 _LONG_SETTLE = 64  # firings in one step, from which on a loop is looked for
@@ -24,7 +23,7 @@ class SnakesEngine:
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._net = SnakesNet(program.machine)
+        self._net = SnakesNet(program.machine, also_read=program.roots)
         self._read_sampled = self._net.reader(list(program.sample_watches))
         self._read_observed = self._net.reader([*program.sums, *program.peaks, *program.watches, *program.series])
 
@@ -70,10 +69,11 @@ class SnakesEngine:
         return [self._net.get(variable) for variable in self._program.state]
 
     def _sample(self, cells: list[float], schedule: Schedule, step: int, step_ms: int) -> None:
-        *inputs, time_at_step_zero = schedule.columns[:, schedule.row_of(step)].tolist()
-        for variable, value in zip(self._program.inputs, inputs, strict=True):
+        for variable, value in zip(self._program.inputs, schedule.inputs_at(step), strict=True):
             self._net.set(variable, value)
-        self._net.set(TIME_OF_DAY, (int(time_at_step_zero) + step * step_ms) % MS_PER_DAY)
+        time = schedule.time_at(step, step_ms)
+        for variable in self._net.time_variables:
+            self._net.set(variable, time[variable])
         _watch(cells, self._program.sample_watches.values(), self._read_sampled(), step)
 
     def _settle(self) -> tuple[list[int], bool]:

@@ -24,6 +24,7 @@ from snakes.nets import (
 )
 
 from cpn.engines.python_source import PythonSource
+from cpn.model.calendar import DATE, TIME_VARIABLES
 from cpn.model.expr import TRUE, Expr, variables
 from cpn.model.net import TIME_OF_DAY, Binding
 from cpn.model.semantics import Machine
@@ -70,12 +71,13 @@ class SnakesNet:
     must try the transitions in order, and fire that one only when no other is enabled.
     """
 
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Machine, also_read: Iterable[Expr] = ()) -> None:
+        """`also_read` holds the expressions that a `reader` may be asked for, beside those of the net."""
         net = machine.net
         self.net = PetriNet(net.name)
         self.variables = [*machine.initial, *(declared.expr for declared in net.inputs)]
-        if net.clocked:
-            self.variables.append(TIME_OF_DAY)
+        self.time_variables = _time_variables(machine, also_read) if net.clocked else []
+        self.variables += self.time_variables
         self._initial = machine.initial
         self._source = PythonSource(exactly=not net.clocked)
         self._symbols = {variable: f"v{index}" for index, variable in enumerate(self.variables)}
@@ -181,8 +183,19 @@ class SnakesNet:
         return f"keep({symbol})" if variable.kind == "place" else symbol
 
 
+def _time_variables(machine: Machine, also_read: Iterable[Expr]) -> list[Expr]:
+    """The time of day, and whatever else of the time is read."""
+    roots = [*also_read, *machine.advance.values(), *(quantity.expr for quantity in machine.net.quantities.values())]
+    for move in machine.moves:
+        roots += [move.ready, *move.updates.values()]
+    read = {TIME_OF_DAY, *variables(roots)}
+    return [variable for variable in TIME_VARIABLES if variable in read]
+
+
 def _place_name(variable: Expr) -> str:
-    return f"monitor:{variable.name}" if variable.kind == "monitor" else variable.name
+    """A monitor, or the date, may have the name of something that the net declares."""
+    needs_its_kind = variable.kind == "monitor" or variable is DATE
+    return f"{variable.kind}:{variable.name}" if needs_its_kind else variable.name
 
 
 def _changing_variables(exprs: Iterable[Expr]) -> list[Expr]:

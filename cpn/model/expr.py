@@ -35,13 +35,14 @@ class Level(IntEnum):
     FIRING = 4
 
 
-VariableKind = Literal["param", "input", "store", "time", "monitor", "place", "value", "clock", "enabled"]
+VariableKind = Literal["param", "input", "store", "time", "past", "monitor", "place", "value", "clock", "enabled"]
 
 _LEVEL_OF_VARIABLE: dict[VariableKind, Level] = {
     "param": Level.RUN,
     "input": Level.ROW,
     "store": Level.STEP,
     "time": Level.STEP,
+    "past": Level.STEP,
     "monitor": Level.STEP,
     "place": Level.FIRING,
     "value": Level.FIRING,
@@ -79,7 +80,8 @@ class Expr:
     - `const`: the value, a truth or an exact number;
     - `var`: the variable's kind and name;
     - `call`: the `Opaque` function;
-    - a comparison: the amount that a property's absolute tolerance is a share of, or None for 1.
+    - a comparison: the amount that a property's absolute tolerance is a share of, or None for 1;
+    - `div`: the mark of an `exact_time.quotient`, or None.
     """
 
     __slots__ = ("__weakref__", "args", "data", "level", "op", "sort")

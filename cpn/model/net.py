@@ -7,14 +7,15 @@ Every number is in the unit of its own element; `unit` is only a label here.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 from cpn.errors import NetError
 from cpn.model.arithmetic import Number
 from cpn.model.expr import ONE, TRUE, Expr, Values, const, evaluate, var, variables
+from cpn.model.past import Memory, Starts
 from cpn.model.sort import Sort
 
 MS_PER_HOUR = 3_600_000
@@ -191,6 +192,7 @@ class Net:
     flows: tuple[Flow, ...] = ()
     merits: tuple[Merit, ...] = ()
     transitions: tuple[Transition, ...] = ()
+    memories: tuple[Memory, ...] = ()  # what `previous`, `lasted` and the like keep of earlier steps
     properties: tuple[Property, ...] = ()
     assumptions: tuple[Rule, ...] = ()
     requirements: tuple[Rule, ...] = ()
@@ -223,13 +225,29 @@ class Net:
         return self.quantities.get(self.arrays.get(name, (name,))[0])
 
     def bind(self, settings: Mapping[str, Expr] | None = None, step: Fraction | None = None) -> Binding:
-        """Fix the params and the step (in hours). A setting is in its param's unit, and may use other params."""
+        """Fix the params and the step (in hours). A setting is in its param's unit, and may use other params.
+
+        Run the binding's own `net`: in that one, each `starts` has room for its window at this step.
+        """
         binding = Binding(self, settings or {}, step)
         truths = binding.values([rule.condition for rule in self.requirements])
         for rule, met in zip(self.requirements, truths, strict=True):
             if not met:
                 raise NetError(rule.caption, "change it, or the params that it uses", where=rule.origin)
+        binding.net = self._sized_for(binding)
         return binding
+
+    def _sized_for(self, binding: Binding) -> Net:
+        windows = [memory for memory in self.memories if isinstance(memory, Starts)]
+        sized = tuple(replace(memory, size=int(binding.value(memory.oldest_age))) for memory in windows)
+        return self if list(sized) == windows else _with_memories(self, sized)
+
+
+@lru_cache(maxsize=64)
+def _with_memories(net: Net, changed: tuple[Memory, ...]) -> Net:
+    """The same arguments give the very same net, so that a sweep compiles it once."""
+    by_name = {memory.name: memory for memory in (*net.memories, *changed)}
+    return replace(net, memories=tuple(by_name.values()))
 
 
 class Binding:

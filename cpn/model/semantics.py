@@ -5,9 +5,10 @@ A step of a clocked net has four phases, and `Machine` spells out what each of t
 1. Sample the inputs.
 2. Settle: fire the first enabled of the `moves`, and repeat until none is enabled.
 3. Observe the settled state, on which the `checks` are judged.
-4. Advance: stores and clocks take the values in `advance`.
+4. Advance: stores, clocks and memories take the values in `advance`.
 
 Waiting (`for`, `after`) and deadlines (`whenever`) become plain counters of steps here, so no engine knows of them.
+Nor does any know of the net's memories, which become state variables that only Advance changes.
 """
 
 from __future__ import annotations
@@ -21,6 +22,8 @@ from typing import Literal
 
 from cpn.model.expr import ONE, ZERO, Expr, all_of, apply, eq, ite, le, lt, total, var
 from cpn.model.net import DT, Element, Flow, Net, Origin, Property, PropertyKind, Store, Transition
+from cpn.model.past import Lasted, Memory, Peak, Previous, Starts, Total
+from cpn.model.remembering import Spelling, StartsSpelling, shift_register, spell_peak, spell_previous, spell_total
 from cpn.model.sort import Sort
 from cpn.model.tolerance import TOLERANCE, tolerant
 
@@ -80,7 +83,7 @@ class Check:
 class Machine:
     """A net as state variables, the moves that Settle tries in order, and the updates of Advance."""
 
-    def __init__(self, net: Net, reading: Reading = tolerant) -> None:
+    def __init__(self, net: Net, reading: Reading = tolerant, spell_starts: StartsSpelling = shift_register) -> None:
         self.net = net
         self._reading = reading
         self._leaving: dict[str | None, list[Flow]] = defaultdict(list)
@@ -93,6 +96,8 @@ class Machine:
         self.advance = {store.expr: self._next_level(store) for store in net.stores}
         self.clocks: list[Clock] = []
         self._waits = [self._add_clocks_of(transition) for transition in net.transitions]
+        for memory in net.memories:
+            self._add_memory(memory, spell_starts)
         self.checks = [self._declared_check(claim) for claim in net.properties if claim.kind not in OF_ALL_STATES]
         self.checks += self._built_in_checks()
         self.finite = self._finiteness()
@@ -134,6 +139,25 @@ class Machine:
         self.clocks.append(clock)
         self.initial[clock.var] = ZERO
         self.advance[clock.var] = clock.advanced
+
+    def _add_memory(self, memory: Memory, spell_starts: StartsSpelling) -> None:
+        match memory:
+            case Lasted():
+                self._add_clock(Clock(memory.var, None, memory.subject))
+            case Previous():
+                self._add_variables(spell_previous(memory))
+            case Starts():
+                self._add_variables(spell_starts(memory))
+            case Total():
+                self._add_variables(spell_total(memory))
+            case Peak():
+                self._add_variables(spell_peak(memory))
+            case _:
+                raise NotImplementedError(f"`{memory.name}` has no spelling")
+
+    def _add_variables(self, spelling: Spelling) -> None:
+        self.initial |= spelling.initial
+        self.advance |= spelling.advance
 
     def _add_clocks_of(self, transition: Transition) -> Waits:
         waits: Waits = {}
@@ -246,6 +270,8 @@ class Machine:
         quantities = (*self.net.flows, *self.net.values, *self.net.outputs)
         numbers = {quantity.name: quantity.expr for quantity in quantities if quantity.expr.sort is not Sort.BOOL}
         numbers |= {store.name: self.advance[store.expr] for store in self.net.stores}
+        of_numbers = [memory for memory in self.net.memories if memory.subject.sort is not Sort.BOOL]
+        numbers |= {memory.name: self.advance[memory.var] for memory in of_numbers}
         return {name: apply("finite", number) for name, number in numbers.items()}
 
 

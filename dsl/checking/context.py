@@ -13,6 +13,7 @@ from cpn.model.expr import TRUE, Expr, apply, eq, rebuild, walk
 from cpn.model.net import Origin, Rule
 from cpn.model.operators import OPERATORS, Gives
 from cpn.model.sort import Sort
+from dsl.checking.past_uses import PastUses
 from dsl.checking.typed import Type, Typed, as_condition
 from dsl.checking.unit_rules import convert
 from dsl.diagnostics import Mistake, Report, Span
@@ -29,12 +30,21 @@ class Requirement(NamedTuple):
 
 
 class CheckContext:
-    """Holds the report, whether the net is clocked, and the requirements on its params."""
+    """Holds the report, whether the net is clocked, the requirements on its params, and what it remembers."""
 
     def __init__(self, report: Report, *, clocked: bool) -> None:
         self.report = report
         self.clocked = clocked
+        self.past = PastUses()
+        self.types_only = False
         self._requirements: dict[Expr, Requirement] = {}
+
+    def for_types_only(self, report: Report, guesses: dict[str, Typed]) -> CheckContext:
+        """A context that leaves no trace in the net, and in which a name that is not defined yet has its guess."""
+        context = CheckContext(report, clocked=self.clocked)
+        context.past.guesses = guesses
+        context.types_only = True
+        return context
 
     @property
     def requirements(self) -> list[Requirement]:

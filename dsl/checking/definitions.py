@@ -3,13 +3,16 @@
 A variable, such as an input or a store, has them from its declaration. A param, a let, an output or a flow has
 them from its formula. Since a name may be used before it is declared, the formulas are checked in topological
 order, which also finds those that depend on each other in a circle. The flows that the merit orders of a bus
-decide get their formulas together, after their ranges and the bus's other flows.
+decide get their formulas together, after their ranges and the bus's other flows. What a formula reads only
+from earlier steps, as by `previous`, need not come before it.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import assert_never
 
@@ -21,9 +24,11 @@ from dsl.checking.context import CheckContext
 from dsl.checking.expressions import ExpressionChecker
 from dsl.checking.flows import FlowChecker, WrittenRate
 from dsl.checking.orders import Balance
+from dsl.checking.past_types import Found, guess_types
+from dsl.checking.past_words import names_read_at_once, subjects_that_give_a_type
 from dsl.checking.scopes import Entry, Formula
 from dsl.checking.typed import CONDITION, Type, Typed, as_fixed, as_number, read_type
-from dsl.diagnostics import AlreadyReported, Mistake
+from dsl.diagnostics import AlreadyReported, Mistake, Report, SourceError
 from dsl.syntax import statements
 from dsl.syntax.nodes import Node, names_in
 from dsl.syntax.scanner import Word
@@ -78,6 +83,9 @@ class Definitions:
         for entry in entries:
             with self._report.attempt(entry.scope.context):
                 self._declare(entry)
+        if not context.types_only and self._a_type_may_rest_on_a_later_formula():
+            stated = {entry.name: _stated_type(statement) for entry, statement in self._computed.items()}
+            context.past.guesses = guess_types(stated, partial(self._on_trial, entries))
         for task in self._in_order_of_use():
             self._carry_out(task)
 
@@ -125,6 +133,30 @@ class Definitions:
             case _:
                 assert_never(statement)
 
+    # The types of what is remembered
+
+    def _a_type_may_rest_on_a_later_formula(self) -> bool:
+        formulas = [formula for entry in self._computed for formula in self._formulas_read(entry)]
+        formulas += [formula for balance in self._balances for formula in balances.formulas_read(balance)]
+        subjects = [Formula(subject, scope) for node, scope in formulas for subject in subjects_that_give_a_type(node)]
+        return any(used in self._computed for used in _entries_in(subjects))
+
+    def _on_trial(self, entries: list[Entry], guesses: dict[str, Typed]) -> dict[str, Found]:
+        """What the formulas come to with these guesses. Their faults are told when they are checked in earnest."""
+        try:
+            known = Definitions(entries, self._context.for_types_only(Report(), guesses), self._balances).known
+        except SourceError:
+            return {}
+
+        def units_read(entry: Entry) -> list[Unit]:
+            return [known[used].unit for used in self._entries_read_at_once(entry) if used in known]
+
+        defined = [entry for entry in self._computed if entry in known]
+        return {entry.name: Found(known[entry], partial(units_read, entry)) for entry in defined}
+
+    def _entries_read_at_once(self, entry: Entry) -> list[Entry]:
+        return _entries_in(self._formulas_read(entry), names_read_at_once)
+
     # The order of the formulas
 
     def _formula(self, entry: Entry) -> Formula | None:
@@ -152,7 +184,7 @@ class Definitions:
 
     def _names_used(self, formulas: list[Formula]) -> list[_Task]:
         """The computed names that must be defined before these formulas are checked."""
-        return [used for used in _entries_in(formulas) if used in self._computed]
+        return [used for used in _entries_in(formulas, names_read_at_once) if used in self._computed]
 
     def _dependencies(self) -> dict[_Task, list[_Task]]:
         graph: dict[_Task, list[_Task]] = {
@@ -258,14 +290,22 @@ class Definitions:
         return replace(default, expr=var("param", entry.name, sort))
 
 
-def _entries_in(formulas: list[Formula]) -> list[Entry]:
+def _entries_in(formulas: list[Formula], names_of: Callable[[Node], Iterator[Word]] = names_in) -> list[Entry]:
     entries = []
     for node, scope in formulas:
-        for name in names_in(node):
+        for name in names_of(node):
             with suppress(AlreadyReported):  # a faulty name is told when the formula is checked
                 if used := scope.find(name):
                     entries.append(used)
     return entries
+
+
+def _stated_type(statement: _Computed) -> Type | None:
+    if isinstance(statement, FlowStatement) or statement.type is None:
+        return None
+    with suppress(Mistake):  # it is told when the formula is checked
+        return read_type(statement.type)
+    return None
 
 
 def _rates_of(flow: FlowStatement) -> list[Node]:
@@ -306,7 +346,7 @@ def _stand_in(entry: Entry, declared: Type | None) -> Typed:
 
 
 def _circle_mistake(circle: list[_Task]) -> Mistake:
-    fix = "break the circle; to use an earlier result, keep it in a `value`"
+    fix = "break the circle; to use an earlier result, write `previous(…)` or keep it in a `value`"
     if any(isinstance(task, Balance) for task in circle):
         # Start at what the author can change: a range or a fixed flow that the order needs, or else the order.
         tasks = circle[:-1]

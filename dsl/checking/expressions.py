@@ -1,7 +1,7 @@
 """The type checker for expressions: walks a syntax tree, checks its types and units, and builds its graph.
 
 It looks up names and functions itself. What each operator does to units stands in `operators.py`, and what each
-built-in function does in `functions.py`.
+built-in function does in `functions.py` and `past_words.py`.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import assert_never
 
 from cpn.model import temporal
@@ -20,6 +21,8 @@ from dsl.checking.aggregates import AGGREGATES
 from dsl.checking.context import CheckContext, table_items
 from dsl.checking.function_rules import FunctionCall
 from dsl.checking.functions import FUNCTIONS
+from dsl.checking.past_types import UNKNOWN
+from dsl.checking.past_words import PAST_WORDS, PastCall, check_past_call
 from dsl.checking.physics import call_physics
 from dsl.checking.scopes import Entry, Scope
 from dsl.checking.typed import Type, Typed, as_condition, as_fixed, as_number, read_unit
@@ -66,9 +69,11 @@ class ExpressionChecker:
 
     def typed_of(self, entry: Entry) -> Typed:
         """What a declared name stands for. If it is not known, its declaration was faulty."""
-        if entry not in self.known:
-            raise AlreadyReported
-        return self.known[entry]
+        if entry in self.known:
+            return self.known[entry]
+        if self.context.types_only:
+            return self.context.past.guesses.get(entry.name, UNKNOWN)
+        raise AlreadyReported
 
     def _check_by_kind(self, node: Node, scope: Scope) -> Typed:
         match node:
@@ -184,15 +189,25 @@ class ExpressionChecker:
             self._check_use_in_property(node, allowed=self._property_keyword == "ctl", argument_count=count)
             formulas = map(as_condition, self.check_all(node.children, scope))
             return Typed(temporal.OPERATORS[name](*formulas))
+        if name in PAST_WORDS:
+            return self._call_past_word(node, scope)
         arguments = self.check_all(node.children, scope)
         if "." in name:
             return call_physics(node, arguments, scope.file.physics, self.context)
         return self._call_built_in(node, arguments)
 
+    def _call_past_word(self, node: nodes.Call, scope: Scope) -> Typed:
+        for_types = ExpressionChecker(self.context.for_types_only(self._report, self.context.past.guesses), self.known)
+        check = partial(self.check, scope=scope)
+        return check_past_call(PastCall(node, scope, self.context, check, partial(for_types.check, scope=scope)))
+
     def _call_built_in(self, node: nodes.Call, arguments: list[Typed]) -> Typed:
         name = node.function.text
         if name not in FUNCTIONS:
-            fix = did_you_mean(name, [*FUNCTIONS, *AGGREGATES]) or "physics is called with its module: `wind.power(…)`"
+            fix = (
+                did_you_mean(name, [*FUNCTIONS, *PAST_WORDS, *AGGREGATES])
+                or "physics is called with its module: `wind.power(…)`"
+            )
             raise Mistake(node.function.span, "unknown-name", f"there is no function `{name}`", fix)
         function = FUNCTIONS[name]
         if node.has_keywords or not function.accepts(len(arguments)):

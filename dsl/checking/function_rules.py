@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from cpn.model.exact_time import counted
 from cpn.model.expr import Expr, apply, le
 from cpn.model.net import MS_PER_DAY, MS_PER_HOUR
 from cpn.model.sort import Sort
@@ -62,11 +63,18 @@ def times_of_day(call: FunctionCall, build: Build) -> Typed:
     """The arguments are times of day, which `build` gets in milliseconds. The result is a condition, or in hours."""
     context = call.context
     context.refuse_if_untimed(call.span, call.name)
-    times = [convert(argument, HOUR, "a time of day", context.report) * MS_PER_HOUR for argument in call.arguments]
+    in_hours = [convert(argument, HOUR, "a time of day", context.report) for argument in call.arguments]
+    times = [counted(hours, MS_PER_HOUR) or hours * MS_PER_HOUR for hours in in_hours]
     for time in times:
         context.require(le(0, time) & le(time, MS_PER_DAY), call.span, "a time of day lies in 00:00 .. 24:00")
     result = build(*times)
     return Typed(result) if result.sort is Sort.BOOL else Typed(result, HOUR)
+
+
+def part_of_the_date(call: FunctionCall, build: Build) -> Typed:
+    """There is no argument, and the result is a whole number."""
+    call.context.refuse_if_untimed(call.span, call.name)
+    return Typed(build())
 
 
 def table_lookup(call: FunctionCall, build: Build) -> Typed:

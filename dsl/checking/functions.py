@@ -2,6 +2,7 @@
 
 The checker, its hints and the highlighter all take the functions from here, so one row adds a function.
 Its name is not thereby reserved: it means the function only before `(`, and a net may still declare it.
+Those that read earlier steps, such as `previous`, are in `past_words.py`.
 """
 
 from __future__ import annotations
@@ -9,11 +10,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial, reduce
 
+from cpn.model import calendar
+from cpn.model.exact_time import exactly
 from cpn.model.expr import Expr, apply, ite, le
-from cpn.model.net import MS_PER_DAY, MS_PER_HOUR, TIME_OF_DAY
+from cpn.model.net import TIME_OF_DAY
 from dsl.checking.function_rules import (
     Build,
     UnitRule,
+    part_of_the_date,
     plain_numbers,
     root_of_unit,
     same_unit,
@@ -42,19 +46,21 @@ class BuiltIn:
         """For messages: "1 argument", "2 or more arguments"."""
         if self.takes_more:
             return f"{self.argument_count} or more arguments"
+        if self.argument_count == 0:
+            return "no arguments"
         return "1 argument" if self.argument_count == 1 else f"{self.argument_count} arguments"
 
 
 def _least(*numbers: Expr) -> Expr:
-    return reduce(partial(apply, "min"), numbers)
+    return reduce(partial(exactly, "min"), numbers)
 
 
 def _greatest(*numbers: Expr) -> Expr:
-    return reduce(partial(apply, "max"), numbers)
+    return reduce(partial(exactly, "max"), numbers)
 
 
 def _clamp(number: Expr, low: Expr, high: Expr) -> Expr:
-    return apply("min", apply("max", number, low), high)
+    return exactly("min", exactly("max", number, low), high)
 
 
 def _during(start_ms: Expr, end_ms: Expr) -> Expr:
@@ -62,12 +68,6 @@ def _during(start_ms: Expr, end_ms: Expr) -> Expr:
     has_begun = le(start_ms, TIME_OF_DAY)
     has_ended = le(end_ms, TIME_OF_DAY)
     return ite(le(start_ms, end_ms), has_begun & ~has_ended, has_begun | ~has_ended)
-
-
-def _until(time_ms: Expr) -> Expr:
-    """The hours until the clock next shows this time. At that very time, they are 24."""
-    next_time_ms = ite(le(time_ms, TIME_OF_DAY), time_ms + MS_PER_DAY, time_ms)
-    return (next_time_ms - TIME_OF_DAY) / MS_PER_HOUR
 
 
 def _interpolate(position: Expr, points: list[Expr], values: list[Expr]) -> Expr:
@@ -80,7 +80,7 @@ def _interpolate(position: Expr, points: list[Expr], values: list[Expr]) -> Expr
 _TABLE = (
     BuiltIn("min", 2, same_unit, _least, takes_more=True),
     BuiltIn("max", 2, same_unit, _greatest, takes_more=True),
-    BuiltIn("abs", 1, same_unit, partial(apply, "abs")),
+    BuiltIn("abs", 1, same_unit, partial(exactly, "abs")),
     BuiltIn("clamp", 3, same_unit, _clamp),
     BuiltIn("sqrt", 1, root_of_unit, partial(apply, "sqrt")),
     BuiltIn("exp", 1, plain_numbers, partial(apply, "exp")),
@@ -88,9 +88,11 @@ _TABLE = (
     BuiltIn("floor", 1, plain_numbers, partial(apply, "floor")),
     BuiltIn("ceil", 1, plain_numbers, partial(apply, "ceil")),
     BuiltIn("round", 1, plain_numbers, partial(apply, "round")),
-    BuiltIn("mod", 2, partial(same_unit, operation=Operation.REMAINDER), partial(apply, "mod")),
+    BuiltIn("mod", 2, partial(same_unit, operation=Operation.REMAINDER), partial(exactly, "mod")),
     BuiltIn("during", 2, times_of_day, _during),
-    BuiltIn("until", 1, times_of_day, _until),
+    BuiltIn("until", 1, times_of_day, calendar.until),
+    BuiltIn("weekday", 0, part_of_the_date, lambda: calendar.WEEKDAY),
+    BuiltIn("month", 0, part_of_the_date, lambda: calendar.MONTH),
     BuiltIn("interpolate", 3, table_lookup, _interpolate),
 )
 

@@ -44,6 +44,7 @@ def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Settin
     warn_of_undecided(orders, report)
     definitions = Definitions(expansion.entries, context, orders.balances)
     parts = build_elements(expansion.entries, context, definitions)
+    memories = context.past.memories(report)
 
     params = {entry.name: entry for entry in expansion.entries if entry.acts_as is ParamStatement}
     for entry in params.values():
@@ -56,7 +57,7 @@ def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Settin
     for name, value in expansion.shaping_params.items():
         _require_shape(params[name], definitions.known[params[name]], value, context)
     net = parts.assemble(_name_of_net(file), (requirement.rule for requirement in context.requirements))
-    net = replace(net, shaping_params=frozenset(expansion.shaping_params))
+    net = replace(net, memories=memories, shaping_params=frozenset(expansion.shaping_params))
     if not replaced_defaults:  # else they are settings, which are judged with the others when the net is bound
         _check_defaults(net, context.requirements, file, report)
     return Analysis(net, expansion, definitions.known, params)
@@ -97,6 +98,7 @@ def _check_module_by_itself(module: Module, report: Report) -> None:
     expansion = expand(module.body, module.file, report, replaced_defaults={})
     orders = read_orders(expansion.entries, expansion.unroller.lookup, report)
     build_elements(expansion.entries, context, Definitions(expansion.entries, context, orders.balances))
+    context.past.memories(report)
 
 
 def _check_defaults(net: Net, requirements: list[Requirement], file: File, report: Report) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from cpn.model.exact_time import exactly
 from cpn.model.expr import FALSE, ZERO, Expr, apply, ite
 from dsl.checking.typed import Typed, as_condition, as_number
 from dsl.checking.unit_rules import Operation, align, as_plain_ratio, rescale, resolution
@@ -25,7 +26,7 @@ def unary(operator: Word, operand: Typed) -> Typed:
         case "not":
             return Typed(~as_condition(operand))
         case "-":
-            return replace(as_number(operand), expr=-operand.expr, counts_tokens=False)
+            return replace(as_number(operand), expr=exactly("neg", operand.expr), counts_tokens=False)
         case "+":
             return replace(as_number(operand), counts_tokens=False)
     raise _unknown(operator)
@@ -36,10 +37,10 @@ def add_or_subtract(left: Typed, sign: Word, right: Typed, report: Report) -> Ty
     match sign.text:
         case "+":
             (first, second), leader = align([left, right], Operation.ADD, sign.span, report)
-            expr = first + second
+            expr = exactly("add", first, second)
         case "-":
             (first, second), leader = align([left, right], Operation.SUBTRACT, sign.span, report)
-            expr = first - second
+            expr = exactly("sub", first, second)
         case _:
             raise _unknown(sign)
     # °C with K is surely in °C. But °C less °C may be a difference, or a set point less its band: it fits both scales.
@@ -64,11 +65,13 @@ def multiply_or_divide(left: Typed, sign: Word, right: Typed) -> Typed:
     match sign.text:
         case "*":
             is_bare_zero = left.fits_any_unit or right.fits_any_unit
-            result = Typed(left.expr * right.expr, left.unit * right.unit, fits_any_unit=is_bare_zero)
+            product = exactly("mul", left.expr, right.expr)
+            result = Typed(product, left.unit * right.unit, fits_any_unit=is_bare_zero)
         case "/":
             if right.expr is ZERO and left.expr.op == "const":
                 raise Mistake(sign.span, "number", "this divides by zero", "check the divisor")
-            result = Typed(left.expr / right.expr, left.unit / right.unit, fits_any_unit=left.fits_any_unit)
+            ratio = exactly("div", left.expr, right.expr)
+            result = Typed(ratio, left.unit / right.unit, fits_any_unit=left.fits_any_unit)
         case _:
             raise _unknown(sign)
     return as_plain_ratio(result)
@@ -108,17 +111,17 @@ def compare(left: Typed, sign: Word, right: Typed, report: Report) -> Expr:
     tolerance_base = resolution(leader.unit)
     match sign.text:
         case "<":
-            return apply("lt", first, second, data=tolerance_base)
+            return exactly("lt", first, second, data=tolerance_base)
         case ">":
-            return apply("lt", second, first, data=tolerance_base)
+            return exactly("lt", second, first, data=tolerance_base)
         case "<=":
-            return apply("le", first, second, data=tolerance_base)
+            return exactly("le", first, second, data=tolerance_base)
         case ">=":
-            return apply("le", second, first, data=tolerance_base)
+            return exactly("le", second, first, data=tolerance_base)
         case "==":
-            return apply("eq", first, second, data=tolerance_base)
+            return exactly("eq", first, second, data=tolerance_base)
         case "!=":
-            return ~apply("eq", first, second, data=tolerance_base)
+            return ~exactly("eq", first, second, data=tolerance_base)
     raise _unknown(sign)
 
 
@@ -132,7 +135,7 @@ def choose(branches: Sequence[Typed], conditions: Sequence[Typed], at: Span, rep
         exprs, leader = align(branches, Operation.CHOOSE, at, report)
     chosen = exprs[-1]
     for test, expr in zip(reversed(tests), reversed(exprs[:-1]), strict=True):
-        chosen = ite(test, expr, chosen)
+        chosen = exactly("ite", test, expr, chosen)
     return replace(leader, expr=chosen, counts_tokens=all(branch.counts_tokens for branch in branches))
 
 

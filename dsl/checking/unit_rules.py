@@ -12,6 +12,7 @@ from enum import Enum
 from fractions import Fraction
 from typing import NamedTuple
 
+from cpn.model.exact_time import exactly
 from cpn.model.expr import Expr
 from dsl.checking.typed import Typed, as_number
 from dsl.diagnostics import Mistake, Report, Span
@@ -81,7 +82,7 @@ def rescale(expr: Expr, factor: Fraction) -> Expr:
     if factor == 1:
         return expr
     # Dividing by 1000 rounds once, where multiplying by 0.001 would round twice.
-    return expr / (1 / factor) if factor.numerator == 1 else expr * factor
+    return exactly("div", expr, 1 / factor) if factor.numerator == 1 else exactly("mul", expr, factor)
 
 
 def as_plain_ratio(typed: Typed) -> Typed:

@@ -14,6 +14,7 @@ from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation
 from dsl.checking.aggregates import AGGREGATES
 from dsl.checking.functions import FUNCTIONS
 from dsl.checking.lookup import SHARED
+from dsl.checking.past_words import PAST_WORDS
 from dsl.syntax.vocabulary import KEYWORDS, RESERVED, SOFT_KEYWORDS, STATEMENT_KEYWORDS
 
 
@@ -52,7 +53,7 @@ class CpnLexer(RegexLexer):
             (_KEYWORD, Keyword),
             (_ROLE_OR_LIMIT, Keyword),
             (_one_of(RESERVED), Name.Builtin),
-            (_one_of({*FUNCTIONS, *AGGREGATES, SHARED}) + _BEFORE_BRACKET, Name.Builtin),
+            (_one_of({*FUNCTIONS, *PAST_WORDS, *AGGREGATES, SHARED}) + _BEFORE_BRACKET, Name.Builtin),
             (_NAME + _BEFORE_BRACKET, Name.Function),
             (_NAME, Name),
             (r"->|:=|\.\.|[-+*/<>=!&]+", Operator),

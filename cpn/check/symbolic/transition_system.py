@@ -24,6 +24,7 @@ from cpn.check.symbolic.likely_states import likely_states
 from cpn.check.symbolic.params import ParamSubstitution
 from cpn.check.symbolic.settle_formula import SettleFormula
 from cpn.check.symbolic.smt import Query, Theory
+from cpn.model.calendar import steady_clock
 from cpn.model.expr import (
     FALSE,
     ONE,
@@ -128,7 +129,9 @@ class TransitionSystem:
         self.goals = question.single_state_goals(self._machine)
         self.tick_ms = math.gcd(question.binding.step_ms, MS_PER_DAY)
         self.faults = ChosenFaults(question)
-        self.with_params = ParamSubstitution(question, {TIME_OF_DAY: TICK * self.tick_ms, **self.faults.replacements})
+        self.with_params = ParamSubstitution(
+            question, {TIME_OF_DAY: TICK * self.tick_ms, **steady_clock(), **self.faults.replacements}
+        )
         self.free = self.with_params.free
         self._supports: dict[Expr, frozenset[Expr]] = {}
         self._after_settle: dict[Expr, Expr] = {}

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from cpn.model.calendar import TIME_VARIABLES
 from cpn.model.net import MS_PER_HOUR, TIME_OF_DAY
 from dsl.build import parse_net
 from dsl.checking.functions import FUNCTIONS
@@ -11,7 +12,7 @@ from dsl.diagnostics import SourceError
 from dsl.syntax.vocabulary import RESERVED
 from tests.support.paths import ROOT
 
-# For each function: a call, the type of its result, and its value at 23:00.
+# For each function: a call, the type of its result, and its value at 23:00 on Thursday, 1 January 1970.
 EXAMPLES = {
     "min": ("min(2 kW, 1500 W, 3 kW)", "kW", 1.5),
     "max": ("max(0, -2 kW)", "kW", 0),
@@ -26,6 +27,8 @@ EXAMPLES = {
     "mod": ("mod(-1 h, 25 min)", "min", 15),
     "during": ("during(22:00, 06:00)", "bool", 1),
     "until": ("until(07:30)", "h", 8.5),
+    "weekday": ("weekday()", "int", 4),
+    "month": ("month()", "int", 1),
     "interpolate": ("interpolate(4 m/s, [3, 5, 12] m/s, [0, 1, 9] kW)", "W", 500),
 }
 
@@ -34,7 +37,7 @@ EXAMPLES = {
 def test_every_function_gives_its_value_in_its_unit(name):
     call, result_type, expected = EXAMPLES[name]
     binding = parse_net(f"step 1 h\nlet result : {result_type} = {call}").net.bind()
-    binding.known[TIME_OF_DAY] = 23 * MS_PER_HOUR
+    binding.known |= dict.fromkeys(TIME_VARIABLES, 0) | {TIME_OF_DAY: 23 * MS_PER_HOUR}
     assert float(binding.value(binding.net.quantities["result"].expr)) == pytest.approx(expected)
 
 
@@ -46,7 +49,9 @@ def test_a_net_may_declare_the_name_of_a_function_and_still_call_it(name):
 
 
 def test_every_function_is_documented():
-    documentation = (ROOT / "docs/language.md").read_text(encoding="utf-8")
+    documentation = "".join(
+        (ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("language.md", "past-and-calendar.md")
+    )
     assert [name for name in FUNCTIONS if f"`{name}`" not in documentation and f"`{name}(" not in documentation] == []
 
 
