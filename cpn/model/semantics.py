@@ -112,6 +112,14 @@ class Machine:
                     waiting_on[place].append(index)
         return [self._move(index, waiting_on) for index in range(len(self.net.transitions))]
 
+    @property
+    def formulas(self) -> list[Expr]:
+        """All that a step computes."""
+        formulas = [*self.advance.values(), *self.finite.values(), *(check.trips for check in self.checks)]
+        for move in self.moves:
+            formulas += [move.enabled, *move.updates.values()]
+        return formulas + [rule.condition for rule in self.net.assumptions]
+
     def _move(self, index: int, waiting_on: dict[Expr, list[int]]) -> Move:
         """`waiting_on` lists, for each place, the transitions with clocks that take from it."""
         transition = self.net.transitions[index]

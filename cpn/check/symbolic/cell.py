@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from cpn.check.symbolic.linear_forms import Form, Row, combined, constant_form, scaled, whole
+from cpn.check.symbolic.linear_forms import Form, Row, combined, constant_form, scaled
 from cpn.model.expr import Expr, Values, function_of, walk
 from cpn.model.operators import rule_for
 from cpn.model.sort import Sort
@@ -100,7 +100,8 @@ class Cell:
         form = combined(smaller, larger, -1)
         if all(key is None for key in form):
             return
-        if whole(form):  # then the limit can be moved in to a whole number that is reached
+        if all(key is None or key.sort is Sort.INT for key in form):  # then the limit moves in to one that is reached
+            form = _in_whole_numbers(form)
             limit = -form.get(None, Fraction(0))
             form[None] = Fraction(1 - math.ceil(limit) if strict else -math.floor(limit))
             strict = False
@@ -191,6 +192,13 @@ _RULES: dict[str, Callable[..., Form]] = {
     "not": Cell._logic,
     "ite": lambda cell, node, condition, branch: branch,
 }
+
+
+def _in_whole_numbers(form: Form) -> Form:
+    """The positive multiple whose coefficients are whole, and as small as can be."""
+    coefficients = [number for key, number in form.items() if key is not None]
+    denominator = math.lcm(*(number.denominator for number in coefficients))
+    return scaled(form, Fraction(denominator, math.gcd(*(number.numerator for number in coefficients))))
 
 
 def linear_form(expr: Expr) -> Form | None:

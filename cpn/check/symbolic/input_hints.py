@@ -14,8 +14,9 @@ from cpn.check.budget import Budget
 from cpn.check.symbolic.cell import linear_form
 from cpn.check.symbolic.conditions import store_bounds
 from cpn.check.symbolic.maximisation import maximise
+from cpn.check.symbolic.proof_time import TICK, time_comparisons
 from cpn.check.symbolic.smt import Query
-from cpn.check.symbolic.transition_system import TICK, TransitionSystem, time_comparisons
+from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import FALSE, ONE, TRUE, ZERO, Expr, eq, le, lt, walk
 
 _MOST_CONDITIONS = 150

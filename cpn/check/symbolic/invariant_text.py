@@ -11,8 +11,9 @@ from fractions import Fraction
 from cpn.check.symbolic.cell import linear_form
 from cpn.check.symbolic.conditions import conjuncts
 from cpn.check.symbolic.linear_forms import Form, scaled
+from cpn.check.symbolic.proof_time import TICK
 from cpn.check.symbolic.proved_invariants import Invariant
-from cpn.check.symbolic.transition_system import TICK, TransitionSystem
+from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import ONE, ZERO, Expr, le
 from cpn.model.net import MS_PER_HOUR
 from cpn.model.operators import COMPARISONS, rule_for
@@ -32,7 +33,7 @@ class InvariantPrinter:
         self._system = system
         step_hours = Fraction(system.question.binding.step_ms, MS_PER_HOUR)
         self._hours_per_count = dict.fromkeys(system.clock_limits, step_hours)
-        self._hours_per_count[TICK] = Fraction(system.tick_ms, MS_PER_HOUR)
+        self._hours_per_count[TICK] = Fraction(system.time.tick_ms, MS_PER_HOUR)
         self._names = {variable: name for name, variable in system.free.items()}
         self._names[TICK] = "time_of_day"
         for clock in system.clock_limits:

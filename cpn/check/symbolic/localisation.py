@@ -27,7 +27,6 @@ class Localiser:
         self._named = whole.named_quantities()
         self._reads = self._state_read_by_nodes()
         self._inputs: dict[Expr, Expr] = {}  # by the quantity or the variable that each stands for
-        self._systems: dict[tuple[Part, int | None], TransitionSystem] = {}
 
     def parts_around(self, goal: int) -> list[Part]:
         """Ever larger parts: what the goal reads, then also what drives that, and so on."""
@@ -51,9 +50,7 @@ class Localiser:
 
     def system_of(self, part: Part, goal: int | None = None) -> TransitionSystem:
         """The part alone. It can exclude no goal but the one that is given."""
-        if (part, goal) not in self._systems:
-            self._systems[part, goal] = self._whole.with_step(self._step_of(part, goal))
-        return self._systems[part, goal]
+        return self._whole.with_step(self._step_of(part, goal))
 
     def _step_of(self, part: Part, goal: int | None) -> StepFormulas:
         step = self._step

@@ -23,19 +23,21 @@ from cpn.check.symbolic.linear_forms import Form, Row, combined, whole
 from cpn.check.symbolic.linearization import CLOSE_ENOUGH
 from cpn.check.symbolic.maximisation import MAX_REFINEMENTS, within
 from cpn.check.symbolic.mode_terms import ModeTermChooser
+from cpn.check.symbolic.proof_time import TICK
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.simplex import UNBOUNDED, Bound, Simplex
 from cpn.check.symbolic.smt import At, Query
 from cpn.check.symbolic.templates import Template, has_value
-from cpn.check.symbolic.transition_system import TICK
-from cpn.model.expr import FALSE, TRUE, Expr, Values, all_of, any_of, substitute, variables
+from cpn.model.expr import FALSE, TRUE, Expr, Values, all_of, any_of, substitute
 
 _MAX_MODES = 2000
+_MOST_MODES_IN_A_QUERY = 40  # of more, a visit names only those that it arrives at
 # How often a bound may rise before only the guards limit it. After twice as often, it is given up.
 _VISITS_BEFORE_WIDENING = 4  # visits to one mode that raise it
 _RISES_BEFORE_WIDENING = 12  # within one visit
-# A bound beyond these is given up too, since it makes the exact arithmetic slow.
-_MAX_DENOMINATOR_BITS = 1500
+# Long numbers make the exact arithmetic slow. So a bound is rounded up past these many bits, and given up past a size.
+_MAX_DENOMINATOR_BITS = 256
+_ROUNDED_TO = 10**12
 _MAX_MAGNITUDE = 1e100
 
 Mode = tuple[Fraction | bool, ...]
@@ -70,7 +72,7 @@ class ModeBoundSearch:
         self._tolerance = tolerance
         self._system = system
         self._template = template
-        self._variables = variables([*template.keys, *template.sums, *(timer.variable for timer in template.timers)])
+        self._variables = template.variables
         self._next = {variable: system.next[variable] for variable in self._variables if variable in system.next}
         known = invariants.conditions_about([*self._next, *self._next.values()])
         self._context = [*system.allowed, *system.settled, *system.finite, *known]
@@ -148,17 +150,19 @@ class ModeBoundSearch:
             raised = self._raised_bounds(visit, target, query.values()) if self._terms[target] else {}
             if raised is None:
                 continue
+            if raised or target not in self._bounds:
+                self._pending.setdefault(target)
             self._bounds[target] = self._bounds.get(target, {}) | raised
             visit.rises.update((target, term) for term in raised)
-            self._pending.setdefault(target)
             query.add([~self._on_arrival(visit, self._in_bounds(target))])
         self._raising_visits[visit.source].update(visit.rises.keys())
 
     def _escape_query(self, visit: _Visit, budget: Budget) -> Query:
-        """A query of the visit's steps that arrive outside all bounds so far."""
+        """A query of the visit's steps that arrive outside the bounds so far."""
         query = Query(self._system.theory, budget)
         query.add(visit.conditions)
-        query.add(~self._on_arrival(visit, self._in_bounds(mode)) for mode in self._bounds)
+        if len(self._bounds) <= _MOST_MODES_IN_A_QUERY:
+            query.add(~self._on_arrival(visit, self._in_bounds(mode)) for mode in self._bounds)
         for variable in self._variables:
             query.mention(variable)
             query.mention(self._on_arrival(visit, variable))
@@ -217,7 +221,7 @@ class ModeBoundSearch:
         loops = visit.source == target
         for term, bound in raised.items():
             creep = self._creep(visit, target, term)
-            if bound is UNBOUNDED or creep >= 2 or _is_unwieldy(bound):
+            if bound is UNBOUNDED or creep >= 2 or abs(bound.value) > _MAX_MAGNITUDE:
                 raised[term] = UNBOUNDED
             elif creep >= 1 or loops:
                 arrival = piece.arrivals[term]
@@ -249,12 +253,11 @@ class ModeBoundSearch:
 
 
 def _tightened(term: Expr, bound: Bound) -> Bound:
-    """The bound rounded down to a whole number, if the term takes no others."""
-    if bound is UNBOUNDED or not whole(linear_form(term) or {}):
+    """The bound rounded down to a whole number, if the term takes no others; and else up, if its digits are many."""
+    if bound is UNBOUNDED:
         return bound
-    largest = math.floor(bound.value) if bound.reached else math.ceil(bound.value) - 1
-    return Bound(Fraction(largest))
-
-
-def _is_unwieldy(bound: Bound) -> bool:
-    return bool(bound.value.denominator.bit_length() > _MAX_DENOMINATOR_BITS or abs(bound.value) > _MAX_MAGNITUDE)
+    if whole(linear_form(term) or {}):
+        return Bound(Fraction(math.floor(bound.value) if bound.reached else math.ceil(bound.value) - 1))
+    if bound.value.denominator.bit_length() > _MAX_DENOMINATOR_BITS:
+        return Bound(Fraction(math.ceil(bound.value * _ROUNDED_TO), _ROUNDED_TO))
+    return bound

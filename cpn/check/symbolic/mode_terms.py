@@ -14,10 +14,11 @@ from cpn.check.budget import Budget
 from cpn.check.symbolic.cell import Cell, linear_form
 from cpn.check.symbolic.linear_forms import as_expr
 from cpn.check.symbolic.maximisation import maximise, within
+from cpn.check.symbolic.proof_time import TICK
 from cpn.check.symbolic.simplex import UNBOUNDED, Bound, Simplex
 from cpn.check.symbolic.smt import Query
 from cpn.check.symbolic.templates import Template
-from cpn.check.symbolic.transition_system import TICK, TransitionSystem
+from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import Expr, Values, all_of, eq, evaluate
 
 _MOST_PIECES = 12  # linear pieces that are looked at for a rate that no store limits
@@ -54,13 +55,15 @@ class ModeTermChooser:
         terms += [first * speeds[second] - second * speeds[first] for first, second in permutations(running, 2)]
         for term, rises in rates.items():
             for rise in rises:
-                terms += [term - clock * (rise / speed) for clock, speed in speeds.items()]
+                paired = [term - clock * (rise / speed) for clock, speed in speeds.items()]
+                # An age that stops at a limit lags behind a clock, but only so far.
+                terms += _with_both_signs(paired) if term.kind == "value" and rise > 0 else paired
         forms = [linear_form(term) for term in terms]
         return list(dict.fromkeys(as_expr(form) for form in forms if form))
 
     def _speed(self, clock: Expr) -> Fraction:
         if clock is TICK:
-            return Fraction(self._system.question.binding.step_ms, self._system.tick_ms)
+            return Fraction(self._system.question.binding.step_ms, self._system.time.tick_ms)
         return Fraction(1)
 
     def _steady_speeds(self, rates: Rates) -> Speeds:

@@ -1,7 +1,7 @@
 """Keeps the invariants proved so far, and checks each new one by induction before it is added.
 
 Whatever method found an invariant, it enters only through `ProvedInvariants.admit`. So a fault in a search can lose a
-proof, but cannot make a wrong one. Only the system's structural invariants are trusted without that check.
+proof, but cannot make a wrong one. Only the system's structural invariants and the net's proved lemmas come otherwise.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ class Invariant:
 
     condition: Expr
     method: str  # that found it, in words for the user
+    lemma: str | None = None  # its name, if it is a lemma of the net's; then it may read the step's inputs too
 
 
 class ProvedInvariants:
@@ -57,6 +58,10 @@ class ProvedInvariants:
             self._invariants += [Invariant(condition, method) for condition in conditions]
             return True
         return False
+
+    def add_lemma(self, goal: int, method: str) -> None:
+        """Rely from now on on a goal's being out of reach. The caller has proved that."""
+        self._invariants.append(Invariant(~self.system.reaches[goal], method, self.system.goals[goal].name))
 
     def about(self, roots: Iterable[Expr]) -> list[Invariant]:
         """The invariants that share a variable with the roots, or with an invariant that does."""
@@ -93,7 +98,7 @@ class ProvedInvariants:
         step.add(system.allowed)
         system.advance(step, system.cone(invariant.condition for invariant in needed), 0)
         for invariant in needed:  # the list grows as it is read
-            if invariant.condition not in system.structural:
+            if invariant.condition not in system.structural and invariant.lemma is None:
                 needed += self._few_excluding(step, (~invariant.condition, 1), given=needed)
         return [invariant for invariant in self._invariants if invariant in needed]
 

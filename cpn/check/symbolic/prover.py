@@ -8,8 +8,7 @@ slice of time for each goal, cheap methods first, and the slice triples with eve
 from __future__ import annotations
 
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -17,10 +16,13 @@ from cpn.check.budget import Budget, OutOfTime
 from cpn.check.goal_queue import GoalQueue
 from cpn.check.messages import AssumptionsChecked, Finding
 from cpn.check.question import Question
+from cpn.check.symbolic.barrier_shapes import barrier_shapes
 from cpn.check.symbolic.houdini import houdini
+from cpn.check.symbolic.invariant_searches import Form, InvariantSearches
 from cpn.check.symbolic.invariant_text import InvariantPrinter
+from cpn.check.symbolic.joint_induction import jointly_inductive
 from cpn.check.symbolic.k_induction import KInduction
-from cpn.check.symbolic.mode_bounds import ModeBoundSearch
+from cpn.check.symbolic.plant_parts import PlantParts, View
 from cpn.check.symbolic.proved_invariants import STRUCTURAL_METHOD, ProvedInvariants
 from cpn.check.symbolic.smt import Query
 from cpn.check.symbolic.spacer import spacer
@@ -29,7 +31,7 @@ from cpn.check.symbolic.templates import Template, TemplateChooser
 from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import FALSE, Expr
 
-_FIRST_SLICE_SECONDS = 2.5
+_FIRST_SLICE_SECONDS = 1.0
 _SLICE_GROWTH = 3
 _LAST_GROWTH = 12  # rounds; by then a slice is weeks long
 _MOST_SLOWDOWN = 4  # by which a slice is stretched on a busy machine
@@ -37,18 +39,16 @@ _SLOWDOWN_DAMPING_SECONDS = 0.1  # keeps that measure near 1 while there is litt
 _SHORTEST_ROUND_SECONDS = 0.05  # with every method spent, it only waits for the other worker
 
 # In slices.
-_QUICK_TRY = 0.6
-_LONG_TRY = 3
-_TRY_FOR_ADVICE = 0.2
+_QUICK_TRY = 1.5
+_LONG_TRY = 6
+_TRY_FOR_ADVICE = 0.5
 
-_MOST_PASSES = 2  # over one template: what the first proves can sharpen the second
 # Between templates the goal is tried again: often, but for a small share of the time.
-_LEAST_SECONDS_BETWEEN_TRIES = 0.3
 _SEARCH_TO_TRY_RATIO = 4
 
 Method = Callable[[int, Budget], None]
 """Works on one goal, and posts a finding if it proves it."""
-TemplateFamily = Callable[[int, Budget], Iterator[Template]]
+TemplateFamily = Callable[[TemplateChooser, int, Budget], Iterator[Template]]
 
 
 def prove(question: Question, queue: GoalQueue, budget: Budget) -> None:
@@ -65,16 +65,17 @@ class Prover:
         self._queue = queue
         self._budget = budget
         self._invariants = ProvedInvariants(system)
-        self._templates = TemplateChooser(self._invariants)
+        self._parts = PlantParts(self._invariants)
+        self._searches = InvariantSearches()
         self._sum_splitter = SumSplitter(self._invariants)
 
         self._houdini_done = False
-        self._invariants_at_last_try: dict[int, int] = {}  # their number, by goal
-        self._unfinished_searches: dict[Template, ModeBoundSearch] = {}
-        self._passes: Counter[Template] = Counter()
+        self._invariants_at_last_try: dict[tuple[View, int], int] = {}  # their number, by goal
+        self._invariants_at_joint_induction = -1
         self._k_inductions: dict[int, KInduction] = {}
         self._k_induction_done: set[int] = set()
         self._spacer_done: set[int] = set()
+        self._proved: set[int] = set()
 
         self._round = 0
         self._wall_clock_at_start = time.monotonic()
@@ -100,18 +101,19 @@ class Prover:
 
     def _run_round(self) -> None:
         queue = self._queue
-        templates = self._templates
-        cheap_families = [
-            templates.stores_and_markings,
-            templates.deadline_clocks,
-            templates.markings_with_flags,
-            templates.per_block,
-            templates.read_by_goal,
+        cheap_families: list[TemplateFamily] = [
+            TemplateChooser.deadline_clocks,
+            TemplateChooser.markings_with_flags,
+            TemplateChooser.per_block,
+            TemplateChooser.read_by_goal,
         ]
+        simplest: Method = partial(self._by_mode_bounds, TemplateChooser.stores_and_markings)
         cheap: list[Method] = [partial(self._by_mode_bounds, family) for family in cheap_families]
         dear: list[Method] = [
+            self._by_barriers,
+            partial(self._by_mode_bounds_in_parts, TemplateChooser.step_by_step),
             self._by_k_induction,
-            partial(self._by_mode_bounds, templates.whole_cone),
+            partial(self._by_mode_bounds_in_parts, TemplateChooser.whole_cone),
             self._by_spacer,
         ]
 
@@ -119,10 +121,12 @@ class Prover:
         self._try_on(queue.open_goals(), self._by_invariants, slices=_QUICK_TRY)
         # Every other method asks harder forms of this question, so one that was cut off gets more time first.
         self._try_on(queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
+        self._try_on(queue.open_properties(), simplest, slices=1)
+        self._by_joint_induction()
         for method in (*cheap, *dear):
             self._try_on(queue.open_properties(), method, slices=1)
         if self._round == 1 or not queue.open_properties():
-            for method in (self._by_invariants, *cheap, self._by_k_induction):
+            for method in (self._by_invariants, simplest, *cheap, self._by_k_induction):
                 self._try_on(queue.open_advice(), method, slices=_TRY_FOR_ADVICE)
 
     @property
@@ -150,23 +154,24 @@ class Prover:
             return
         wanted = [self._system.reaches[goal] for goal in self._queue.open_goals()]
         with suppress(OutOfTime):
-            houdini(self._invariants, wanted, self._budget.part(max(2 * self._slice, self._budget.left / 4)))
+            houdini(self._invariants, wanted, self._budget.part(max(5 * self._slice, self._budget.left / 4)))
             self._houdini_done = True
 
-    def _by_invariants(self, goal: int, budget: Budget) -> None:
+    def _by_invariants(self, goal: int, budget: Budget, view: View | None = None) -> None:
         """Prove the goal from the invariants so far, unless there are no new ones since the last try."""
-        invariants = self._invariants
-        if self._invariants_at_last_try.get(goal) == invariants.count or self._queue.is_closed(goal):
+        view = view or self._parts.whole
+        known = self._invariants.count
+        if self._invariants_at_last_try.get((view, goal)) == known or self._queue.is_closed(goal):
             return
-        reached = self._system.reaches[goal]
-        if self._is_excluded(reached, budget):
+        reached = view.invariants.system.reaches[goal]
+        if self._is_excluded(view, reached, budget):
             self._post_proof(goal, self._method_to_credit(reached), by_invariants=True)
-        self._invariants_at_last_try[goal] = invariants.count
+        self._invariants_at_last_try[view, goal] = known
 
-    def _is_excluded(self, reached: Expr, budget: Budget) -> bool:
-        if reached is FALSE or self._sum_splitter.excludes(reached, budget):
+    def _is_excluded(self, view: View, reached: Expr, budget: Budget) -> bool:
+        if reached is FALSE or (view is self._parts.whole and self._sum_splitter.excludes(reached, budget)):
             return True
-        return self._invariants.state_query([reached], budget).impossible((reached, 0))
+        return view.invariants.state_query([reached], budget).impossible((reached, 0))
 
     def _method_to_credit(self, reached: Expr) -> str:
         """The method that found the latest of the invariants that the proof could use."""
@@ -175,31 +180,55 @@ class Prover:
             return "induction"
         return used[-1].method
 
-    def _by_mode_bounds(self, family: TemplateFamily, goal: int, budget: Budget) -> None:
-        """Each template has slices of its own, beyond `budget`, since what it proves is kept for all goals."""
-        while_open = self._while_open(goal, self._budget.left)
-        began = time.monotonic()
-        self._by_invariants(goal, budget)
-        last_tried = time.monotonic()
-        seconds_between_tries = max(_LEAST_SECONDS_BETWEEN_TRIES, _SEARCH_TO_TRY_RATIO * (last_tried - began))
-        for template in list(family(goal, budget)):
-            if self._passes[template] >= min(self._round, _MOST_PASSES):
-                continue
-            with suppress(OutOfTime):
-                self._search_template(template, while_open)
-                if time.monotonic() - last_tried > seconds_between_tries:
-                    self._by_invariants(goal, while_open.part(self._slice))
-                    last_tried = time.monotonic()
-        self._by_invariants(goal, while_open.part(self._slice))
+    def _by_joint_induction(self) -> None:
+        """This gets the net's own properties and lemmas together, also those that are proved already."""
+        goals = range(len(self._system.goals))
+        claims = [(goal, self._system.claim_of(goal)) for goal in goals]
+        own = [goal for goal, claim in claims if claim is not None and claim.kind != "reachable"]
+        open_goals = [goal for goal in own if not self._queue.is_closed(goal)]
+        if not open_goals or self._invariants_at_joint_induction == self._invariants.count:
+            return
+        helping = [goal for goal, claim in claims if goal in self._proved and claim and not claim.origin.in_library]
+        with suppress(OutOfTime):
+            for goal in jointly_inductive(self._invariants, open_goals, helping, self._budget.part(self._slice / 2)):
+                self._post_proof(goal, "induction", by_invariants=False)
+            self._invariants_at_joint_induction = self._invariants.count
 
-    def _search_template(self, template: Template, budget: Budget) -> None:
-        if template not in self._unfinished_searches:
-            self._unfinished_searches[template] = ModeBoundSearch(self._invariants, template)
-        clauses = self._unfinished_searches[template].find(budget.part(2 * self._slice))
-        if clauses is not None:
-            self._invariants.admit(clauses, "per-marking invariants", budget.part(self._slice))
-        del self._unfinished_searches[template]
-        self._passes[template] += 1
+    def _by_mode_bounds(self, family: TemplateFamily, goal: int, budget: Budget) -> None:
+        """Each template in the smallest part of the plant that has its variables; and then in the whole."""
+        whole = self._parts.whole
+        self._by_invariants(goal, budget)
+        templates = list(family(whole.templates, goal, budget))
+        searches = [(self._parts.around_variables(template.variables), template) for template in templates]
+        self._search(goal, whole, searches)
+        if self._round > 1:
+            self._search(goal, whole, [(whole, template) for template in templates])
+
+    def _by_mode_bounds_in_parts(self, family: TemplateFamily, goal: int, budget: Budget) -> None:
+        """The templates of each part around the goal, from the smallest."""
+        for view in self._parts.around_goal(goal):
+            templates = family(view.templates, goal, self._while_open(goal, self._slice))
+            self._search(goal, view, [(view, template) for template in templates])
+
+    def _by_barriers(self, goal: int, budget: Budget) -> None:
+        for view in self._parts.around_goal(goal):
+            shapes = barrier_shapes(*view, goal, self._while_open(goal, self._slice))
+            self._search(goal, view, [(view, shape) for shape in shapes])
+
+    def _search(self, goal: int, of_goal: View, searches: Sequence[tuple[View, Form]]) -> None:
+        """Each search has a slice of its own, since what it proves is kept for all goals."""
+        while_open = self._while_open(goal, self._budget.left)
+        next_try = time.monotonic()
+        for view, form in searches:
+            while_open.check()
+            with suppress(OutOfTime):
+                found = self._searches.advance(view.invariants, form, self._round, self._slice, while_open)
+                began = time.monotonic()
+                if found and began >= next_try:
+                    self._by_invariants(goal, while_open.part(self._slice), of_goal)
+                    next_try = time.monotonic() + _SEARCH_TO_TRY_RATIO * (time.monotonic() - began)
+        with suppress(OutOfTime):
+            self._by_invariants(goal, while_open.part(self._slice), of_goal)
 
     def _by_k_induction(self, goal: int, budget: Budget) -> None:
         if goal in self._k_induction_done:
@@ -229,3 +258,7 @@ class Prover:
                     shown = self._invariants.needed_to_exclude(reached, self._budget.part(self._budget.left / 4))
             explanation = InvariantPrinter(self._system).lines(shown)
         self._queue.post(Finding(goal, reached=False, method=method, invariant=explanation))
+        self._proved.add(goal)
+        claim = self._system.claim_of(goal)
+        if claim is not None and claim.is_lemma:
+            self._invariants.add_lemma(goal, "lemmas")

@@ -25,7 +25,7 @@ from cpn.check.symbolic.input_hints import input_hints
 from cpn.check.symbolic.input_rows import Rows, Vector, first_steps, step_count
 from cpn.check.symbolic.sampler import Sampler
 from cpn.check.symbolic.shrinking import Shrinker
-from cpn.check.symbolic.transition_system import TICK, TransitionSystem
+from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr
 from cpn.model.sort import Sort

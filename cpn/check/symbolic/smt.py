@@ -2,6 +2,7 @@
 
 A `Theory` first makes expressions piecewise linear, in three passes: `ieee`, `intervals` and `linearization`.
 A `Query` then gathers conditions, and refines the linearization while Z3's models get products or curves wrong.
+If that does not soon end, real nonlinear arithmetic gets a try (nlsat: Jovanović and de Moura, 2012).
 Only Z3's "unsat" is ever believed. A model may rest on a loose lemma, so it is replayed before it counts.
 """
 
@@ -26,6 +27,9 @@ from cpn.model.sort import Sort
 _MAX_REFINEMENTS = 12  # rounds, in one question
 _SHARE_WITHOUT_LEMMAS = 1 / 2  # of the time left
 _SHARE_FOR_TRUE_PRODUCTS = 1 / 8
+_REFINEMENTS_BEFORE_TRUE_PRODUCTS = 2
+_NONLINEAR_TACTICS = ("simplify", "propagate-values", "solve-eqs", "elim-term-ite", "qfnra-nlsat")
+_DIGITS_OF_A_ROOT = 20
 _MAX_SECONDS = 1e6  # Z3 takes its timeout as 32 bits of milliseconds
 
 At = tuple[Expr, int]
@@ -62,11 +66,12 @@ class Query:
         self._solver = z3.SimpleSolver(ctx=theory.context)
         # Many proofs need no lemma, and lemmas that other goals left behind can make them a hundred times slower.
         self._without_lemmas = z3.SimpleSolver(ctx=theory.context) if theory.abstraction.terms else None
-        self._last_asked = self._solver
+        self._last_asked: z3.Solver | None = self._solver  # None is a nonlinear one, made for one question
         self._seen: dict[int, set[Expr]] = defaultdict(set)
         self._model: Any = None
         self._assumed: list[Term] = []
         self._answers = 0
+        self._true_products_help = True
 
     def mention(self, expr: Expr, frame: int = 0) -> Term:
         """Its term. From now on, models give values to its variables, and their lemmas are in force."""
@@ -100,20 +105,24 @@ class Query:
             if self._solve(self._without_lemmas, self._assumed, self.budget.left * _SHARE_WITHOUT_LEMMAS) is False:
                 return False
         self._last_asked = self._solver
-        for _ in range(_MAX_REFINEMENTS):
+        for refinements in range(_MAX_REFINEMENTS):
             self._add_new_lemmas()
             if not self._solve_in_time(self._solver, self._assumed):
                 return False
             self._model = self._solver.model()
             if not (refine and self._refine()):
                 break
+            if refinements == _REFINEMENTS_BEFORE_TRUE_PRODUCTS:
+                answer = self._possible_with_true_products()
+                if answer is not None:
+                    return answer
         return True
 
     def impossible(self, *assumed: At) -> bool:
-        """The last word on a proof: asked of a new solver that has learnt nothing, with true products if need be."""
+        """The last word on a proof: asked of a new solver that has learnt nothing."""
         if self.possible(*assumed):
-            return self._impossible_with_true_products()
-        if self._answers <= 1:
+            return False
+        if self._answers <= 1 or self._last_asked is None:
             return True
         solver = z3.SimpleSolver(ctx=self.theory.context)
         solver.add(self._last_asked.assertions())
@@ -121,6 +130,8 @@ class Query:
 
     def core(self) -> list[int]:
         """After a proof, the positions of the assumptions that it used."""
+        if self._last_asked is None:
+            return list(range(len(self._assumed)))
         used = {term.get_id() for term in self._last_asked.unsat_core()}
         return [position for position, term in enumerate(self._assumed) if term.get_id() in used]
 
@@ -129,6 +140,8 @@ class Query:
         found = self._model.eval(self.theory.term(expr, frame), model_completion=True)
         if expr.sort is Sort.BOOL:
             return z3.is_true(found)
+        if z3.is_algebraic_value(found):
+            found = found.approx(_DIGITS_OF_A_ROOT)
         return Fraction(z3.Z3_get_numeral_string(self.theory.context.ref(), found.ast))
 
     def values(self, frame: int = 0) -> Values:
@@ -166,17 +179,39 @@ class Query:
             added |= abstraction.refine(used, self.values(frame))
         return added
 
-    def _impossible_with_true_products(self) -> bool:
-        """If the last model has a product wrong, Z3's nonlinear solver gets a short try."""
+    def _possible_with_true_products(self) -> bool | None:
+        """If the last model has a product wrong, nlsat gets a short try. None if it has no answer, or none is asked."""
         products = self._products()
-        if all(self._is_right(product, frame) for product, frame in products):
-            return False
-        solver = z3.Solver(ctx=self.theory.context)
-        solver.add(self._last_asked.assertions(), *self._assumed)
+        if not self._true_products_help or all(self._is_right(product, frame) for product, frame in products):
+            return None
+        theory = self.theory
+        solver = z3.Then(*_NONLINEAR_TACTICS, ctx=theory.context).solver()
+        solver.add(self._without_lemmas.assertions(), *self._assumed)
         for product, frame in products:
-            result, first, second = (self.theory.term(expr, frame) for expr in (product.result, *product.args))
+            result, first, second = (theory.term(expr, frame) for expr in (product.result, *product.args))
             solver.add(result == first * second)
-        return self._solve(solver, [], self.budget.left * _SHARE_FOR_TRUE_PRODUCTS) is False
+        curves = self._add_all_but_tangent_planes(solver)
+        answer = self._solve(solver, [], self.budget.left * _SHARE_FOR_TRUE_PRODUCTS)
+        self._true_products_help = answer is not None
+        if answer and curves:
+            return None  # their lemmas may yet be made exact enough
+        if answer:
+            self._model = solver.model()
+        if answer is not None:
+            self._last_asked = None
+        return answer
+
+    def _add_all_but_tangent_planes(self, solver: z3.Solver) -> bool:
+        """Adds what defines each quotient and root, and the lemmas of each curve. True if there are curves."""
+        abstraction = self.theory.abstraction
+        curves = False
+        for frame, used in self.variables.items():
+            for variable in used:
+                term = abstraction.terms.get(variable)
+                if not isinstance(term, AbstractedProduct):
+                    solver.add(*(self.theory.term(lemma, frame) for lemma in abstraction.lemmas_of(variable)))
+                    curves |= term is not None
+        return curves
 
     def _products(self) -> list[tuple[AbstractedProduct, int]]:
         """The abstracted products that the query mentions, each with its step."""

@@ -6,6 +6,7 @@ These are our own heuristics. A poor choice, such as passing over an operator no
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,9 +16,10 @@ from typing import NamedTuple
 from cpn.check.budget import Budget
 from cpn.check.symbolic.cell import linear_form
 from cpn.check.symbolic.linear_forms import as_expr
+from cpn.check.symbolic.proof_time import THE_WEEKDAY, TICK, phases, reads_only_time, time_comparisons
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
-from cpn.check.symbolic.transition_system import TICK, TransitionSystem, time_comparisons
-from cpn.model.expr import ONE, TRUE, Expr, any_of, eq, le, lt, variables, walk
+from cpn.check.symbolic.transition_system import TransitionSystem
+from cpn.model.expr import ONE, TRUE, Expr, any_of, apply, eq, le, lt, variables, walk
 from cpn.model.operators import COMPARISONS
 from cpn.model.sort import Sort
 
@@ -25,6 +27,7 @@ _SMALL_COUNT = 4  # a count that stays within this many is told apart value by v
 _MOST_COMPARED_SUMS = 12
 _MOST_NUMBERS_IN_PAIRS = 4
 _MOST_DRIVEN_STORES = 2
+_MOST_STEPS_AS_MODES = 300  # of a day, or of a clock
 
 
 class Timer(NamedTuple):
@@ -41,6 +44,10 @@ class Template:
     keys: tuple[Expr, ...]
     sums: tuple[Expr, ...] = ()
     timers: tuple[Timer, ...] = ()
+
+    @property
+    def variables(self) -> list[Expr]:
+        return variables([*self.keys, *self.sums, *(timer.variable for timer in self.timers)])
 
 
 def has_value(key: Expr, value: Fraction | bool) -> Expr:
@@ -126,6 +133,40 @@ class TemplateChooser:
         cone = set(self._cone(goal))
         yield self._template_over(cone, self._formulas_about(goal, cone), budget, with_pairs=True)
 
+    def step_by_step(self, goal: int, budget: Budget) -> Iterator[Template]:
+        """Each step of a period, a day or a wait as a mode of its own, for a bound that follows no straight line."""
+        system = self._system
+        cone = self._cone(goal)
+        whole = self.over(goal, set(cone), budget)
+        if not whole.sums:
+            return
+        timers = [timer for timer in whole.timers if timer.variable is not TICK]
+        untimed_keys = tuple(key for key in whole.keys if not reads_only_time(key))
+        if of_periods := phases([system.reaches[goal], *(system.next[variable] for variable in cone), *system.allowed]):
+            yield Template((*untimed_keys, *of_periods), whole.sums, tuple(timers))
+        if TICK in cone and system.time.ticks_per_day <= _MOST_STEPS_AS_MODES:
+            days = [THE_WEEKDAY] if THE_WEEKDAY in cone else []
+            yield Template((*whole.keys, TICK, *days), whole.sums, tuple(timers))
+        counted = {timer.variable: self._last_step_told_apart(timer.variable) for timer in timers}
+        steps = [apply("min", clock, last) for clock, last in counted.items() if 1 < last <= _MOST_STEPS_AS_MODES]
+        if steps:
+            others = [timer for timer in whole.timers if not 1 < counted.get(timer.variable, 0) <= _MOST_STEPS_AS_MODES]
+            yield Template((*whole.keys, *steps), whole.sums, tuple(others))
+
+    def _last_step_told_apart(self, clock: Expr) -> int:
+        """Its limit, or else the largest constant that it is compared with. It is 0 if there is none."""
+        limit = self._system.clock_limits[clock]
+        if limit is not None:
+            return int(limit.data) if limit.op == "const" else 0
+        forms = [linear_form(node.args[0] - node.args[1]) for node in self._thresholds_of(clock)]
+        return max((math.floor(-form.get(None, 0) / form[clock]) + 1 for form in forms if form and clock in form), default=0)
+
+    def _thresholds_of(self, clock: Expr) -> list[Expr]:
+        """The comparisons of this clock with a constant."""
+        system = self._system
+        nodes = walk([*system.next.values(), *system.allowed])
+        return [node for node in nodes if node.op in COMPARISONS and system.support(node) == {clock} and variables([node]) == [clock]]
+
     def over(self, goal: int, chosen: set[Expr], budget: Budget) -> Template:
         """These variables together, with what the goal's property compares."""
         return self._template_over(chosen, self._formulas_about(goal, chosen), budget)
@@ -136,7 +177,7 @@ class TemplateChooser:
     def _variables_around(self, block: _Block, stores: list[Expr]) -> set[Expr]:
         """What the block writes and watches; and the stores that it drives, unless they are many."""
         system = self._system
-        watched = {variable for variable in variables(block.formulas) if variable.kind in ("store", "value")}
+        watched = {variable for variable in variables(block.formulas) if variable.kind in ("store", "value", "past")}
         driven = {store for store in stores if not block.written.isdisjoint(system.support(system.next[store]))}
         if watched and len(driven) > _MOST_DRIVEN_STORES:
             return block.written | watched
@@ -145,10 +186,8 @@ class TemplateChooser:
     def _formulas_about(self, goal: int, chosen: set[Expr]) -> list[Expr]:
         """The conditions of the goal's property, and the formulas of each block that writes a chosen variable."""
         system = self._system
-        conditions = []
-        for claim in system.net.properties:
-            if claim.name == system.goals[goal].name:
-                conditions += [part for part in (claim.condition, claim.response) if part is not None]
+        claim = system.claim_of(goal)
+        conditions = [] if claim is None else [part for part in (claim.condition, claim.response) if part is not None]
         formulas = system.with_params(conditions)
         for block in self._blocks:
             if not block.written.isdisjoint(chosen):
@@ -158,14 +197,14 @@ class TemplateChooser:
     def _modes_only(self, chosen: set[Expr], budget: Budget) -> Template:
         """A template that asks which modes there are, whatever the time of day, and bounds nothing."""
         keys = self._template_over(chosen, [], budget).keys
-        return Template(tuple(key for key in keys if TICK not in variables([key])))
+        return Template(tuple(key for key in keys if not reads_only_time(key)))
 
     def _template_over(
         self, chosen: set[Expr], formulas: list[Expr], budget: Budget, *, with_pairs: bool = False
     ) -> Template:
         """Make each chosen variable a key, a timer or a number to bound. The `formulas` suggest further sums."""
         system = self._system
-        ordered = [variable for variable in system.state if variable in chosen and variable is not TICK]
+        ordered = [variable for variable in system.state if variable in chosen and variable.kind != "time"]
         keys: list[Expr] = []
         numbers: list[Expr] = []
         timers: list[Timer] = []
@@ -185,6 +224,7 @@ class TemplateChooser:
         parts_of_day = time_comparisons([*(system.next[variable] for variable in ordered), *system.allowed, *formulas])
         if parts_of_day:
             keys += system.theory.linear(parts_of_day)  # those from a guard are still as the net wrote them
+        if TICK in variables(parts_of_day):
             timers.append(Timer(TICK, TRUE))
 
         sums = [*numbers, *_compared_sums(system, formulas, {*ordered, *system.free.values()})]
@@ -198,7 +238,7 @@ class TemplateChooser:
         started = le(ONE, clock)
         limit = self._system.clock_limits[clock]
         if limit is None:
-            return [started], Timer(clock, started)
+            return [started, *self._thresholds_of(clock)], Timer(clock, started)
         [limit] = self._system.theory.linear([limit])
         ended = le(limit, clock)
         if limit.op == "const" and limit.data <= 1:
@@ -242,7 +282,7 @@ def _compared_sums(system: TransitionSystem, formulas: Iterable[Expr], chosen: s
             continue
         form = linear_form(node.args[0] - node.args[1]) or {}
         kept = [variable for variable in system.state if variable in form and variable in chosen]
-        if len(kept) > 1 and any(variable.kind in ("store", "value", "place") for variable in kept):
+        if len(kept) > 1 and any(variable.kind in ("store", "value", "place", "past") for variable in kept):
             leading = Fraction(form[kept[0]])
             sums.append(as_expr({variable: form[variable] / leading for variable in kept}))
     return list(dict.fromkeys(sums))[:_MOST_COMPARED_SUMS]

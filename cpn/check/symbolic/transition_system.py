@@ -8,8 +8,7 @@ never less. So what they exclude, no such run does; and what they allow must be 
 from __future__ import annotations
 
 import copy
-import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -22,16 +21,17 @@ from cpn.check.symbolic.conditions import same
 from cpn.check.symbolic.firing_rule import FiringRule, blocks_of
 from cpn.check.symbolic.likely_states import likely_states
 from cpn.check.symbolic.params import ParamSubstitution
+from cpn.check.symbolic.proof_time import ProofTime
+from cpn.check.symbolic.recent_starts import RecentStarts
 from cpn.check.symbolic.settle_formula import SettleFormula
 from cpn.check.symbolic.smt import Query, Theory
-from cpn.model.calendar import steady_clock
+from cpn.model.calendar import CLOCK_READINGS
 from cpn.model.expr import (
     FALSE,
     ONE,
     TRUE,
     ZERO,
     Expr,
-    Level,
     all_of,
     any_of,
     apply,
@@ -44,29 +44,17 @@ from cpn.model.expr import (
     total,
     var,
     variables,
-    walk,
 )
-from cpn.model.net import MS_PER_DAY, TIME_OF_DAY, Input, Transition
-from cpn.model.operators import COMPARISONS
+from cpn.model.net import Input, Property, Transition
+from cpn.model.past import Starts
 from cpn.model.place_invariants import conserved_sums
 from cpn.model.semantics import Machine, Move, arcs_satisfied
 from cpn.model.sort import Sort
 
-TICK = var("time", "tick", Sort.INT)
-"""The time of day, counted in the longest unit that divides both the step and the day."""
 CHOICE = var("input", "#choice", Sort.INT)
 """The number of the transition that an untimed net fires."""
 
 _SECONDS_TO_PROVE_FINITE = 2
-
-
-def time_comparisons(roots: Iterable[Expr]) -> list[Expr]:
-    """The comparisons of the time of day with a fixed time, as `during` makes. They only guide the searches."""
-    return [
-        node
-        for node in walk(roots)
-        if node.op in COMPARISONS and node.level is Level.STEP and variables([node]) == [TICK]
-    ]
 
 
 class _ConservedSum(NamedTuple):
@@ -125,22 +113,24 @@ class TransitionSystem:
         self.question = question
         self.net = question.net
         self.theory = Theory()
-        self._machine = Machine(self.net, lenient)
-        self.goals = question.single_state_goals(self._machine)
-        self.tick_ms = math.gcd(question.binding.step_ms, MS_PER_DAY)
+        fresh = self.theory.abstraction.fresh
+        formulas = Machine(self.net).formulas
+        self.time = ProofTime(question.binding.step_ms, formulas, fresh)
         self.faults = ChosenFaults(question)
-        self.with_params = ParamSubstitution(
-            question, {TIME_OF_DAY: TICK * self.tick_ms, **steady_clock(), **self.faults.replacements}
-        )
+        self.recent_starts = _recent_starts(question, formulas, fresh)
+        self._machine = Machine(self.net, lenient, lambda memory: self.recent_starts[memory.var].spelling)
+        self.goals = question.single_state_goals(self._machine)
+        counts = {variable: starts.count for variable, starts in self.recent_starts.items()}
+        self.with_params = ParamSubstitution(question, {**self.time.replacements, **self.faults.replacements, **counts})
         self.free = self.with_params.free
         self._supports: dict[Expr, frozenset[Expr]] = {}
         self._after_settle: dict[Expr, Expr] = {}
 
-        declared = self._machine.initial
+        declared = {variable: first for variable, first in self._machine.initial.items() if variable not in CLOCK_READINGS}
         self.initial = dict(zip(declared, self.with_params(declared.values()), strict=True))
         self.shared_state = [*self.free.values(), *self.faults.variables]
         if self.net.clocked:
-            self.shared_state.append(TICK)
+            self.shared_state += self.time.next
         self.state = [*self.initial, *self.shared_state]
         self.clock_limits = {clock.var: self._with_params_if_any(clock.limit) for clock in self._machine.clocks}
         self._conserved = self._conserved_sums()
@@ -170,6 +160,11 @@ class TransitionSystem:
     def when_settled(self, roots: Iterable[Expr]) -> list[Expr]:
         """The net's own expressions as Observe reads them, in terms of the state at the start of the step."""
         return substitute(self.with_params(roots), self._after_settle)
+
+    def claim_of(self, goal: int) -> Property | None:
+        """The net's own property that a goal decides, if there is one."""
+        decided = self.goals[goal]
+        return next((claim for claim in self.net.properties if (claim.name, claim.kind) == (decided.name, decided.kind)), None)
 
     def named_quantities(self) -> set[Expr]:
         """The nodes of `step` that compute something to which the net gives a name, or an end of a flow's range."""
@@ -253,12 +248,8 @@ class TransitionSystem:
         if self.free:
             facts += self.with_params(rule.condition for rule in self.net.requirements)
         if self.net.clocked:
-            facts += [le(ZERO, TICK), le(TICK, self._ticks_per_day - 1)]
-        return facts
-
-    @property
-    def _ticks_per_day(self) -> int:
-        return MS_PER_DAY // self.tick_ms
+            facts += self.time.facts
+        return facts + [fact for starts in self.recent_starts.values() for fact in starts.facts]
 
     def _clocked_step(self, structural: list[Expr], budget: Budget) -> StepFormulas:
         """Sample the inputs, settle, observe the settled state, and advance the stores, the clocks and the time."""
@@ -270,7 +261,7 @@ class TransitionSystem:
         self._after_settle = settle.state
 
         advanced = self.when_settled(self._machine.advance.get(variable, variable) for variable in self.initial)
-        next_values = dict(zip(self.initial, advanced, strict=True)) | {TICK: self._next_tick()}
+        next_values = dict(zip(self.initial, advanced, strict=True)) | self.time.next
         finite = self.when_settled(self._machine.finite.values())
         watches = self.when_settled(goal.watch or FALSE for goal in self.goals)
         reaches = [_reached_in_step(goal, watch, settle) for goal, watch in zip(self.goals, watches, strict=True)]
@@ -289,10 +280,6 @@ class TransitionSystem:
             high = self._with_params_if_any(declared.high)
         number = ite(declared.expr, ONE, ZERO) if declared.expr.sort is Sort.BOOL else declared.expr
         return [TRUE if low is None else le(low, number), TRUE if high is None else le(number, high)]
-
-    def _next_tick(self) -> Expr:
-        later = TICK + self.question.binding.step_ms % MS_PER_DAY // self.tick_ms
-        return ite(le(self._ticks_per_day, later), later - self._ticks_per_day, later)
 
     def _untimed_step(self) -> StepFormulas:
         """Fire the transition numbered `CHOICE`. Choosing one that is not enabled changes nothing."""
@@ -346,6 +333,13 @@ class TransitionSystem:
             for condition in list(self.finite):
                 if not query.possible((~condition, 0), refine=False):
                     self.finite.remove(condition)
+
+
+def _recent_starts(question: Question, formulas: list[Expr], fresh: Callable[[Sort], Expr]) -> dict[Expr, RecentStarts]:
+    """By the variable that holds its count in an engine, each `starts` of the net."""
+    memories = [memory for memory in question.net.memories if isinstance(memory, Starts)]
+    with_values = ParamSubstitution(question, {})(formulas if memories else [])
+    return {memory.var: RecentStarts(memory, with_values, fresh) for memory in memories}
 
 
 def _reached_in_step(goal: Goal, watch: Expr, settle: SettleFormula) -> Expr:

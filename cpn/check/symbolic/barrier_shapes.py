@@ -1,0 +1,69 @@
+"""Chooses the shapes in which `barriers` looks for floors: under which number, in which modes, and moving with what.
+
+These are our own heuristics, listed from cheap to dear. A poor choice only loses a proof.
+"""
+
+from __future__ import annotations
+
+from cpn.check.budget import Budget
+from cpn.check.symbolic.barriers import BarrierShape
+from cpn.check.symbolic.proof_time import THE_MONTH, phases, reads_only_time
+from cpn.check.symbolic.proved_invariants import ProvedInvariants
+from cpn.check.symbolic.templates import Template, TemplateChooser
+from cpn.model.expr import TRUE, Expr, le, lt, variables
+
+_MOST_FEATURES = 8
+_MOST_NUMBERS = 3  # that get floors, for one goal
+
+
+def barrier_shapes(
+    invariants: ProvedInvariants, chooser: TemplateChooser, goal: int, budget: Budget
+) -> list[BarrierShape]:
+    """The shapes over all that bears on the goal in this system."""
+    system = invariants.system
+    reached = system.reaches[goal]
+    cone = system.cone([reached])
+    template = chooser.over(goal, set(cone), budget)
+    numbers = [number for number in template.sums if number.op == "var"]
+    clocks = [timer.variable for timer in template.timers if timer.variable.kind != "time"]
+    of_time = [variable for variable in cone if variable.kind == "time" and variable is not THE_MONTH]
+    of_time += phases([reached, *(system.next[variable] for variable in cone), *system.allowed])
+
+    shapes = []
+    for number in _numbers_at_fault(invariants, goal, numbers, clocks):
+        for sign, excluded in _sides(invariants, reached, number, budget):
+            for keys in _ever_finer_keys(template, system.clock_limits):
+                features = [other for other in (*of_time, *numbers, *clocks) if other is not number]
+                if len(features) <= _MOST_FEATURES and (features or keys):
+                    shapes.append(BarrierShape(keys, number, sign, tuple(features), excluded))
+    return sorted(shapes, key=lambda shape: len(shape.keys))
+
+
+def _numbers_at_fault(invariants: ProvedInvariants, goal: int, numbers: list[Expr], clocks: list[Expr]) -> list[Expr]:
+    """The numbers that the goal reads; the age of a trigger or a clock first, since a deadline is about that."""
+    system = invariants.system
+    read = system.support(system.reaches[goal])
+    name = system.goals[goal].name
+    own_clocks = [clock for clock in clocks if clock.kind == "monitor" and clock.name in (name, f"for:{name}")]
+    candidates = dict.fromkeys([*own_clocks, *numbers, *(clock for clock in clocks if clock.kind == "past")])
+    return [number for number in candidates if number in read and number in system.initial][:_MOST_NUMBERS]
+
+
+def _sides(invariants: ProvedInvariants, reached: Expr, number: Expr, budget: Budget) -> list[tuple[int, Expr]]:
+    """The signs to try, each with the steps that it must exclude. The first value tells too low from too high."""
+    [first] = invariants.system.theory.linear([invariants.system.initial[number]])
+    query = invariants.state_query([reached], budget)
+    sides = {1: lt(number, first), -1: le(first, number)}
+    at_fault = [sign for sign, side in sides.items() if query.possible((reached, 0), (side, 0), refine=False)]
+    whole = [(sign, reached) for sign in at_fault]
+    if len(at_fault) < len(sides):
+        return whole
+    return whole + [(sign, reached & side) for sign, side in sides.items()]
+
+
+def _ever_finer_keys(template: Template, clocks: dict[Expr, Expr | None]) -> list[tuple[Expr, ...]]:
+    """The parts of the day; then also the marking and the flags; then also which clocks are running."""
+    keys = [key for key in template.keys if key is not TRUE]
+    of_time = tuple(filter(reads_only_time, keys))
+    without_clocks = tuple(key for key in keys if clocks.keys().isdisjoint(variables([key])))
+    return list(dict.fromkeys([of_time, without_clocks, tuple(keys)]))

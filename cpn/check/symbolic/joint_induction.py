@@ -1,0 +1,55 @@
+"""Proves properties and lemmas together: if all are true in one step, all are true in the next.
+
+A lemma speaks of the settled state and may read inputs, so it is no condition on the state at the start of a step.
+This is Houdini's loop over two steps instead: a claim that the second step can break is dropped, until none can be.
+"""
+
+from __future__ import annotations
+
+from cpn.check.budget import Budget
+from cpn.check.symbolic.proved_invariants import ProvedInvariants
+from cpn.check.symbolic.smt import Query
+from cpn.model.expr import Expr, all_of
+
+
+def jointly_inductive(invariants: ProvedInvariants, goals: list[int], proved: list[int], budget: Budget) -> list[int]:
+    """Those of the goals that are out of reach by this method, given that the `proved` ones are."""
+    system = invariants.system
+    claims = [claim for goal in goals for claim in _readings(invariants, goal)]
+    cone = system.cone(claims)
+    known = [*system.allowed, *invariants.conditions_about(cone)]
+    known += [~system.reaches[goal] for goal in proved if system.support(system.reaches[goal]) <= set(cone)]
+
+    first_step = Query(system.theory, budget)
+    first_step.add([*system.start, *known])
+    claims = _surviving(first_step, claims, frame=0)
+
+    two_steps = Query(system.theory, budget)
+    two_steps.add(known)
+    system.advance(two_steps, cone, 0)
+    two_steps.add(known, 1)
+    claims = _surviving(two_steps, claims, frame=1)
+
+    inductive = [goal for goal in goals if ~system.reaches[goal] in claims]
+    together = all_of(claims)
+    if inductive and first_step.impossible((~together, 0)) and two_steps.impossible((together, 0), (~together, 1)):
+        return inductive
+    return []
+
+
+def _readings(invariants: ProvedInvariants, goal: int) -> list[Expr]:
+    """That a step misses the goal; and the property with no tolerance, which can be kept where a slack would grow."""
+    system = invariants.system
+    claim = system.claim_of(goal)
+    readings = [~system.reaches[goal]]
+    if claim is not None and claim.kind in ("always", "never") and claim.hold is None:
+        exact = claim.condition if claim.kind == "always" else ~claim.condition
+        readings += system.theory.linear([~all_of(system.settled) | system.when_settled([exact])[0]])
+    return readings
+
+
+def _surviving(query: Query, claims: list[Expr], frame: int) -> list[Expr]:
+    """The claims that are true at this frame, if they all are at each earlier one."""
+    while query.possible(*((all_of(claims), earlier) for earlier in range(frame)), (~all_of(claims), frame)):
+        claims = [claim for claim in claims if query.value(claim, frame)]
+    return claims
