@@ -49,6 +49,7 @@ class AbstractedTerm(ABC):
         self.result = result
         self.args = args
         self.lemmas: list[Expr] = []
+        self.usual_size = 0.0  # of its result: an error is measured against this, where the result is near 0
         self._points: list[Point] = []  # in order
 
     @abstractmethod

@@ -36,17 +36,21 @@ def barrier_shapes(
                 features = [other for other in (*of_time, *numbers, *clocks) if other is not number]
                 if len(features) <= _MOST_FEATURES and (features or keys):
                     shapes.append(BarrierShape(keys, number, sign, tuple(features), excluded))
-    return sorted(shapes, key=lambda shape: len(shape.keys))
+    return shapes
 
 
 def _numbers_at_fault(invariants: ProvedInvariants, goal: int, numbers: list[Expr], clocks: list[Expr]) -> list[Expr]:
-    """The numbers that the goal reads; the age of a trigger or a clock first, since a deadline is about that."""
+    """The property's own clock, since a deadline is about that; or the numbers that it reads; or any, if few."""
     system = invariants.system
-    read = system.support(system.reaches[goal])
-    name = system.goals[goal].name
-    own_clocks = [clock for clock in clocks if clock.kind == "monitor" and clock.name in (name, f"for:{name}")]
-    candidates = dict.fromkeys([*own_clocks, *numbers, *(clock for clock in clocks if clock.kind == "past")])
-    return [number for number in candidates if number in read and number in system.initial][:_MOST_NUMBERS]
+    decided = system.goals[goal]
+    read = set(variables(system.with_params([decided.watch or TRUE])))
+    changing = [number for number in (*numbers, *clocks) if number in system.initial]
+    own_clocks = [clock for clock in changing if clock.kind == "monitor" and clock in read]
+    others = [number for number in numbers if number in changing]
+    at_fault = own_clocks or [number for number in changing if number in read]
+    if at_fault:
+        return at_fault[:_MOST_NUMBERS]
+    return others if len(others) <= _MOST_NUMBERS else []
 
 
 def _sides(invariants: ProvedInvariants, reached: Expr, number: Expr, budget: Budget) -> list[tuple[int, Expr]]:

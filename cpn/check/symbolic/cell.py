@@ -35,12 +35,15 @@ class Cell:
         return [node for node in self._forms if node.op == "var"]
 
     def value(self, root: Expr) -> Any:
-        """A truth or a number, at the point."""
+        """A truth or a number, at the point. A branch that is not taken is not worked out."""
         values = self._values
-        if root not in values:
-            for node in walk([root], values.__contains__):
-                if node not in values:
-                    values[node] = self._value_of(node)
+        stack = [root]
+        while stack:
+            node = stack[-1]
+            if node in values:
+                stack.pop()
+            elif (needed := self._evaluate_or_ask(node)) is not None:
+                stack.append(needed)
         return values[root]
 
     def form(self, root: Expr) -> Form:
@@ -78,12 +81,22 @@ class Cell:
                 for lemma in lemmas_of(variable):
                     self.form(lemma)
 
-    def _value_of(self, node: Expr) -> Any:
-        if node.op == "const":
-            return node.data
+    def _evaluate_or_ask(self, node: Expr) -> Expr | None:
+        """Work out the node's value; or give an argument whose value is needed first."""
+        values = self._values
         if node.op == "var":
             raise KeyError(f"the point has no value for `{node.name}`")
-        return function_of(node)(*[self._values[arg] for arg in node.args])
+        args = node.args
+        if node.op == "ite" and args[0] in values:
+            args = (args[1] if values[args[0]] else args[2],)
+        for arg in args:
+            if arg not in values:
+                return arg
+            if node.op == "ite" or (node.op == "or" and values[arg]) or (node.op == "and" and not values[arg]):
+                values[node] = values[arg]
+                return None
+        values[node] = node.data if node.op == "const" else function_of(node)(*[values[arg] for arg in args])
+        return None
 
     def _deciding(self, node: Expr) -> tuple[Expr, ...]:
         """The arguments that the node's value rests on here. The others put no limit on the cell."""

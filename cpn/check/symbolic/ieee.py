@@ -103,6 +103,13 @@ def _remainder(a: Extended, b: Extended) -> Extended:
     return Extended(value, up, down, nan=~a.finite | b.nan | b.zero)
 
 
+def _extreme(op: str, a: Extended, b: Extended, takes_b: Expr) -> Extended:
+    """Where both are finite it stays a `min` or a `max`, of which `intervals` can make more than of an `if`."""
+    chosen = _choose(b.nan | takes_b, b, a)
+    if_not_finite = ite(a.finite, a.value, b.value)  # if the result is finite at all, it is the finite one
+    return chosen._replace(value=ite(a.finite & b.finite, apply(op, a.value, b.value), if_not_finite))
+
+
 def _where_defined(op: str, argument: Expr, defined: Callable[[Number], bool]) -> Expr:
     """A constant outside the function's domain would fold to NaN. A flag is set then, so any real value will do."""
     if argument.op == "const" and not defined(argument.data):
@@ -144,8 +151,8 @@ _TOTAL_RULES: dict[str, Callable[..., Extended]] = {
     "mul": _product,
     "neg": lambda a: -a,
     "abs": lambda a: Extended(apply("abs", a.value), up=a.infinite, nan=a.nan),
-    "min": lambda a, b: _choose(b.nan | _less(b, a), b, a),
-    "max": lambda a, b: _choose(b.nan | _less(a, b), b, a),
+    "min": lambda a, b: _extreme("min", a, b, takes_b=_less(b, a)),
+    "max": lambda a, b: _extreme("max", a, b, takes_b=_less(a, b)),
     "floor": partial(_rounded, "floor"),
     "ceil": partial(_rounded, "ceil"),
     "round": partial(_rounded, "round"),

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from cpn.model.expr import FALSE, TRUE, Expr, ite, le, rebuild, walk
+from cpn.model.expr import FALSE, TRUE, Expr, apply, ite, le, rebuild, walk
 from cpn.model.interval import EVERYTHING, Interval
 from cpn.model.operators import COMPARISONS, operator_named
 from cpn.model.sort import Sort
@@ -81,14 +81,11 @@ class IntervalSimplifier:
         """
         if chosen.op == "div":
             return chosen.args[0]
+        products = [branch * factor for branch in chosen.args[-2:]]
         if chosen.op == "ite":
-            condition, first, second = chosen.args
-        elif self.bounds(factor).low >= 0:
-            return self([rebuild(chosen, (branch * factor for branch in chosen.args))])[0]
-        else:
-            first, second = chosen.args
-            condition = le(first, second) if chosen.op == "min" else le(second, first)
-        return self([ite(condition, first * factor, second * factor)])[0]
+            return self([ite(chosen.args[0], *products)])[0]
+        opposite = "max" if chosen.op == "min" else "min"
+        return self([ite(le(0, factor), apply(chosen.op, *products), apply(opposite, *products))])[0]
 
     def _through_choices(self, condition: Expr) -> Expr:
         """`1 <= (0 if fired else tokens)` as `not fired and 1 <= tokens`, which Z3 decides with no arithmetic."""

@@ -10,6 +10,7 @@ This is the last of the three passes that `smt.Theory.linear` makes.
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -99,7 +100,8 @@ class Abstraction:
             true_value = term.true_value(point)
             if true_value is None:
                 continue
-            if not math.isclose(to_float(true_value), to_float(known[term.result]), rel_tol=tolerance):
+            found = to_float(known[term.result])
+            if not math.isclose(to_float(true_value), found, rel_tol=tolerance, abs_tol=tolerance * term.usual_size):
                 added |= term.refine_at(point)
         return added
 
@@ -199,6 +201,7 @@ class Abstraction:
         for sample, point in zip(self.samples, points, strict=True):
             sample[term.result] = term.true_value(point) or Fraction(0)
         ordered = sorted(set(points))
+        term.usual_size = statistics.median(abs(to_float(sample[term.result])) for sample in self.samples)
         if isinstance(term, AbstractedProduct):
             term.enclose(ordered, [self._bounds.get(factor, EVERYTHING) for factor in term.args])
             return

@@ -10,6 +10,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from cpn.check.symbolic.cell import Cell
+from cpn.check.symbolic.linearization import CLOSE_ENOUGH
 from cpn.check.symbolic.simplex import UNBOUNDED, Bound, Simplex
 from cpn.check.symbolic.smt import At, Query
 from cpn.model.expr import TRUE, Expr, Values, le, lt
@@ -31,7 +32,7 @@ def within(term: Expr, bound: Bound) -> Expr:
     return le(term, bound.value) if bound.reached else lt(term, bound.value)
 
 
-def maximise(query: Query, objective: Expr, conditions: list[Expr]) -> Maximum | None:
+def maximise(query: Query, objective: Expr, conditions: list[Expr], tolerance: float = CLOSE_ENOUGH) -> Maximum | None:
     """The objective's maximum in a query that holds these `conditions`; None if they cannot be met."""
     abstraction = query.theory.abstraction
     best = None
@@ -46,7 +47,7 @@ def maximise(query: Query, objective: Expr, conditions: list[Expr]) -> Maximum |
         cell.obey(abstraction.lemmas_of)
         simplex = Simplex(cell.rows, cell.point, [form])
         bound = simplex.maximum(form)
-        if refinements < MAX_REFINEMENTS and abstraction.refine(cell.point, simplex.point):
+        if refinements < MAX_REFINEMENTS and abstraction.refine(abstraction.behind(cell.variables), simplex.point, tolerance):
             refinements += 1
             continue
         if bound is UNBOUNDED:

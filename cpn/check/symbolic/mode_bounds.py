@@ -77,7 +77,7 @@ class ModeBoundSearch:
         known = invariants.conditions_about([*self._next, *self._next.values()])
         self._context = [*system.allowed, *system.settled, *system.finite, *known]
         self._kept_apart = self._first_states_to_keep_apart()
-        self._term_chooser = ModeTermChooser(system, template, self._context, self._after_step)
+        self._term_chooser = ModeTermChooser(system, template, self._context, self._after_step, tolerance)
 
         self._bounds: dict[Mode, Bounds] = {}  # of each mode reached so far
         self._terms: dict[Mode, list[Expr]] = {}

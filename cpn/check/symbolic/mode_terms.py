@@ -33,11 +33,12 @@ class ModeTermChooser:
     """Chooses for the modes of one template. `context` holds of every step; `after_step` reads a term a step later."""
 
     def __init__(
-        self, system: TransitionSystem, template: Template, context: list[Expr], after_step: Callable[[Expr], Expr]
+        self, system: TransitionSystem, template: Template, context: list[Expr], after_step: Callable[[Expr], Expr], tolerance: float
     ) -> None:
         self._system = system
         self._template = template
         self._context = context
+        self._tolerance = tolerance
         self._after_step = after_step
 
     def terms(self, key_values: Values, in_mode: Expr, budget: Budget) -> list[Expr]:
@@ -87,7 +88,7 @@ class ModeTermChooser:
         rates = {}
         for term in sums:
             rise = after_step(term) - term
-            maximum = maximise(query, rise, conditions)
+            maximum = maximise(query, rise, conditions, self._tolerance)
             if maximum is None:
                 break  # no step stays in the mode
             bounds = [maximum.bound, _rise_unlimited_by_stores(query, rise, conditions)]

@@ -18,7 +18,12 @@ from cpn.check.symbolic.conditions import conjuncts, same
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.smt import Query, Theory
 from cpn.check.symbolic.z3_terms import Term
+from cpn.check.worker_pool import FORKS, WorkerPool
 from cpn.model.expr import FALSE, TRUE, Expr, all_of, any_of, apply, const, ite, le
+
+_NO_ANSWER = "unknown"
+_NO_RELATION = "unsat"
+_POLL_SECONDS = 0.1
 
 
 def spacer(invariants: ProvedInvariants, goal: int, budget: Budget) -> list[Expr] | None:
@@ -31,10 +36,11 @@ def spacer(invariants: ProvedInvariants, goal: int, budget: Budget) -> list[Expr
     problem.add_start(system.start)
     problem.add_step([*known, *system.settled, *system.finite], [system.next[variable] for variable in cone])
     problem.add_excluded([*known, reached])
-    if not problem.solve():
+    relation = problem.solve()
+    if relation is None:
         return None
     try:
-        return conjuncts(system.theory.linear([problem.invariant()])[0])
+        return conjuncts(system.theory.linear([problem.as_condition(relation)])[0])
     except (KeyError, RecursionError):  # it used an operator or a quantifier that our expressions lack
         return []
 
@@ -66,19 +72,40 @@ class _HornProblem:
         false = z3.BoolVal(False, self._theory.context)
         self._add_clause([self._reachable(*self._now)], conditions, false, also_read=[])
 
-    def solve(self) -> bool:
-        """Whether some relation meets all clauses. Raises `OutOfTime` if Z3 gives no answer."""
+    def solve(self) -> Term | None:
+        """A relation that meets all clauses, or None if there is none. Raises `OutOfTime` if Z3 gives no answer.
+
+        Spacer can overrun its timeout by minutes, so it runs in a process that can be killed.
+        """
         self._budget.check()
         self._solver.set("timeout", max(1, int(self._budget.left * 1000)))
-        answer = self._solver.check()
-        if answer == z3.unknown:
+        text = self._answer_of_a_worker() if FORKS else self._answer()
+        if text == _NO_ANSWER:
             raise OutOfTime
-        return bool(answer == z3.sat)
+        if text == _NO_RELATION:
+            return None
+        declarations = {str(term): term for term in self._now}
+        return z3.parse_smt2_string(f"(assert {text})", decls=declarations, ctx=self._theory.context)[0]
 
-    def invariant(self) -> Expr:
-        """The relation that `solve` found."""
+    def as_condition(self, relation: Term) -> Expr:
         known = {term.get_id(): variable for term, variable in zip(self._now, self._state, strict=True)}
-        return _read_back(self._solver.model().eval(self._reachable(*self._now)), known)
+        return _read_back(relation, known)
+
+    def _answer(self) -> str:
+        answer = self._solver.check()
+        if answer == z3.sat:
+            return str(self._solver.model().eval(self._reachable(*self._now)).sexpr())
+        return _NO_RELATION if answer == z3.unsat else _NO_ANSWER
+
+    def _answer_of_a_worker(self) -> str:
+        pool = WorkerPool[str]([lambda send: send(self._answer())])
+        try:
+            while pool.running and not self._budget.spent:
+                if isinstance(text := pool.receive(min(_POLL_SECONDS, self._budget.left)), str):
+                    return text
+        finally:
+            pool.stop()
+        return _NO_ANSWER
 
     def _add_clause(
         self, premises: list[Term], conditions: list[Expr], conclusion: Term, also_read: list[Expr]
@@ -124,6 +151,7 @@ _FROM_Z3: dict[int, Callable[..., Expr]] = {
     z3.Z3_OP_SUB: lambda *args: reduce(Expr.__sub__, args),
     z3.Z3_OP_MUL: lambda *args: reduce(Expr.__mul__, args),
     z3.Z3_OP_MOD: lambda dividend, divisor: dividend - divisor * apply("floor", dividend / divisor),
+    z3.Z3_OP_IDIV: lambda dividend, divisor: apply("floor", dividend / divisor),
     z3.Z3_OP_TO_REAL: lambda number: number,
     z3.Z3_OP_TO_INT: lambda number: apply("floor", number),
 }

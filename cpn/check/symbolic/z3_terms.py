@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
@@ -10,12 +11,15 @@ from typing import Any
 
 import z3
 
-from cpn.model.expr import Expr, walk
+from cpn.model.expr import Expr, apply, const, walk
 from cpn.model.operators import rule_for
 from cpn.model.sort import Sort
 
 Term = Any
 """A `z3.ExprRef`. Z3 has no type annotations."""
+
+_SCALED_TERM_BY_TERM = ("add", "sub", "neg", "ite")
+_MOST_NESTING = 12
 
 
 class Z3Terms:
@@ -64,9 +68,18 @@ class Z3Terms:
             if node.sort is Sort.BOOL:
                 return z3.BoolVal(node.data, self._context)
             return self._number(node.data, node.sort)
+        if node.op in ("floor", "ceil") and (divisor := _denominator(node.args[0])):
+            return self._whole_division(node, divisor, frame)
         if any(arg.sort is Sort.REAL for arg in node.args):  # Z3 does not mix integers with reals
             args = [self._not_integer(arg, term) for arg, term in zip(node.args, args, strict=True)]
         return rule_for(node.op, self._rules, "the translation for Z3")(node.sort, *args)
+
+    def _whole_division(self, rounded: Expr, divisor: int, frame: int) -> Term:
+        """A rounded fraction of whole numbers, such as a count of periods. Z3 is far quicker with it in this form."""
+        dividend = _times(rounded.args[0], Fraction(divisor))
+        if rounded.op == "ceil":
+            dividend += divisor - 1
+        return self._of(z3.Z3_mk_div, Sort.INT, self.term(dividend, frame), self._number(divisor, Sort.INT))
 
     def _not_integer(self, node: Expr, term: Term) -> Term:
         if node.sort is not Sort.INT:
@@ -101,6 +114,37 @@ class Z3Terms:
         """ceil(x) = −floor(−x)"""
         negated = self._of(z3.Z3_mk_unary_minus, Sort.REAL, number)
         return self._of(z3.Z3_mk_unary_minus, sort, self._of(z3.Z3_mk_real2int, sort, negated))
+
+
+def _denominator(number: Expr, scale: Fraction = Fraction(1), depth: int = _MOST_NESTING) -> int:
+    """A whole number by which `number` × `scale` becomes whole in each of its terms. It is 0 if none is known."""
+    if number.op == "const":
+        return (number.data * scale).denominator
+    if number.op == "mul" and depth:
+        constant, other = _constant_first(number)
+        return _denominator(other, scale * constant, depth - 1)
+    if number.op in _SCALED_TERM_BY_TERM and depth:
+        return math.lcm(*(_denominator(arg, scale, depth - 1) for arg in number.args if arg.sort is not Sort.BOOL))
+    return scale.denominator if number.sort is Sort.INT else 0
+
+
+def _times(number: Expr, scale: Fraction, depth: int = _MOST_NESTING) -> Expr:
+    """`number` × `scale` in whole numbers, where the scale is a multiple of its `_denominator`."""
+    if number.sort is Sort.BOOL:
+        return number
+    if number.op == "const":
+        return const(int(number.data * scale))
+    if number.op == "mul" and depth:
+        constant, other = _constant_first(number)
+        return _times(other, scale * constant, depth - 1)
+    if number.op in _SCALED_TERM_BY_TERM and depth:
+        return apply(number.op, *(_times(arg, scale, depth - 1) for arg in number.args))
+    return number * int(scale)
+
+
+def _constant_first(product: Expr) -> tuple[Fraction, Expr]:
+    constant, other = product.args if product.args[0].op == "const" else product.args[::-1]
+    return constant.data, other
 
 
 def as_array(terms: tuple[Term, ...] | list[Term]) -> Any:
