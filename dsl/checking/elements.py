@@ -187,6 +187,8 @@ class _ElementBuilder:
         if high is not None and not high.static:
             self._add_assumption(entry, "", caption, le(fields["expr"], high))
             high = None
+        if statement.description is not None:
+            fields["caption"] = _description_of_fault(entry, statement.description)
         self.parts.inputs.append(Input(**fields, low=low, high=high, is_fault=statement.is_fault))
 
     def _place(self, entry: Entry, initial: Node | None) -> None:
@@ -360,6 +362,19 @@ def _caption(entry: Entry, first: Node | None) -> str:
     if isinstance(entry.statement, StatementWithRole) and ROLE_KEYWORD in span.text.split():
         end = next((word.span.start for word in scan(span) if word.kind == "AS"), end)
     return Span(span.source, first.span.start, end).text
+
+
+def _description_of_fault(entry: Entry, written: Word) -> str:
+    """Its `{}` stands for the fault's number in its array, or else for the use of the module that declares it."""
+    description = " ".join(written.text.strip('"').split())
+    if not description.isprintable():
+        raise Mistake(written.span, "syntax", "this description has a character that cannot be shown", "type it again")
+    number = entry.statement.name.text.partition("[")[2].removesuffix("]")
+    owner = number or entry.scope.prefix.removesuffix(".")
+    if "{}" in description and not owner:
+        cause = f"`{{}}` stands for a number in an array, but `{entry.name}` is a single fault"
+        raise Mistake(written.span, "array", cause, f"remove the `{{}}`, or declare `fault {entry.name}[3]`")
+    return description.replace("{}", owner)
 
 
 def _caption_of_flow(entry: Entry, statement: statements.FlowStatement) -> str:

@@ -203,8 +203,11 @@ def _advice(word: Word, keyword: str, before: list[Word], expected: set[str]) ->
 
 def _advice_on_faults_and_times(word: Word, keyword: str, kinds_before: list[str], expected: set[str]) -> str:
     """How to mend a `fault` that says too much, or a `for` or a `within` in the wrong place; or ""."""
-    if keyword == "fault" and len(kinds_before) == 2:
-        return "a fault is true or false, and has only a name: `fault set_trips`; its rate goes in a site's `[faults]`"
+    if keyword == "fault" and len(kinds_before) >= 2:
+        return (
+            'a fault has only a name, and perhaps a description: `fault set_trips "the set trips"`; '
+            "its rate goes in a site's `[faults]`"
+        )
     is_before_condition = "COLON" in expected or kinds_before[-1:] in (["COLON"], ["THEN"])
     if keyword in (*_CLAIMS, "whenever") and word.kind == "FOR" and is_before_condition:
         return "`for` follows its condition, as in `never too_cold : room < 18 °C for 30 min`"

@@ -106,6 +106,7 @@ class InputStatement(BaseStatement):
     type: Word
     range: Range | None
     is_fault: bool = False
+    description: Word | None = None  # of a fault, with its quotation marks
 
 
 @dataclass(eq=False)

@@ -75,8 +75,9 @@ class TreeBuilder(Transformer[Token, Any]):
     def input_statement(self, keyword: Word, name: Word, type: Word, range: Range | None) -> Statement:
         return statements.InputStatement(keyword, name, type, range)
 
-    def fault_statement(self, keyword: Word, name: Word) -> Statement:
-        return statements.InputStatement(keyword, name, Word("TYPE", "bool", keyword.span), None, is_fault=True)
+    def fault_statement(self, keyword: Word, name: Word, description: Word | None) -> Statement:
+        truth = Word("TYPE", "bool", keyword.span)
+        return statements.InputStatement(keyword, name, truth, None, is_fault=True, description=description)
 
     def place_statement(self, keyword: Word, name: Word, initial: Node | None) -> Statement:
         return statements.PlaceStatement(keyword, name, initial)

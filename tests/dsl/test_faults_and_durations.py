@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import adhec
+from dsl.build import parse_net
 from dsl.diagnostics import Source
 from dsl.tools.formatter import formatted
 
@@ -51,6 +52,24 @@ never long[limits] : not stuck for limits"""
     assert list(results.index) == ["long[1]", "long[2]", "settles"]
 
 
+def test_the_braces_of_a_description_stand_for_the_number_or_the_module():
+    net = """step 1 h
+module engine
+  fault trips "{} trips"
+use sets[2] = engine()
+use spare = engine()
+fault leaks[i in 2 .. 3] "pipe {} leaks"
+fault flood"""
+    assert {fault.name: fault.caption for fault in parse_net(net).net.faults} == {
+        "sets[1].trips": "sets[1] trips",
+        "sets[2].trips": "sets[2] trips",
+        "spare.trips": "spare trips",
+        "leaks[2]": "pipe 2 leaks",
+        "leaks[3]": "pipe 3 leaks",
+        "flood": "",
+    }
+
+
 def test_fault_and_lemma_stay_good_names():
     net = "step 1 h\nfault fault\nlet lemma = not fault\nlemma lemma : lemma\nreachable fault : lemma"
     assert adhec.parse(net).simulate().properties.loc["fault", "verdict"] == "holds"
@@ -71,8 +90,8 @@ def test_a_misspelt_column_of_a_fault_is_told():
 
 
 def test_they_are_formatted():
-    text = "fault   trips[2]\nlemma  x:a\nwhenever y:a for 1 h\n      then b   for 2 h\n"
-    tidy = "fault trips[2]\nlemma x : a\nwhenever y : a for 1 h\n  then b for 2 h\n"
+    text = 'fault   trips[2]"set #{} trips"\nlemma  x:a\nwhenever y:a for 1 h\n      then b   for 2 h\n'
+    tidy = 'fault trips[2] "set #{} trips"\nlemma x : a\nwhenever y : a for 1 h\n  then b for 2 h\n'
     assert formatted(Source("net.cpn", text)) == tidy
 
 
@@ -83,6 +102,11 @@ def test_they_are_formatted():
         ("falt x", "did you mean `fault`"),
         ("fault x : bool", "has only a name"),
         ("fault x = true", "has only a name"),
+        ('fault x "it leaks" = true', "has only a name"),
+        ("fault x it leaks", '`fault set_trips "the set trips"`'),
+        ('fault x "it leaks', "quotation"),
+        ('fault x "pipe {} leaks"', "`x` is a single fault"),
+        ('fault x "it \x1b[2J leaks"', "cannot be shown"),
         ("fault", "`fault set_trips`"),
         ("invariant x : a", "`lemma NAME : …`"),
         ("assert a", "`always NAME : …`"),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from adhec.files import Folder
+from adhec.render.csv.cut_sets import CUT_SETS_FILE, cut_sets_csv
 from adhec.render.csv.proof import run_file_name, witness_csv
 from adhec.studies.verify import Verification
 
@@ -22,5 +23,7 @@ def write_proof_folder(path: Path, verification: Verification, deadline: float, 
         for run in verification.failing_runs:
             assert run.failure.witness is not None
             folder.write(run_file_name(run), witness_csv(verification.case, run.failure.witness))
+        if verification.cut_sets:
+            folder.write(CUT_SETS_FILE, cut_sets_csv(verification))
         for name, page in proof_pages(verification, deadline):
             folder.write(name, page)

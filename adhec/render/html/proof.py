@@ -73,7 +73,8 @@ def _cut_set_section(verification: Verification, judged: PropertyVerdict, pages:
         story = tag("pre", describe_failure(verification.case, run.failure))
         inputs = tag("a", run_file_name(run), href=quote(run_file_name(run)))
         where = tag("p", _linked("This run", [run], pages), " has its inputs in ", inputs, ".")
-        parts.append(tag("details", tag("summary", describe_cut_set(cut_set)), story, where))
+        sentence = describe_cut_set(verification.case.net, cut_set)
+        parts.append(tag("details", tag("summary", sentence), story, where))
     completeness = note(describe_completeness(cut_sets, verification.most_faults))
     return section(f"The cut sets of {judged.name}", *parts, completeness)
 

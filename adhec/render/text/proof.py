@@ -12,7 +12,6 @@ from adhec.render.text.cut_sets import (
     describe_cut_set,
     describe_fault_limit,
     describe_occurrence,
-    listed,
 )
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs
 from adhec.render.text.witness import value_with_unit, witness_table
@@ -61,7 +60,7 @@ def describe_failure(case: Case, failed: PropertyVerdict) -> str:
 def describe_method(net: Net, judged: PropertyVerdict) -> str:
     """How the verdict was reached: after the value of a bound, and before the faults in the run of a `reachable`."""
     if judged.verdict is Verdict.HOLDS and (faults := faults_in(net, judged.witness)):
-        return f"{judged.method}, in a run with {listed(sorted(faults))}"
+        return f"{judged.method}, in a run in which {describe_occurrence(net, faults)}"
     if judged.value is None:
         return judged.method
     if judged.value == math.inf:
@@ -151,7 +150,7 @@ def _failure_with_cut_sets(verification: Verification, failed: PropertyVerdict, 
     has_hint_for_each = len(set(hints)) == len(cut_sets.found)
     lines.append("")
     for position, cut_set in enumerate(cut_sets.found):
-        lines.append(describe_cut_set(cut_set))
+        lines.append(describe_cut_set(verification.case.net, cut_set))
         if has_hint_for_each:
             lines.append(f"  {hints[position]}")
     if completeness := describe_completeness(cut_sets, verification.most_faults):
@@ -173,9 +172,9 @@ def _failure(case: Case, failed: PropertyVerdict) -> list[str]:
     subjects = _subjects(case.net, failed, conditions)
     deciding = deciding_quantities(case.net, witness, subjects, conditions)
     lines = [headline, _what_happens(case, failed, witness, subjects), "", *witness_table(case, witness, deciding), ""]
-    faults = sorted(faults_in(case.net, witness))
+    faults = faults_in(case.net, witness)
     if faults:
-        lines.append(f"The simulator reproduced this run, in which {describe_occurrence(faults)}.")
+        lines.append(f"The simulator reproduced this run, in which {describe_occurrence(case.net, faults)}.")
     elif witness.shortest:
         which = "run without a fault" if case.net.faults else "run"
         lines.append(f"No shorter {which} breaks this property. The simulator reproduced this one.")

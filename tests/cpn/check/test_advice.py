@@ -68,3 +68,36 @@ def test_what_a_plant_does_not_use_of_the_library_gives_no_warning(called, monke
 def test_equipment_that_waits_for_what_never_comes_gives_one_warning(monkeypatch):
     (warning,) = warnings_with_a_generator("load > 6 kW", monkeypatch)
     assert warning.startswith("the transition `diesel.start`")
+
+
+def warnings_about(statements, monkeypatch):
+    monkeypatch.setattr(portfolio, "_SECONDS_FOR_ADVICE", GENEROUS_SECONDS)
+    net = "step 1 min\ninput load : kW in 0 .. 5 kW\nlet low = load < 9 kW\nlet high = load > 6 kW\n"
+    proof = adhec.parse(net + statements).verify(timeout=GENEROUS_SECONDS)
+    assert proof.holds
+    return proof.warnings
+
+
+@pytest.mark.parametrize(
+    "claim", ["always p : low or high", "always p : high or low", "never p : not low and not high"]
+)
+def test_a_plain_or_has_no_trigger(claim, monkeypatch):
+    assert warnings_about(claim, monkeypatch) == []
+
+
+@pytest.mark.parametrize("claim", ["always p : not high or low", "always p : low or not high"])
+def test_an_implication_whose_premise_never_comes_is_warned_of(claim, monkeypatch):
+    (warning,) = warnings_about(claim, monkeypatch)
+    assert warning.endswith("`high` is never true")
+
+
+def test_what_waits_for_a_fault_is_not_called_dead(monkeypatch):
+    net = """fault trips
+place sound = 1
+place out
+transition trip : sound -> out when trips
+transition mend : out -> sound after 1 h
+whenever mended : out then sound or trips within 2 h"""
+    (warning,) = warnings_about(net, monkeypatch)
+    assert warning.startswith("`mended`")
+    assert warning.endswith("is never true without a fault")

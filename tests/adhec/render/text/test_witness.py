@@ -1,0 +1,55 @@
+"""A failing run shows what the broken property and the deciding guards read, however large the net is."""
+
+import re
+
+import adhec
+from tests.support.prover_alone import GENEROUS_SECONDS
+
+
+def table_of(net, name):
+    """The indented lines of the failure: its table, and the lists below it."""
+    told = repr(adhec.parse(net).verify(only=name, timeout=GENEROUS_SECONDS))
+    return "\n".join(line for line in told.splitlines() if line.startswith("  "))
+
+
+def names_in(table):
+    return set(re.findall(r"[a-z_]+(?:\[\d+\])?", table))
+
+
+def test_the_guard_that_did_not_let_the_set_start_is_shown_among_many_idle_inputs():
+    net = """step 1 h
+param least_oil = 2 bar
+input idle[12] : kW in 0 .. 1 kW
+input oil : bar in 0 .. 5 bar
+input called : bool
+let lubricated = oil >= least_oil
+place stopped = 1
+place running
+transition start : stopped -> running when called and lubricated
+whenever served : called then running within 2 h"""
+    table = table_of(net, "served")
+    assert {"called", "oil", "lubricated"} <= names_in(table)
+    assert "Params: least_oil = 2 bar" in table
+
+
+def test_all_that_the_property_reads_is_shown_in_as_many_blocks_as_it_takes():
+    net = """step 1 h
+value count[i in 1 .. 20] : int = 0
+transition tick[i in 1 .. 20] : -> after 1 h do count[i] := count[i] + i
+never all_high : min(count) >= 2"""
+    table = table_of(net, "all_high")
+    assert {f"count[{number}]" for number in range(1, 21)} <= names_in(table)
+    assert table.count("step  time") > 1
+
+
+def test_a_guard_that_cannot_bear_on_the_property_is_left_out():
+    net = """step 1 h
+param limit = 3 kW
+param unrelated = 9 kW
+input load : kW in 0 .. 5 kW
+place quiet = 1
+place alarmed
+transition alarm : quiet -> alarmed when load > unrelated
+never high : load > limit"""
+    assert "Params: limit = 3 kW" in table_of(net, "high").splitlines()[-1]
+    assert "unrelated" not in table_of(net, "high")
