@@ -6,6 +6,7 @@ depends on, directly or through other transitions.
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from dataclasses import dataclass
 from cpn.check.witness import Witness
 from cpn.model.expr import Expr, variables, walk
 from cpn.model.net import Net, Quantity, Transition
+from cpn.model.sort import Sort
 
 
 @dataclass(frozen=True)
@@ -23,9 +25,18 @@ class DecidingQuantities:
     others: list[Quantity]  # those behind the subjects, and those that the deciding guards read; params too
 
 
-def named_in(net: Net, roots: Iterable[Expr]) -> list[Quantity]:
-    """The quantities that these expressions name, without those that are fixed for the run."""
-    named = _by_expression(net)
+def named_in(net: Net, roots: Iterable[Expr], text: str) -> list[Quantity]:
+    """The quantities that these expressions name, without those that are fixed for the run.
+
+    `text` is how they were written. In the graph, `shed > 0` is also any truth with that formula, which would hide
+    `shed`. So a truth stands for its formula only if the text has its name.
+    """
+    words = set(re.findall(r"\w+", text))
+    named = {
+        node: quantity
+        for node, quantity in _by_expression(net).items()
+        if not _is_formula_for_a_truth(node) or _last_word(quantity.name) in words
+    }
     return [named[node] for node in walk(roots, named.__contains__) if node in named]
 
 
@@ -41,7 +52,8 @@ def deciding_quantities(
     for transition in deciding:
         read += _clauses(transition)
 
-    others = {quantity.name: quantity for quantity in (*named_in(net, read), *_variables_behind(net, read))}
+    behind = [*_truths_and_their_numbers(net, read), *_variables_behind(net, read)]
+    others = {quantity.name: quantity for quantity in behind}
     for subject in subjects:
         others.pop(subject.name, None)
     return DecidingQuantities(subjects, list(others.values()))
@@ -50,6 +62,25 @@ def deciding_quantities(
 def _by_expression(net: Net) -> dict[Expr, Quantity]:
     # In reverse, so that the first of two names for one expression wins.
     return {quantity.expr: quantity for quantity in reversed(net.quantities.values()) if not quantity.expr.static}
+
+
+def _is_formula_for_a_truth(node: Expr) -> bool:
+    return node.sort is Sort.BOOL and node.op != "var"
+
+
+def _last_word(name: str) -> str:
+    """Such as `called`, of `diesel.called[2]`."""
+    return name.rpartition(".")[2].partition("[")[0]
+
+
+def _truths_and_their_numbers(net: Net, roots: list[Expr]) -> list[Quantity]:
+    """What these name; and what each named truth compares, since "false" does not say by how much."""
+    named = _by_expression(net)
+
+    def is_named_number(node: Expr) -> bool:
+        return node in named and not _is_formula_for_a_truth(node)
+
+    return [named[node] for node in walk(roots, is_named_number) if node in named]
 
 
 def _clauses(transition: Transition) -> list[Expr]:

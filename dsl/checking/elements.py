@@ -38,7 +38,7 @@ from dsl.checking.unit_rules import resolution
 from dsl.diagnostics import Mistake, Span
 from dsl.syntax import statements
 from dsl.syntax.nodes import Name, Node
-from dsl.syntax.scanner import scan
+from dsl.syntax.scanner import Word, scan
 from dsl.syntax.statements import (
     BusStatement,
     OutputStatement,

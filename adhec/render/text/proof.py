@@ -209,7 +209,8 @@ def _subjects(net: Net, failed: PropertyVerdict, conditions: list[Expr]) -> list
         return [flow for flow in net.flows if bus in (flow.source, flow.target)]
     if failed.kind in ("bounds", "forward", "finite"):
         return [net.quantities[_owner(failed)]]
-    return named_in(net, conditions)
+    claim = _claim(net, failed)
+    return named_in(net, conditions, claim.caption if claim else "")
 
 
 def _what_happens(case: Case, failed: PropertyVerdict, witness: Witness, subjects: list[Quantity]) -> str:

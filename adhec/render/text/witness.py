@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import TypeVar
 
 from adhec.model.case import Case
 from adhec.render.text.layout import columns, counted, figure
 from adhec.studies.deciding_quantities import DecidingQuantities
 from cpn.check.witness import Moment, Witness
-from cpn.model.net import Net, Quantity
+from cpn.model.net import Net, Quantity, Variable
 from cpn.model.sort import Sort
 from energy.time.clock import DAY, MINUTE, show_time
 
@@ -45,10 +45,20 @@ def witness_table(case: Case, witness: Witness, deciding: DecidingQuantities) ->
     if not net.clocked:  # a `deadlock` reads every place of the net
         needed = {name: quantity for name, quantity in needed.items() if quantity.expr.kind != "place"}
     steady = [quantity for quantity in needed.values() if quantity.name in first_values]
-    params = [quantity for quantity in needed.values() if quantity.expr.kind == "param"]
+    params = _params_shown(case, needed)
     lines += _listing("Throughout", [_setting(quantity, first_values[quantity.name]) for quantity in steady_inputs])
     lines += _listing("In every row", [_setting(quantity, first_values[quantity.name]) for quantity in steady])
     return lines + _listing("Params", [_setting(param, case.number(param.expr)) for param in params])
+
+
+def _params_shown(case: Case, needed: Container[str]) -> list[Variable]:
+    """In the net's order, without a module's param that only repeats another one of them."""
+    params = {param.expr: param for param in case.net.params if param.name in needed}
+
+    def repeats_another(param: Variable) -> bool:
+        return param.initial in params and case.number(param.initial) == case.number(param.expr)
+
+    return [param for param in params.values() if not repeats_another(param)]
 
 
 def _block(

@@ -53,3 +53,13 @@ transition alarm : quiet -> alarmed when load > unrelated
 never high : load > limit"""
     assert "Params: limit = 3 kW" in table_of(net, "high").splitlines()[-1]
     assert "unrelated" not in table_of(net, "high")
+
+
+def test_a_truth_with_the_same_formula_does_not_hide_the_number():
+    net = """step 1 h
+input load : kW in 0 .. 5 kW
+let shed = max(load - 4 kW, 0 kW)
+let shedding = shed > 0
+never lost : shed > 0"""
+    assert "In the first step, shed is " in repr(adhec.parse(net).verify(timeout=GENEROUS_SECONDS))
+    assert {"shedding", "shed"} <= names_in(table_of(net + "\nnever told : shedding", "told"))
