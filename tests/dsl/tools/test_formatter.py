@@ -32,15 +32,15 @@ def meaning(text, folder=nets.FOLDER):
 
 
 def with_random_spacing(text):
-    """One to four spaces in place of each gap and before each line end. Comments and indentation stay."""
+    """One to four spaces in place of each gap and before each line end. Comments, strings and indentation stay."""
     draw = random.Random(0)
 
     def respaced(match):
-        if match[0].startswith("#"):
+        if match[0].startswith(("#", '"')):
             return match[0]
         return " " * draw.randint(1, 4) + match[0].strip(" ")
 
-    return re.sub(r"#.*|(?<=\S) +|\n", respaced, text)
+    return re.sub(r'#.*|"[^"\n]*"|(?<=\S) +|\n', respaced, text)
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)
