@@ -32,7 +32,7 @@ class NetDescription:
     stores: list[str]
     transitions: list[str]
     state_keys: list[str]
-    units: dict[str, str]  # the type and unit of each input, value and store, such as `REAL kW`
+    units: dict[str, str]  # the type and unit of each input, value, store and memory, such as `REAL kW`
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,13 @@ class LastStep:
     ends: int | None  # the instant at which the next step is due
 
 
+class ClockChange(NamedTuple):
+    """A change of the clocks that a step saw coming. A replay needs it for `until`, even if the journal ends sooner."""
+
+    instant: int
+    shift: int  # the ms by which they go forward
+
+
 @dataclass(frozen=True)
 class Facts:
     """All that is stored beside the journal. A new state folder has none of it."""
@@ -52,12 +59,14 @@ class Facts:
     last_step: LastStep | None = None
     proof_digest: str | None = None  # stands for the net of which every property was proved
     acted: bool = False  # whether the last controller wrote to the plant, and did not only watch
+    clock_changes: tuple[ClockChange, ...] = ()
 
 
 NET_ROW = "net"
 LAST_STEP_ROW = "now"
 PROOF_ROW = "proved"
 ACTED_ROW = "acted"
+CLOCK_CHANGES_ROW = "clock changes"
 
 
 def net_json(net: NetDescription) -> dict[str, object]:
@@ -90,7 +99,13 @@ def facts_from_json(rows: Mapping[str, Any]) -> Facts:
         last_step=None if last_step is None else _last_step_from_json(last_step),
         proof_digest=_checked(rows.get(PROOF_ROW), str | None),
         acted=_checked(rows.get(ACTED_ROW, False), bool),
+        clock_changes=clock_changes_from_json(rows),
     )
+
+
+def clock_changes_from_json(rows: Mapping[str, Any]) -> tuple[ClockChange, ...]:
+    pairs = _list_of(rows.get(CLOCK_CHANGES_ROW, []), list)
+    return tuple(ClockChange(*_list_of(pair, int)) for pair in pairs)
 
 
 def net_from_json(stored: Any) -> NetDescription:

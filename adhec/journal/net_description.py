@@ -5,6 +5,7 @@ The description is made of the net's own words, so that comments, layout and new
 
 from __future__ import annotations
 
+from adhec.journal.carried_memories import stored_type
 from adhec.journal.facts import NetDescription
 from adhec.journal.state import State
 from adhec.journal.statement_changes import changed_statements, stored_form
@@ -18,6 +19,8 @@ def describe_net(case: Case, state: State) -> NetDescription:
     """The description to store for this case. The keys of `state` become the journal's columns."""
     net = case.net
     with_units = (*net.inputs, *net.values, *net.stores)
+    units = {quantity.name: f"{quantity.expr.sort.name} {quantity.unit}" for quantity in with_units}
+    units |= {memory.name: stored_type(memory, case) for memory in net.memories}
     return NetDescription(
         step_ms=case.binding.step_ms,
         settings=case.settings,
@@ -27,7 +30,7 @@ def describe_net(case: Case, state: State) -> NetDescription:
         stores=[store.name for store in net.stores],
         transitions=[transition.name for transition in net.transitions],
         state_keys=list(state),
-        units={quantity.name: f"{quantity.expr.sort.name} {quantity.unit}" for quantity in with_units},
+        units=units,
     )
 
 

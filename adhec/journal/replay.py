@@ -1,6 +1,6 @@
 """Turns a live controller's journal into the inputs of a simulation, so that its steps can be taken again.
 
-The simulation gets each step's inputs, time of day and measured stores, and the state before the first of them.
+The simulation gets each step's inputs, time and measured stores, and the state before the first of them.
 """
 
 from __future__ import annotations
@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adhec.journal.facts import NetDescription
+from adhec.journal.carried_memories import carry_memories
+from adhec.journal.facts import ClockChange, NetDescription
 from adhec.journal.net_description import changes_since, describe_net
 from adhec.journal.state import key_of
 from adhec.journal.state_folder import Entry, read_journal, reporting_damage
@@ -41,10 +42,10 @@ def how_it_ran(path: Path) -> StepAndSettings:
 
 def journal_inputs(case: Case, path: Path, start: str | date | None, length_ms: int | None) -> Inputs:
     """The inputs that replay the journal at `path` on this case: all of it, or the period that is given."""
-    stored_net, entries = read_journal(path)
+    stored_net, entries, clock_changes = read_journal(path)
     step_ms = case.binding.step_ms
     with reporting_damage(path):
-        _check_fit(stored_net, describe_net(case, {}), path)
+        _check_fit(stored_net, case, path)
         clock_instants = np.array([entry.instant for entry in entries])
         instants = _without_setbacks(clock_instants, step_ms)
         zone = clock.recorded_zone(instants, np.array([entry.utc_offset for entry in entries]))
@@ -52,7 +53,7 @@ def journal_inputs(case: Case, path: Path, start: str | date | None, length_ms: 
         period = _choose_period(instants, zone, start, length_ms, path)
         entries = entries[period]
         instants = instants[period]
-        schedule = _schedule(case.net, stored_net, entries)
+        schedule = _schedule(case, stored_net, entries, clock_changes)
         recorded = Recorded(schedule, instants, _firings(stored_net, entries))
 
     notes = []
@@ -65,13 +66,15 @@ def journal_inputs(case: Case, path: Path, start: str | date | None, length_ms: 
     return Inputs(int(instants[0]), int(instants[-1]) + step_ms, zone, {}, notes=notes, recorded=recorded)
 
 
-def _check_fit(stored: NetDescription, today: NetDescription, path: Path) -> None:
+def _check_fit(stored: NetDescription, case: Case, path: Path) -> None:
     """Refuse another step, an input that the journal lacks, and anything that it has in another unit."""
+    today = describe_net(case, {})
     if stored.step_ms != today.step_ms:
         step = clock.show_duration(stored.step_ms)
         raise DataError(f"the journal was kept at steps of {step}", f'replay it with a step of "{step}"', file=path)
     for name, unit in today.units.items():
-        is_needed = name in today.inputs or name in stored.units
+        # A memory in another unit is not refused: it starts anew.
+        is_needed = name in today.inputs or (name in stored.units and name in case.net.quantities)
         if is_needed and stored.units.get(name) != unit:
             raise DataError(f"the journal has no `{name}` in this unit", "replay it on the net that ran", file=path)
 
@@ -100,19 +103,44 @@ def _choose_period(
     return slice(first, after_last)
 
 
-def _schedule(net: Net, stored_net: NetDescription, entries: Sequence[Entry]) -> Schedule:
-    """What the engine reads: a row for each input, and a last one that gives the time of day."""
+def _schedule(
+    case: Case, stored_net: NetDescription, entries: Sequence[Entry], clock_changes: Sequence[ClockChange]
+) -> Schedule:
+    """What the engine reads: a row for each input, and a last one that gives the local time."""
+    net = case.net
     steps = np.arange(len(entries))
     stored_inputs = np.array([entry.inputs for entry in entries]).T
     rows = [stored_inputs[stored_net.inputs.index(quantity.name)] for quantity in net.inputs]
     # The engine adds the time of the steps so far to this row, so that time is taken off here.
     local_times = np.array([entry.instant + entry.utc_offset for entry in entries])
-    rows.append((local_times - steps * stored_net.step_ms) % clock.DAY)
+    rows.append(local_times - steps * stored_net.step_ms)
+    return Schedule(
+        ends=steps + 1,
+        columns=np.array(rows, float),
+        start=_state_before(entries[0], case, stored_net),
+        levels=_measured_levels(net, stored_net, entries),
+        zone=_zone_lines(entries, clock_changes),
+    )
 
-    stored_state = dict(zip(stored_net.state_keys, entries[0].state, strict=True))
-    variables = [variable for variable in Machine(net).initial if key_of(variable) in stored_state]
-    state = {variable: stored_state[key_of(variable)] for variable in variables}
-    return Schedule(steps + 1, np.array(rows, float), state, _measured_levels(net, stored_net, entries))
+
+def _state_before(entry: Entry, case: Case, stored_net: NetDescription) -> dict[Expr, float]:
+    stored = dict(zip(stored_net.state_keys, entry.state, strict=True))
+    variables = [variable for variable in Machine(case.net).initial if variable.kind != "past"]
+    state = {variable: stored[key_of(variable)] for variable in variables if key_of(variable) in stored}
+    return state | carry_memories(case, stored_net, stored).numbers
+
+
+def _zone_lines(entries: Sequence[Entry], clock_changes: Sequence[ClockChange]) -> np.ndarray:
+    """The `zone` of the schedule, as the controller knew it."""
+    instants = np.array([entry.instant for entry in entries])
+    offsets = np.array([entry.utc_offset for entry in entries])
+    next_changes = np.zeros(len(entries))
+    shifts = np.zeros(len(entries))
+    for change in sorted(clock_changes, reverse=True):
+        is_before = instants < change.instant
+        next_changes[is_before] = change.instant + offsets[is_before]
+        shifts[is_before] = change.shift
+    return np.array([offsets, next_changes, shifts], float)
 
 
 def _measured_levels(net: Net, stored_net: NetDescription, entries: Sequence[Entry]) -> dict[Expr, np.ndarray]:

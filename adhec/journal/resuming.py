@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from enum import StrEnum
 
+from adhec.journal.carried_memories import carry_memories
 from adhec.journal.facts import NetDescription
 from adhec.journal.net_description import changes_since, describe_net
 from adhec.journal.state import State, first_state, key_of
@@ -48,6 +49,7 @@ class Resumption:
         self._stored_net = folder.facts.net if self._last_step else None
         self._changes = changes_since(self._stored_net, case) if self._stored_net else ""
         self.net = describe_net(case, self._first_state)
+        self._started_anew: list[str] = []  # the memories that a state which goes on has nothing for
         self.state = self._choose_state()
 
     def apply(self, tell: Callable[[str], None]) -> None:
@@ -78,6 +80,8 @@ class Resumption:
         copy = self._folder.start_anew(self.net, last_step)
         tell(f"the net has changed ({self._changes}); the old state and journal are in {copy}")
         tell(outcome)
+        for name in self._started_anew:
+            tell(f"`{name}` starts as in a first step: it is new, or has another unit or period now")
 
     def _choose_state(self) -> State:
         if self._stored_net is None or self._last_step is None:
@@ -93,18 +97,21 @@ class Resumption:
             return self._first_state
 
         state = self._carry_over(self._stored_net, self._last_step.state)
+        memories = carry_memories(self._case, self._stored_net, self._last_step.state)
+        state |= {key_of(variable): number for variable, number in memories.numbers.items()}
+        self._started_anew = memories.started_anew
         self._check_no_token_is_lost(self._last_step.state)
         self._check_place_invariants(state)
         return state
 
     def _carry_over(self, stored_net: NetDescription, stored_state: State) -> State:
-        """The first state, with the stored number for each variable that has one."""
+        """The first state, with the stored number for each variable that has one. Memories are left out."""
         limits = {key_of(clock.var): self._case.number(clock.limit) for clock in self._machine.clocks if clock.limit}
         state = dict(self._first_state)
         for key, number in stored_state.items():
-            if key not in state:
-                continue
             kind, _, name = key.partition(" ")
+            if key not in state or kind == "past":
+                continue
             if kind in _STEP_COUNTERS:
                 in_new_steps = number * stored_net.step_ms // self.net.step_ms
                 state[key] = min(in_new_steps, limits.get(key, math.inf))

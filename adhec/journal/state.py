@@ -1,4 +1,4 @@
-"""A net's state as it is stored: one number for each place, value, store and clock."""
+"""A net's state as it is stored: one number for each place, value, store and clock, and some for each memory."""
 
 from __future__ import annotations
 

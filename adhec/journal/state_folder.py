@@ -19,7 +19,7 @@ import numpy as np
 
 from adhec.files import writing
 from adhec.journal import facts
-from adhec.journal.facts import LastStep, NetDescription
+from adhec.journal.facts import ClockChange, LastStep, NetDescription
 from energy.errors import DataError
 
 FILE = "state.sqlite"
@@ -54,6 +54,7 @@ class Journal(NamedTuple):
 
     net: NetDescription
     entries: list[Entry]
+    clock_changes: tuple[ClockChange, ...]
 
 
 class StateFolder:
@@ -102,6 +103,14 @@ class StateFolder:
     def store_acted(self, *, acted: bool) -> None:
         self._store({facts.ACTED_ROW: acted})
         self.facts = replace(self.facts, acted=acted)
+
+    def store_clock_change(self, change: ClockChange) -> None:
+        """Add it, unless it is known."""
+        if change in self.facts.clock_changes:
+            return
+        changes = (*self.facts.clock_changes, change)
+        self._store({facts.CLOCK_CHANGES_ROW: changes})
+        self.facts = replace(self.facts, clock_changes=changes)
 
     def record(self, entry: Entry, last_step: LastStep) -> None:
         """Add a step to the journal, drop the oldest if it is full, and store what the step left."""
@@ -172,8 +181,9 @@ def read_journal(path: Path, *, with_entries: bool = True) -> Journal:
         database.execute("BEGIN")
         if not _check_format(database, file) or not database.execute("SELECT 1 FROM journal").fetchone():
             raise DataError("its journal has no step yet", "let the controller run first", file=file)
-        net = facts.net_from_json(_read_rows(database)[facts.NET_ROW])
-        return Journal(net, list(_read_entries(database)) if with_entries else [])
+        rows = _read_rows(database)
+        entries = list(_read_entries(database)) if with_entries else []
+        return Journal(facts.net_from_json(rows[facts.NET_ROW]), entries, facts.clock_changes_from_json(rows))
 
 
 @contextmanager

@@ -126,8 +126,9 @@ class Controller:
         return sample.faults
 
     def _other_alarms(self) -> dict[str, str]:
-        """The alarms under which the net runs on: broken properties, and the links' own."""
+        """The alarms under which the net runs on: broken properties and assumptions on the past, and the links' own."""
         alarms = {f"property {name}": f"{name} is broken: {says}" for name, says in self._running.broken.items()}
+        alarms |= {f"assumption {caption}": text for caption, text in self._running.exceeded.items()}
         for link in self._links:
             alarms |= link.alarms
         return alarms

@@ -21,9 +21,10 @@ from adhec.live.stepper import Stepper
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
 from adhec.simulation.emulation_result import EmulationResult, FinalLevel
+from cpn.engines.program import ClockReading
 from energy.errors import DataError
 from energy.time import clock
-from energy.time.clock import DAY, SECOND
+from energy.time.clock import SECOND
 
 _SECONDS_BETWEEN_OFFERS = 0.25  # after this much silence, a step's readings are offered again
 _MOST_SECONDS_TO_CATCH_UP = 1  # after a longer wait, the plant does not rush to make up for all of it
@@ -34,7 +35,7 @@ class _StepInputs(NamedTuple):
     """When a step begins, and the values of the net's inputs during it."""
 
     instant: int  # Unix time, in ms
-    time_of_day: int  # ms since local midnight
+    time: ClockReading
     values: list[float]
 
 
@@ -82,7 +83,7 @@ class EmulatedPlant:
             if commands is None:
                 break
             state = self._obey(commands, state, inputs)
-            expected = self._offline.step(offline_state, inputs.values, inputs.time_of_day)
+            expected = self._offline.step(offline_state, inputs.values, inputs.time)
             offline_state = expected.state
 
             differing = self._names_that_differ(commands, expected.shown)
@@ -107,9 +108,8 @@ class EmulatedPlant:
         )
 
     def _inputs_of_step(self, step: int) -> _StepInputs:
-        *values, time_of_day_at_start = self._schedule.columns[:, self._schedule.row_of(step)].tolist()
-        elapsed = step * self._step_ms
-        return _StepInputs(self._inputs.start + elapsed, (int(time_of_day_at_start) + elapsed) % DAY, values)
+        instant = self._inputs.start + step * self._step_ms
+        return _StepInputs(instant, self._schedule.clock_at(step, self._step_ms), self._schedule.inputs_at(step))
 
     def _ask_controller(
         self, endpoint: Endpoint, inputs: _StepInputs, state: State, stop: threading.Event
@@ -131,7 +131,7 @@ class EmulatedPlant:
         for variable in self._obeyed:
             if variable.name in commands:
                 commanded_state[key_of(variable.expr)] = commands[variable.name]
-        return self._equipment.step(commanded_state, inputs.values, inputs.time_of_day).state
+        return self._equipment.step(commanded_state, inputs.values, inputs.time).state
 
     def _names_that_differ(self, commands: Mapping[str, float], expected: Mapping[str, float]) -> list[str]:
         """A name that either side lacks differs too, even if both do: nothing equals NaN."""

@@ -7,12 +7,14 @@ begins, and the wait for its end is measured on a steady clock that nobody sets.
 from __future__ import annotations
 
 import time
+from bisect import bisect_left
 from collections.abc import Callable
 from datetime import tzinfo
 from typing import NamedTuple
 
+from cpn.engines.program import ClockReading
 from energy.time import clock
-from energy.time.clock import SECOND, show_duration
+from energy.time.clock import DAY, SECOND, show_duration
 
 _NS_PER_MS = 10**6
 _LARGEST_DRIFT = 2 * SECOND  # if the two clocks move further apart between two looks, the wall clock was set
@@ -53,6 +55,17 @@ def offset_at(instant: int, zone: tzinfo | None) -> int:
     if zone is None:
         return time.localtime(instant // SECOND).tm_gmtoff * SECOND
     return clock.offset_at(instant, zone)
+
+
+def read_clock(instant: int, zone: tzinfo | None) -> ClockReading:
+    """The local time, and any change of the clocks within a day, which is as far as `until` looks."""
+    offset = offset_at(instant, zone)
+    shift = offset_at(instant + DAY, zone) - offset
+    if shift == 0:
+        return ClockReading(instant + offset, offset)
+    seconds = range(instant // SECOND * SECOND, instant + DAY + SECOND, SECOND)
+    change = seconds[bisect_left(seconds, True, key=lambda second: offset_at(second, zone) != offset)]
+    return ClockReading(instant + offset, offset, next_change=change + offset, coming_shift=shift)
 
 
 class Pacer:

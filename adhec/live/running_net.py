@@ -7,17 +7,17 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from adhec.journal.facts import LastStep
+from adhec.journal.facts import ClockChange, LastStep
 from adhec.journal.state import State, key_of
 from adhec.journal.state_folder import Entry, StateFolder
-from adhec.live.pacing import Moment, StepSpan, offset_at
+from adhec.live.pacing import Moment, StepSpan, read_clock
 from adhec.live.sensors_actuators import HEARTBEAT, Unusable
 from adhec.live.site_inputs import SiteInputs
 from adhec.live.stepper import Step, Stepper
 from adhec.live.wiring import Wiring
 from adhec.model.case import Case
+from cpn.engines.program import ClockReading
 from energy.errors import DataError
-from energy.time.clock import DAY
 
 _MOST_FIRINGS_LOGGED = 30  # in one line
 
@@ -49,21 +49,23 @@ class RunningNet:
         self.shown = self._stored_outputs(wiring)  # what is to be sent in the step that is under way, if one is
         self.refusal = ""  # why the last step was not taken, if it was not
         self.broken: dict[str, str] = {}  # the properties that the last step broke, with what they say
+        self.exceeded: dict[str, str] = {}  # likewise the assumptions on the past
         self.ever_broken: set[str] = set()
         self.steps = 0
         self.firings: Counter[str] = Counter()
 
     def step(self, now: Moment, span: StepSpan, readings: dict[str, float], say: Callable[[str], None]) -> None:
         """Take a step, and store it. `readings` has each sensor's input, and each store that is measured."""
-        offset = offset_at(span.start, self._zone)
+        time = read_clock(span.start, self._zone)
         measured = {key_of(store.expr): readings[store.name] for store in self.net.stores if store.name in readings}
         before = self.state | measured
         try:
             no_faults = {fault.name: 0.0 for fault in self.net.faults}
             values = no_faults | readings | self._site_inputs.at(span.start)
             inputs = [values[quantity.name] for quantity in self.net.inputs]
-            inputs, step = self._compute(now, before, inputs, (span.start + offset) % DAY, say)
-            entry = self._journal_entry(span.start, offset, inputs, readings, before, step)
+            inputs, step = self._compute(now, before, inputs, time, say)
+            entry = self._journal_entry(span.start, time.utc_offset, inputs, readings, before, step)
+            self._store_coming_change(time)
             self._folder.record(entry, LastStep(step.state, step.shown, span.end))
         except Unusable as fault:
             self.refusal = str(fault)
@@ -85,22 +87,26 @@ class RunningNet:
         return last_step.shown if needed <= last_step.shown.keys() else None
 
     def _compute(
-        self, now: Moment, state: State, inputs: list[float], time_of_day: int, say: Callable[[str], None]
+        self, now: Moment, state: State, inputs: list[float], time: ClockReading, say: Callable[[str], None]
     ) -> tuple[list[float], Step]:
         """The inputs that were used, and the step. Raises `Unusable` if none can be taken.
 
         Inputs that break an assumption are bad readings, all of them, and the last good ones hold.
         """
-        step = self._stepper.step(state, inputs, time_of_day)
+        step = self._stepper.step(state, inputs, time)
         if not step.unassumed:
             self._good_inputs = _GoodInputs(now.steady, inputs)
         elif self._good_inputs and 0 <= now.steady - self._good_inputs.steady <= self._good_inputs_hold_ms:
             say(f"{step.unassumed}; the last good ones hold")
             inputs = self._good_inputs.values
-            step = self._stepper.step(state, inputs, time_of_day)
+            step = self._stepper.step(state, inputs, time)
         if step.unassumed or step.halt:
             raise Unusable(step.unassumed or step.halt)
         return inputs, step
+
+    def _store_coming_change(self, time: ClockReading) -> None:
+        if time.coming_shift:
+            self._folder.store_clock_change(ClockChange(time.next_change - time.utc_offset, time.coming_shift))
 
     def _journal_entry(
         self, start: int, offset: int, inputs: list[float], readings: Mapping[str, float], before: State, step: Step
@@ -123,6 +129,7 @@ class RunningNet:
         self.state = step.state
         self.shown = step.shown
         self.broken = step.broken
+        self.exceeded = step.exceeded
         self.ever_broken |= step.broken.keys()
         self.steps += 1
         self.firings.update(self.net.transitions[index].name for index in step.fired)

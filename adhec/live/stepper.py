@@ -13,12 +13,12 @@ import numpy as np
 
 from adhec.journal.state import State, first_state, key_of
 from adhec.model.case import Case
-from cpn.engines.program import Schedule
+from cpn.engines.program import ClockReading, Schedule
 from cpn.engines.simulator import Outcome, Simulator
-from cpn.model.net import Net, Quantity
+from cpn.model.expr import variables
+from cpn.model.net import Net, Quantity, Rule
 from cpn.model.semantics import Machine
 
-_ONE_STEP = np.ones(1, np.int64)
 _MOST_NAMES_IN_A_MESSAGE = 8
 
 
@@ -30,6 +30,7 @@ class Step:
     shown: dict[str, float] = field(default_factory=dict)  # the quantities that were asked for, by name
     fired: list[int] = field(default_factory=list)  # the transitions in the order of their firing, by index
     broken: dict[str, str] = field(default_factory=dict)  # the properties that it breaks, with what they say
+    exceeded: dict[str, str] = field(default_factory=dict)  # a sentence on each assumption on the past that it breaks
     unassumed: str = ""  # tells of an assumption that the inputs break
     halt: str = ""  # tells that the net did not settle, or had no finite value
 
@@ -46,11 +47,13 @@ class Stepper:
         self._simulator = Simulator(self._machine, series=[quantity.expr for quantity in shown])
         self._variables = {key_of(variable): variable for variable in self._machine.initial}
         self.initial = first_state(case, self._machine)
+        # A refused step leaves the past as it is, so an assumption on the past would refuse every later one too.
+        self._assumed_of_past = [rule for rule in self._net.assumptions if _reads_the_past(rule)]
+        self._assumed_of_readings = [rule for rule in self._net.assumptions if not _reads_the_past(rule)]
 
-    def step(self, state: Mapping[str, float], inputs: Sequence[float], time_of_day: int) -> Step:
-        """Take a step. The inputs are in the net's order, and the time is in ms since local midnight."""
+    def step(self, state: Mapping[str, float], inputs: Sequence[float], now: ClockReading) -> Step:
+        """Take a step. The inputs are in the net's order."""
         start = {variable: state[key] for key, variable in self._variables.items()}
-        one_column = np.array([*inputs, time_of_day], float)[:, None]
         shown: dict[str, float] = {}
         fired: list[int] = []
 
@@ -59,15 +62,15 @@ class Stepper:
             shown.update(zip(self._shown_names, values.tolist(), strict=True))
             fired.extend(firings[:, 1].tolist())  # each row is a step and a transition
 
-        outcome = self._simulator.run(self._binding, Schedule(_ONE_STEP, one_column, start), keep)
+        outcome = self._simulator.run(self._binding, Schedule.of_one_step(inputs, now, start), keep)
 
-        for rule in self._net.assumptions:
-            if outcome.first_unassumed(rule.condition) is not None:
-                return Step(dict(state), unassumed=f"the inputs break `{rule.caption}`, which proofs assume")
+        if unassumed := _broken_assumptions(self._assumed_of_readings, outcome):
+            return Step(dict(state), unassumed=next(iter(unassumed.values())))
         if halt := _describe_halt(outcome, shown):
             return Step(dict(state), halt=halt)
         after = {key: outcome.final(variable) for key, variable in self._variables.items()}
-        return Step(after, shown, fired, self._broken_properties(outcome))
+        exceeded = _broken_assumptions(self._assumed_of_past, outcome)
+        return Step(after, shown, fired, self._broken_properties(outcome), exceeded)
 
     def _broken_properties(self, outcome: Outcome) -> dict[str, str]:
         return {
@@ -75,6 +78,16 @@ class Stepper:
             for check in self._machine.checks
             if check.kind != "reachable" and outcome.first_step(check) is not None
         }
+
+
+def _reads_the_past(rule: Rule) -> bool:
+    return any(variable.kind == "past" for variable in variables([rule.condition]))
+
+
+def _broken_assumptions(rules: Sequence[Rule], outcome: Outcome) -> dict[str, str]:
+    """A sentence for each, by its caption."""
+    broken = [rule for rule in rules if outcome.first_unassumed(rule.condition) is not None]
+    return {rule.caption: f"the inputs break `{rule.caption}`, which proofs assume" for rule in broken}
 
 
 def _describe_halt(outcome: Outcome, shown: Mapping[str, float]) -> str:

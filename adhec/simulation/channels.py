@@ -10,7 +10,7 @@ from typing import Literal
 
 from adhec.model.roles import roles_of
 from adhec.simulation.results import PlainValue
-from cpn.model.expr import Expr
+from cpn.model.expr import Expr, variables
 from cpn.model.net import Net, Quantity
 from cpn.model.sort import Sort
 from energy.roles import Role
@@ -45,6 +45,13 @@ def channels(net: Net) -> list[Channel]:
         "output": [*net.outputs, *lets_with_roles],
     }
     return [Channel(member.name, kind, member.unit, member.expr) for kind, group in groups.items() for member in group]
+
+
+def unlisted_variables(net: Net) -> list[Expr]:
+    """What transitions read of the time and the past. No channel has these, but a replay needs them."""
+    formulas = [transition.guard for transition in net.transitions]
+    formulas += [formula for transition in net.transitions for formula in transition.assigns.values()]
+    return [variable for variable in variables(formulas) if variable.kind in ("time", "past")]
 
 
 def state_channels(net: Net) -> list[Channel]:

@@ -19,12 +19,13 @@ from adhec.model.omissions import omissions_of
 from adhec.model.site.costs import Costs
 from adhec.model.timing import Timing
 from adhec.simulation.billing import BillRecorder, refuse_a_bill_without_import
-from adhec.simulation.channels import channels, plain_value
+from adhec.simulation.channels import channels, plain_value, unlisted_variables
 from adhec.simulation.economics import project_economics
 from adhec.simulation.journal_comparison import FiringComparer
 from adhec.simulation.lifetimes import WearRecorder
 from adhec.simulation.measures import Measures
 from adhec.simulation.proof_coverage import coverage_warnings
+from adhec.simulation.replay.recorder import ReplayRecorder
 from adhec.simulation.results import ClockedRun, JournalAgreement, Life
 from adhec.simulation.role_measures import RoleMeasures
 from adhec.simulation.step_powers import PowerSink, StepPowers, power_series
@@ -50,15 +51,18 @@ class CompiledNet:
 
 
 @lru_cache(maxsize=16)
-def prepare(net: Net, engine: str, recorded: bool, with_powers: bool) -> CompiledNet:
+def prepare(net: Net, engine: str, recorded: bool, with_powers: bool, for_replay: bool = False) -> CompiledNet:
     """Compile a net, once for all its runs.
 
-    With `recorded`, the engine hands out the channels of every step; `with_powers`, then the `StepPowers`.
+    With `recorded`, the engine hands out the channels of every step. After them come the `unlisted_variables`
+    if it is `for_replay`, and then the `StepPowers` if it is `with_powers`.
     """
     machine = Machine(net)
     measures = Measures(machine)
     role_measures = RoleMeasures(machine)
     series = [channel.expr for channel in channels(net)] if recorded else []
+    if for_replay:
+        series += unlisted_variables(net)
     if with_powers:
         series += power_series(net)
     simulator = Simulator(machine, engine, [*measures.sums, *role_measures.sums], measures.peaks, series)
@@ -91,9 +95,10 @@ def simulate_case(
     if comparer:
         all_sinks.append(comparer)
 
-    compiled = prepare(case.net, engine, bool(all_sinks), bool(power_sinks))
+    for_replay = any(isinstance(sink, ReplayRecorder) for sink in sinks)
+    compiled = prepare(case.net, engine, bool(all_sinks), bool(power_sinks), for_replay)
     proceed = (lambda done: progress(done, schedule.steps)) if progress else None
-    outcome = compiled.simulator.run(case.binding, schedule, _as_one_sink(all_sinks, power_sinks), proceed)
+    outcome = compiled.simulator.run(case.binding, schedule, _as_one_sink(case.net, all_sinks, power_sinks), proceed)
 
     run = _sum_up(case, inputs, compiled, outcome, schedule, timing)
     if billing:
@@ -128,17 +133,21 @@ def _costs_of(case: Case, inputs: Inputs) -> Costs | None:
     return site.costs
 
 
-def _as_one_sink(sinks: list[Sink], power_sinks: Sequence[PowerSink]) -> Sink | None:
+def _as_one_sink(net: Net, sinks: list[Sink], power_sinks: Sequence[PowerSink]) -> Sink | None:
+    if not sinks and not power_sinks:
+        return None
+    channel_columns = len(channels(net))
     power_columns = len(StepPowers._fields) if power_sinks else 0
 
     def feed_all(first: int, rows: np.ndarray, firings: np.ndarray) -> None:
         width = rows.shape[1] - power_columns
         for sink in sinks:
-            sink(first, rows[:, :width], firings)
+            columns = width if isinstance(sink, ReplayRecorder) else channel_columns
+            sink(first, rows[:, :columns], firings)
         for power_sink in power_sinks:
             power_sink(first, StepPowers(*rows[:, width:].T))
 
-    return feed_all if sinks or power_sinks else None
+    return feed_all
 
 
 def _sum_up(

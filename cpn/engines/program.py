@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -21,6 +21,15 @@ EVENT_CAPACITY = FIRINGS_PER_CALL + MAX_FIRINGS + 1
 """The most firings that one call of an engine can record."""
 
 
+class ClockReading(NamedTuple):
+    """All that a net can know of the time at the start of a step, in ms. The last three are the `ZONE_VARIABLES`."""
+
+    local_time: int  # since 1970
+    utc_offset: int = 0
+    next_change: int = 0
+    coming_shift: int = 0
+
+
 @dataclass(frozen=True)
 class Schedule:
     """Inputs as rows, each held for one step or more. A year of hourly data stays 8760 rows at any step.
@@ -34,6 +43,12 @@ class Schedule:
     levels: Mapping[Expr, np.ndarray] = field(default_factory=dict)  # stores, as measured before each step, or NaN
     zone: np.ndarray | None = None  # float64, a line for each of the `ZONE_VARIABLES`; None if the clocks never change
 
+    @staticmethod
+    def of_one_step(inputs: Sequence[float], now: ClockReading, start: Mapping[Expr, float]) -> Schedule:
+        local_time, *zone = now
+        columns = np.array([*inputs, local_time], float)[:, None]
+        return Schedule(np.ones(1, np.int64), columns, start, zone=np.array(zone, float)[:, None])
+
     @property
     def steps(self) -> int:
         return int(self.ends[-1])
@@ -45,14 +60,16 @@ class Schedule:
         """In the net's order."""
         return self.columns[:-1, self.row_of(step)].tolist()
 
+    def clock_at(self, step: int, step_ms: int) -> ClockReading:
+        row = self.row_of(step)
+        zone = [] if self.zone is None else self.zone[:, row].tolist()
+        return ClockReading(int(self.columns[-1, row]) + step * step_ms, *map(int, zone))
+
     def time_at(self, step: int, step_ms: int) -> dict[Expr, int]:
         """The value of each of the `TIME_VARIABLES`."""
-        row = self.row_of(step)
-        date, time_of_day = divmod(int(self.columns[-1, row]) + step * step_ms, MS_PER_DAY)
-        time = {TIME_OF_DAY: time_of_day, DATE: date}
-        for line, variable in enumerate(ZONE_VARIABLES):
-            time[variable] = 0 if self.zone is None else int(self.zone[line, row])
-        return time
+        local_time, *zone = self.clock_at(step, step_ms)
+        date, time_of_day = divmod(local_time, MS_PER_DAY)
+        return {TIME_OF_DAY: time_of_day, DATE: date, **dict(zip(ZONE_VARIABLES, zone, strict=True))}
 
     def measured(self, step: int) -> dict[Expr, float]:
         """The stores that have a reading before this step."""

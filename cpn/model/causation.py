@@ -11,8 +11,9 @@ from collections import defaultdict
 
 import networkx as nx
 
-from cpn.model.expr import Expr, variables
+from cpn.model.expr import Expr
 from cpn.model.net import Net, Transition
+from cpn.model.past import variables_behind
 
 _MEASURED_KINDS = ("input", "store", "time")
 
@@ -27,7 +28,8 @@ def causation_graph(net: Net) -> nx.DiGraph:
         role = "decision" if transition.role == "transition" else transition.role
         graph.add_node(transition.name, role=role, origin=str(transition.origin))
     for transition in members:
-        reads = dict.fromkeys([*transition.takes, *variables([transition.guard, *transition.assigns.values()])])
+        formulas = [transition.guard, *transition.assigns.values()]
+        reads = dict.fromkeys([*transition.takes, *variables_behind(formulas, net.memories)])
         graph.nodes[transition.name]["measures"] = any(variable.kind in _MEASURED_KINDS for variable in reads)
         for variable in reads:
             if variable.kind == "input":
@@ -48,7 +50,7 @@ def _writers(net: Net, members: list[Transition]) -> dict[Expr, list[str]]:
     stores = {store.name: store.expr for store in net.stores}
     steered: dict[Expr, set[Expr]] = defaultdict(set)
     for flow in net.flows:
-        for variable in variables([flow.expr]):
+        for variable in variables_behind([flow.expr], net.memories):
             steered[variable] |= {stores[end] for end in (flow.source, flow.target) if end in stores}
     writers: dict[Expr, list[str]] = defaultdict(list)
     for transition in members:

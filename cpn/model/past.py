@@ -6,9 +6,10 @@ A memory changes only at Advance, where it reads its subject in the settled stat
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from cpn.model.expr import Expr, var
+from cpn.model.expr import Expr, var, variables
 from cpn.model.sort import Sort
 
 MAX_STEPS_IN_A_WINDOW = 100_000
@@ -81,3 +82,12 @@ class Peak(OverAPeriod):
     """`peak(x, period)`."""
 
     is_set: Expr  # a variable that is true from the second step on, since a peak may be below 0
+
+
+def variables_behind(roots: Iterable[Expr], memories: Iterable[Memory]) -> list[Expr]:
+    """The variables that these expressions read, in this step or through a memory."""
+    subjects = {memory.var: memory.subject for memory in memories}
+    found = dict.fromkeys(variables(roots))
+    while remembered := [subjects.pop(variable) for variable in found if variable in subjects]:
+        found |= dict.fromkeys(variables(remembered))
+    return list(found)

@@ -17,8 +17,7 @@ from adhec.simulation.replay.recorder import ReplayRecorder
 from cpn.engines.python_source import PythonSource
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr, variables
-from cpn.model.net import TIME_OF_DAY, Net
-from energy.time import clock
+from cpn.model.net import Net
 
 
 class FiringNumbers(NamedTuple):
@@ -34,15 +33,12 @@ def firing_numbers(recorder: ReplayRecorder, asked: Sequence[Sequence[Expr]]) ->
     `asked` has, for each transition, the expressions whose values are wanted.
     """
     evaluator = _FiringEvaluator(recorder, asked)
-    timing = recorder.timing
     found = []
     for transition, sample in enumerate(recorder.firings):
         contexts = [context for context in sample.contexts if context.earlier is not None]
-        steps = np.array([context.step for context in contexts], np.int64)
-        times_of_day = (clock.to_wall(timing.instants(steps), timing.zone) % clock.DAY).tolist()
         rows = []
-        for context, time_of_day in zip(contexts, times_of_day, strict=True):
-            numbers = evaluator.evaluate(transition, evaluator.state_at(context, float(time_of_day)))
+        for context in contexts:
+            numbers = evaluator.evaluate(transition, evaluator.state_at(context))
             rows.append([context.step, context.turn, *map(to_float, numbers)])
         table = np.array(rows) if rows else np.empty((0, 2))
         found.append(FiringNumbers(moments=table[:, :2], numbers=table[:, 2:]))
@@ -50,7 +46,7 @@ def firing_numbers(recorder: ReplayRecorder, asked: Sequence[Sequence[Expr]]) ->
 
 
 class _FiringEvaluator:
-    """Evaluates transitions in generated Python. A state is a recorded row, with the time of day appended."""
+    """Evaluates transitions in generated Python. A state is a recorded row."""
 
     def __init__(self, recorder: ReplayRecorder, asked: Sequence[Sequence[Expr]]) -> None:
         net = recorder.case.net
@@ -77,9 +73,9 @@ class _FiringEvaluator:
         arguments = [state[column] for column in self._read_columns[transition]]
         return self._functions[transition](*arguments)
 
-    def state_at(self, context: FiringContext, time_of_day: float) -> list[float]:
+    def state_at(self, context: FiringContext) -> list[float]:
         """The state just before a firing."""
-        state = [*context.row.tolist(), time_of_day]
+        state: list[float] = context.row.tolist()
         state[self._places_and_values] = context.row_before[self._places_and_values].tolist()
         for transition in context.earlier or ():
             self._fire(transition, state)
@@ -100,7 +96,8 @@ def _columns_of_variables(recorder: ReplayRecorder) -> dict[Expr, int]:
     for column, channel in enumerate(recorder.channels):
         if channel.expr.op == "var":
             columns.setdefault(channel.expr, column)  # an output that only repeats a variable comes later
-    columns[TIME_OF_DAY] = len(recorder.channels)
+    for column, variable in enumerate(recorder.unlisted, start=len(recorder.channels)):
+        columns[variable] = column
     return columns
 
 

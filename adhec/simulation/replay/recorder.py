@@ -10,7 +10,7 @@ from adhec.model.case import Case
 from adhec.model.timing import Timing
 from adhec.simulation.binning import BinRecorder, bins_of_width
 from adhec.simulation.calendar_totals import CalendarRecorder
-from adhec.simulation.channels import Channel, channels
+from adhec.simulation.channels import Channel, channels, unlisted_variables
 from adhec.simulation.replay.firing_samples import FiringSample, RecordedStretch
 from cpn.engines.token_game import GeneratedGame, State
 from cpn.model.arithmetic import to_float
@@ -39,6 +39,7 @@ class ReplayRecorder:
 
     For an untimed net a step is a firing, and the first row is the state before any. `start` overrides the net's
     initial places and values, as the replay of a journal does. The prices of a `tariff` are shown beside the series.
+    Unlike other sinks it is given the `unlisted` variables too, in columns after the channels.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class ReplayRecorder:
         self.timing = timing
         self.tariff = tariff
         self.channels = channels(net)
+        self.unlisted = unlisted_variables(net)
         self.steps = 0  # so far
 
         width = max(1, len(self.channels))
@@ -63,9 +65,10 @@ class ReplayRecorder:
         self._marking_cells = 0
 
     def __call__(self, first: int, rows: np.ndarray, firings: np.ndarray) -> None:
-        self.series(first, rows, firings)
+        of_channels = rows[:, : len(self.channels)]
+        self.series(first, of_channels, firings)
         if self.calendar is not None:
-            self.calendar(first, rows, firings)
+            self.calendar(first, of_channels, firings)
         self._record_markings(first, rows[:, self._place_columns])
         stretch = RecordedStretch(first, rows, firings, self._last_row)
         for transition, its_firings in stretch.firings_by_transition().items():

@@ -9,8 +9,10 @@ from __future__ import annotations
 from itertools import chain
 from typing import NamedTuple
 
+from cpn.model.calendar import MONTH, WEEKDAY
 from cpn.model.expr import Expr, walk
 from cpn.model.net import TIME_OF_DAY, Net, Quantity
+from cpn.model.past import OverAPeriod
 
 _MOST_PARTS = 40
 
@@ -36,11 +38,21 @@ class Vocabulary:
             # Equal nodes are shared, so a let that is 0 would otherwise give its name to every 0 in the net.
             if quantity.expr.op != "const":
                 self._quantities.setdefault(quantity.expr, quantity)
+        self._words = {
+            TIME_OF_DAY: NamedPart(TIME_OF_DAY, "the time of day", "time", "h", depth=0),
+            WEEKDAY: NamedPart(WEEKDAY, "weekday()", "calendar", "", depth=0),
+            MONTH: NamedPart(MONTH, "month()", "calendar", "", depth=0),
+        }
+        for memory in net.memories:
+            # Exact arithmetic takes a duration apart, and may leave only its variable in a formula.
+            part = NamedPart(memory.expr, memory.name, "past", memory.unit, depth=0)
+            self._words |= dict.fromkeys([memory.expr, memory.var], part)
+        self._unspoken = {memory.is_new_period for memory in net.memories if isinstance(memory, OverAPeriod)}
 
     def part(self, node: Expr, depth: int) -> NamedPart:
         """Describe a node that has a name."""
-        if node is TIME_OF_DAY:
-            return NamedPart(node, "the time of day", "time", "h", depth)
+        if node not in self._quantities:
+            return self._words[node]._replace(depth=depth)
         quantity = self._quantities[node]
         return NamedPart(node, quantity.name, node.kind or "formula", quantity.unit, depth)
 
@@ -50,18 +62,22 @@ class Vocabulary:
         stack = self._nodes_to_visit(roots, depth=0)
         while stack and len(parts) < _MOST_PARTS:
             node, depth = stack.pop()
-            if node not in parts and self._is_worth_showing(node, depth):
-                parts[node] = self.part(node, depth)
-                stack += self._nodes_to_visit(list(node.args), depth + 1)
+            if not self._is_worth_showing(node, depth):
+                continue
+            part = self.part(node, depth)
+            if part.expr not in parts:
+                parts[part.expr] = part
+                if node not in self._words:
+                    stack += self._nodes_to_visit(list(node.args), depth + 1)
         return list(parts.values())
 
     def _nodes_to_visit(self, roots: list[Expr], depth: int) -> list[tuple[Expr, int]]:
         """The nodes down to the nearest names, last first, so that they leave a stack in their order."""
-        nodes = walk(roots, lambda node: node in self._quantities)
+        nodes = walk(roots, lambda node: node in self._quantities or node in self._words or node in self._unspoken)
         return [(node, depth) for node in reversed(nodes)]
 
     def _is_worth_showing(self, node: Expr, depth: int) -> bool:
-        if node is TIME_OF_DAY:
+        if node in self._words:
             return True
         # What is fixed for the whole run is shown only where the expression itself names it.
         return node in self._quantities and (depth == 0 or self._in_full or not node.static)

@@ -4,6 +4,7 @@ import pytest
 
 from adhec.live.stepper import Stepper
 from adhec.model.case import Case
+from cpn.engines.program import ClockReading
 from dsl.build import parse_net
 from tests.support.live_rig import PUMP
 
@@ -15,7 +16,7 @@ def stepper():
 
 
 def test_a_step_gives_the_firings_the_outputs_and_the_next_state(stepper):
-    step = stepper.step(stepper.initial, [8], time_of_day=0)
+    step = stepper.step(stepper.initial, [8], ClockReading(0))
     assert step.fired == [0]
     assert step.shown == {"on": 1, "setpoint": 4, "ratio": 1 / 8}
     assert step.state == pytest.approx(
@@ -24,6 +25,6 @@ def test_a_step_gives_the_firings_the_outputs_and_the_next_state(stepper):
 
 
 def test_a_step_without_a_finite_output_is_not_taken(stepper):
-    step = stepper.step(stepper.initial, [0], time_of_day=0)
+    step = stepper.step(stepper.initial, [0], ClockReading(0))
     assert step.halt == "a step was not taken: ratio had no finite value"
     assert step.state == stepper.initial
