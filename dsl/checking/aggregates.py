@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from dsl.checking.past_hints import OVER_TIME, ends_in_a_duration
 from dsl.diagnostics import Mistake, Span
 from dsl.syntax import nodes
 from dsl.syntax.nodes import Argument, Node
@@ -91,6 +92,18 @@ def _never_none(terms: Sequence[Term], function: Word, span: Span) -> list[Node]
             fix = f"say what stands in for the others, as in `{name}(x[j] if on[j] else 0 for j in x)`"
             raise Mistake(term.condition.span, "array", cause, fix)
     return [term.node for term in terms]
+
+
+def is_written_out(node: nodes.Sum) -> bool:
+    """Whether it stands for an aggregate. Its signs are then nowhere in the text, and point at the whole call."""
+    return node.operators[0].span == node.span
+
+
+def refuse_conditions_over_time(call: nodes.Call) -> None:
+    """Such as `count(running, 1 h)`. A sum or an extreme of durations may be meant, so their types decide later."""
+    name = call.function.text
+    if name in ("count", "any", "all") and ends_in_a_duration(call.children):
+        raise Mistake(call.span, "argument", f"`{name}` runs over elements, not over time", OVER_TIME[name])
 
 
 AGGREGATES: dict[str, Callable[[Sequence[Term], Word, Span], Node]] = {

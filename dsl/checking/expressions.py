@@ -17,10 +17,11 @@ from cpn.model import temporal
 from cpn.model.expr import ZERO, all_of, any_of, const
 from cpn.model.net import DT
 from dsl.checking import operators
-from dsl.checking.aggregates import AGGREGATES
+from dsl.checking.aggregates import AGGREGATES, is_written_out
 from dsl.checking.context import CheckContext, table_items
 from dsl.checking.function_rules import FunctionCall
 from dsl.checking.functions import FUNCTIONS
+from dsl.checking.past_hints import OVER_TIME, ends_in_a_duration, hint_for_function
 from dsl.checking.past_types import UNKNOWN
 from dsl.checking.past_words import PAST_WORDS, PastCall, check_past_call
 from dsl.checking.physics import call_physics
@@ -148,6 +149,8 @@ class ExpressionChecker:
 
     def _sum(self, node: nodes.Sum, scope: Scope) -> Typed:
         total, *terms = self.check_all(node.operands, scope)
+        if is_written_out(node):
+            _refuse_numbers_over_time("sum", node, total)
         for sign, term in zip(node.operators, terms, strict=True):
             total = operators.add_or_subtract(total, sign, term, self._report)
         return total
@@ -191,6 +194,8 @@ class ExpressionChecker:
             return Typed(temporal.OPERATORS[name](*formulas))
         if name in PAST_WORDS:
             return self._call_past_word(node, scope)
+        if hint := hint_for_function(name):  # before the arguments, which may name a period such as `day`
+            raise _no_such_function(node, hint)
         arguments = self.check_all(node.children, scope)
         if "." in name:
             return call_physics(node, arguments, scope.file.physics, self.context)
@@ -208,11 +213,13 @@ class ExpressionChecker:
                 did_you_mean(name, [*FUNCTIONS, *PAST_WORDS, *AGGREGATES])
                 or "physics is called with its module: `wind.power(…)`"
             )
-            raise Mistake(node.function.span, "unknown-name", f"there is no function `{name}`", fix)
+            raise _no_such_function(node, fix)
         function = FUNCTIONS[name]
         if node.has_keywords or not function.accepts(len(arguments)):
-            cause = f"`{name}` takes {function.arguments_in_words}, unnamed"
+            cause = f"`{name}` takes {function.arguments_in_words}"
             raise Mistake(node.span, "argument", cause, "see the functions in docs/language.md")
+        if name in ("min", "max"):
+            _refuse_numbers_over_time(name, node, arguments[0])
         return function.units(FunctionCall(name, arguments, node.span, self.context), function.build)
 
     def _check_use_in_property(self, node: nodes.Call, *, allowed: bool, argument_count: int) -> None:
@@ -230,6 +237,18 @@ class ExpressionChecker:
         if self.context.clocked:
             fix = "use `always`, `reachable` or `whenever` on its places"
             raise Mistake(span, "clocked", f"`{word}` is for untimed nets", fix)
+
+
+def _no_such_function(call: nodes.Call, fix: str) -> Mistake:
+    return Mistake(call.function.span, "unknown-name", f"there is no function `{call.function.text}`", fix)
+
+
+def _refuse_numbers_over_time(aggregate: str, node: nodes.Call | nodes.Sum, first: Typed) -> None:
+    """Such as `max(load, 1 h)`, which is in order only if `load` is a duration too."""
+    may_be_a_duration = first.fits_any_unit or first.unit.fits(HOUR) or first.unit == ONE  # the last lacks its unit
+    if ends_in_a_duration(node.children) and not may_be_a_duration:
+        cause = f"{node.span.quoted} runs over its arguments, not over time, and their units differ"
+        raise Mistake(node.span, "unit-mismatch", cause, OVER_TIME[aggregate])
 
 
 def _number(node: nodes.NumberLiteral) -> Typed:

@@ -43,12 +43,12 @@ class BuiltIn:
 
     @property
     def arguments_in_words(self) -> str:
-        """For messages: "1 argument", "2 or more arguments"."""
+        """For messages: "1 argument, unnamed", "no arguments"."""
         if self.takes_more:
-            return f"{self.argument_count} or more arguments"
+            return f"{self.argument_count} or more arguments, unnamed"
         if self.argument_count == 0:
             return "no arguments"
-        return "1 argument" if self.argument_count == 1 else f"{self.argument_count} arguments"
+        return "1 argument, unnamed" if self.argument_count == 1 else f"{self.argument_count} arguments, unnamed"
 
 
 def _least(*numbers: Expr) -> Expr:

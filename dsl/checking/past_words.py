@@ -33,6 +33,7 @@ from energy.units import HOUR
 
 NAMED_PERIODS = {"day": calendar.DAYS, "week": calendar.WEEKS, "month": calendar.MONTHS}
 
+_LIKE_A_PERIOD = ("hour", "quarter", "year", "hourly", "daily", "weekly", "monthly", "yearly", "today")
 _IS_FIRST_STEP = Typed(var("past", "", Sort.BOOL))  # any condition that varies would do to find a type
 
 
@@ -71,11 +72,15 @@ class PastWord(NamedTuple):
     example: str
     argument_counts: tuple[int, ...]
     make: Callable[[PastCall, str], _Made]  # takes the call, and the name for its memory
+    needs: str = ""  # as its second argument
 
 
 def check_past_call(call: PastCall) -> Typed:
     word = PAST_WORDS[call.word]
     call.context.refuse_if_untimed(call.node.function.span, call.word)
+    if word.needs and len(call.node.arguments) == 1:
+        cause = f"`{call.word}` needs {word.needs} as its second argument"
+        raise Mistake(call.node.span, "argument", cause, f"write it like {word.example}")
     if call.node.has_keywords or len(call.node.arguments) not in word.argument_counts:
         counts = " or ".join(map(str, word.argument_counts))
         cause = f"`{call.word}` takes {counts} {'argument' if counts == '1' else 'arguments'}, unnamed"
@@ -169,9 +174,9 @@ def _peak(call: PastCall, name: str) -> _Made:
 PAST_WORDS = {
     "previous": PastWord("`previous(x)`, or `previous(x, 20 °C)` with a value for the first step", (1, 2), _previous),
     "lasted": PastWord("`lasted(running) >= 20 min`", (1,), _lasted),
-    "starts": PastWord("`starts(running, 1 h)`", (2,), _starts),
-    "total": PastWord("`total(load, 15 min)`; to add up an array, use `sum`", (2,), _total),
-    "peak": PastWord("`peak(load, month)`; for the largest of an array, use `max`", (2,), _peak),
+    "starts": PastWord("`starts(running, 1 h)`", (2,), _starts, "a window"),
+    "total": PastWord("`total(load, 15 min)`; to add up an array, use `sum`", (2,), _total, "a period"),
+    "peak": PastWord("`peak(load, month)`; for the largest of an array, use `max`", (2,), _peak, "a period"),
 }
 
 
@@ -194,6 +199,13 @@ def named_period(node: Node, scope: Scope) -> Period | None:
     return None
 
 
+def _is_no_known_period(node: Node, scope: Scope) -> bool:
+    """Such as `year` or `1 month`, for which the usual hints on names and units would mislead."""
+    if isinstance(node, nodes.Name):
+        return node.word.text in _LIKE_A_PERIOD and scope.find(node.word) is None
+    return isinstance(node, nodes.NumberLiteral) and node.unit is not None and node.unit.text in ("month", "months")
+
+
 def _period(call: PastCall) -> Period:
     if call.context.types_only:
         return calendar.DAYS
@@ -201,9 +213,13 @@ def _period(call: PastCall) -> Period:
     if named is not None:
         return named
     role = f"the period of `{call.word}`"
+    example = f"`{call.word}(load, 15 min)`, or with `day`, `week` or `month`"
+    if _is_no_known_period(call.second, call.scope):
+        span = call.second.span
+        raise Mistake(span, "argument", f"{span.quoted} is no period", f"write it like {example}")
     if call.check(call.second).expr is calendar.MONTH:  # as after `let month = month()`
         return calendar.MONTHS
-    hours = _fixed_hours(call, role, f"`{call.word}(load, 15 min)`, or with `day`, `week` or `month()`")
+    hours = _fixed_hours(call, role, example)
     length_ms = hours * MS_PER_HOUR
     divides_a_day = le(ONE, length_ms) & eq(apply("mod", length_ms, 1), 0) & eq(apply("mod", MS_PER_DAY, length_ms), 0)
     cause = f"{role} must divide a day, as `15 min` and `6 h` do, or else be `week` or `month`"

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from cpn.model.net import Origin
 from dsl.checking.loader import File
+from dsl.checking.past_hints import hint_for_name
 from dsl.diagnostics import AlreadyReported, Mistake
 from dsl.syntax.nodes import Name, Node
 from dsl.syntax.scanner import Word
@@ -231,6 +232,8 @@ class Scope:
             return f"a module sees only its own names: give it a `port {text}`"
         if text.partition(".")[0] in self.file.physics:
             return f"call it: `{text}(…)`"
+        if hint := hint_for_name(text):
+            return hint
         if is_unit_word(text) and len(text) > 1:
             return f"a unit follows its number and has no spaces inside, as in `1 {text}`"
         candidates = [*self._visible_names(), "true", "false", "dt"]

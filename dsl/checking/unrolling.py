@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import assert_never
 
-from dsl.checking.aggregates import AGGREGATES, Term, number
+from dsl.checking.aggregates import AGGREGATES, Term, number, refuse_conditions_over_time
 from dsl.checking.lookup import SHARED, Budget, Found, Lookup, no_array, no_such_element, offset_in
 from dsl.checking.scopes import Entry, Formula, Turn, View, Written
 from dsl.checking.whole_numbers import NotKnownYet, WholeNumbers
@@ -281,6 +281,7 @@ class Unroller:
 
     def _call(self, node: nodes.Call, view: View) -> Node:
         if self._aggregates(node, view):
+            refuse_conditions_over_time(node)
             return AGGREGATES[node.function.text](self._terms(node, view), node.function, node.span)
         if node.function.text == SHARED:
             raise Mistake(node.span, "merit", "`shared` has a meaning in a merit order only", "add up with `sum`")
