@@ -1,14 +1,16 @@
 """How a controller keeps time."""
 
+import time
 from datetime import UTC
 from zoneinfo import ZoneInfo
 
 import pytest
 
-from adhec.live.pacing import Moment, Pacer
+from adhec.live.pacing import Moment, Pacer, read_clock
 from tests.support.live_rig import NEW_YEAR
 
 MINUTE = 60_000
+HOUR = 60 * MINUTE
 
 
 def at(steady_minutes, clock_minutes):
@@ -40,3 +42,13 @@ def test_a_restart_waits_for_the_end_of_the_step_that_was_kept():
 
 def test_steps_lie_on_the_local_clock():
     assert Pacer(60 * MINUTE, ZoneInfo("Asia/Kolkata"), None, print).slot(at(0, 40)) == at(0, 30).instant
+
+
+def test_the_machines_own_zone_foresees_a_change_of_its_clocks(monkeypatch):
+    evening = 1_743_282_000_000  # 2025-03-29 21:00 UTC, four hours before the clocks go from 02:00 to 03:00
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
+        time.tzset()
+        reading = read_clock(evening, None)
+    time.tzset()
+    assert reading == (evening + HOUR, HOUR, evening + 5 * HOUR, HOUR)
