@@ -5,12 +5,16 @@ These are our own heuristics, listed from cheap to dear. A poor choice only lose
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from cpn.check.budget import Budget
 from cpn.check.symbolic.barriers import BarrierShape
 from cpn.check.symbolic.proof_time import THE_MONTH, phases, reads_only_time
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.templates import Template, TemplateChooser
-from cpn.model.expr import TRUE, Expr, le, lt, variables
+from cpn.check.symbolic.transition_system import TransitionSystem
+from cpn.model.expr import TRUE, Expr, le, lt, variables, walk
+from cpn.model.operators import COMPARISONS
 
 _MOST_FEATURES = 8
 _MOST_NUMBERS = 3  # that get floors, for one goal
@@ -32,7 +36,7 @@ def barrier_shapes(
     shapes = []
     for number in _numbers_at_fault(invariants, goal, numbers, clocks):
         for sign, excluded in _sides(invariants, reached, number, budget):
-            for keys in _ever_finer_keys(template, system.clock_limits):
+            for keys in _ever_finer_keys(system, template, number):
                 features = [other for other in (*of_time, *numbers, *clocks) if other is not number]
                 if len(features) <= _MOST_FEATURES and (features or keys):
                     shapes.append(BarrierShape(keys, number, sign, tuple(features), excluded))
@@ -65,9 +69,31 @@ def _sides(invariants: ProvedInvariants, reached: Expr, number: Expr, budget: Bu
     return whole + [(sign, reached & side) for sign, side in sides.items()]
 
 
-def _ever_finer_keys(template: Template, clocks: dict[Expr, Expr | None]) -> list[tuple[Expr, ...]]:
-    """The parts of the day; then also the marking and the flags; then also which clocks are running."""
+def _thresholds_on(guards: list[Expr], numbers: set[Expr]) -> list[Expr]:
+    comparisons = [node for node in walk(guards) if node.op in COMPARISONS and not node.static]
+    return [node for node in comparisons if numbers.issuperset(variables([node]))]
+
+
+def _ever_finer_keys(system: TransitionSystem, template: Template, number: Expr) -> list[tuple[Expr, ...]]:
+    """The parts of the day; with the modes of other parts; with all modes; and with which clocks are running.
+
+    The modes of the number's own controller come late. Near the floor, it is mostly in the one that lifts the number.
+    """
     keys = [key for key in template.keys if key is not TRUE]
+    own: set[Expr] = set()
+    other_guards: list[Expr] = []
+    for block in system.blocks:
+        rules = [system.rules[index] for index in block]
+        if any(number in rule.reads for rule in rules):
+            own.update(*(rule.updates for rule in rules))
+        elif any(target in template.variables for rule in rules for target in rule.updates):
+            other_guards += [rule.enabled for rule in rules]
+    # A place can be about to lose its token, which makes for another floor than if it keeps it.
+    keys += system.theory.linear(_thresholds_on(other_guards, set(template.sums) - {number}))
+
+    def without(left_out: Iterable[Expr]) -> tuple[Expr, ...]:
+        return tuple(key for key in keys if set(left_out).isdisjoint(variables([key])))
+
     of_time = tuple(filter(reads_only_time, keys))
-    without_clocks = tuple(key for key in keys if clocks.keys().isdisjoint(variables([key])))
-    return list(dict.fromkeys([of_time, without_clocks, tuple(keys)]))
+    clocks = system.clock_limits
+    return list(dict.fromkeys([of_time, without([*own, *clocks]), without(clocks), tuple(keys)]))

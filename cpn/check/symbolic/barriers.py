@@ -18,10 +18,13 @@ from typing import NamedTuple
 
 from cpn.check.budget import Budget
 from cpn.check.symbolic.cell import Cell
-from cpn.check.symbolic.floor_solver import FloorSolver, Mode, Position
+from cpn.check.symbolic.floor_demands import Mode, Position, of_goal, of_start, of_steps
+from cpn.check.symbolic.floor_solver import FloorSolver
 from cpn.check.symbolic.linear_forms import Form, Row, combined, scaled, value_at
 from cpn.check.symbolic.maximisation import MAX_REFINEMENTS
+from cpn.check.symbolic.proof_time import reads_only_time
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
+from cpn.check.symbolic.roomy_floors import TimeParts
 from cpn.check.symbolic.simplex import UNBOUNDED, Simplex
 from cpn.check.symbolic.smt import Query
 from cpn.check.symbolic.templates import has_value
@@ -71,7 +74,8 @@ class BarrierSearch:
 
         self._of_step = [*system.allowed, *system.settled, *system.finite, *known]
         self._of_goal = [*system.allowed, *known, shape.excluded]
-        self._solver = FloorSolver(len(shape.features))
+        of_time = TimeParts(list(map(reads_only_time, shape.keys)), list(map(reads_only_time, shape.features)))
+        self._solver = FloorSolver(of_time)
         self._refinements = 0
         self.rounds = 0
 
@@ -108,7 +112,7 @@ class BarrierSearch:
         for cell in self._cells(self._system.start, ~self._inside(self._before), [], budget):
             side = self._side(cell, self._before)
             for point in self._corners(cell, [scaled(self._clearance(side), -1)]):
-                self._solver.require_inside(side.at(point))
+                self._solver.require(of_start(side.at(point)))
             found = True
         return found
 
@@ -203,16 +207,15 @@ class BarrierSearch:
         sign = self._shape.sign
         line = _line_through(rows, point, number, sign)
         top = None if line.up is None else source.at(point | {number: point[number] + sign * line.up})
+        below = of_goal(source.mode, top, top_is_reached=line.top_is_reached)
         if target is None:
-            return self._solver.require_outside(source.mode, top, strictly=line.top_is_reached)
+            return self._solver.require(below)
         carry = self._carry(target)
         lowest_arrival = target.at(point)
         if carry:
             bottom = None if line.down is None else point | {number: point[number] - sign * line.down}
             lowest_arrival = None if bottom is None else target.at(bottom)
-        return self._solver.require_step(
-            source.at(point), target.at(point), carry, top, lowest_arrival, strictly=line.top_is_reached
-        )
+        return self._solver.require(of_steps(below, source.at(point), target.at(point), carry, lowest_arrival))
 
 
 class _Line(NamedTuple):

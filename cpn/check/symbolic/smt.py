@@ -58,12 +58,15 @@ class Theory:
 class Query:
     """A conjunction that grows. It brings along the lemmas of each abstracted term that it mentions."""
 
-    def __init__(self, theory: Theory, budget: Budget) -> None:
+    def __init__(self, theory: Theory, budget: Budget, *, linear_reals: bool = False) -> None:
+        """With `linear_reals`, it has no whole numbers and no products, and Z3's older simplex is the quicker."""
         self.theory = theory
         self.budget = budget
         # The variables mentioned at each step, with how many lemmas of each the solver has been given.
         self.variables: dict[int, dict[Expr, int]] = defaultdict(dict)
         self._solver = z3.SimpleSolver(ctx=theory.context)
+        if linear_reals:
+            self._solver.set("arith.solver", 2)
         # Many proofs need no lemma, and lemmas that other goals left behind can make them a hundred times slower.
         self._without_lemmas = z3.SimpleSolver(ctx=theory.context) if theory.abstraction.terms else None
         self._last_asked: z3.Solver | None = self._solver  # None is a nonlinear one, made for one question
