@@ -18,7 +18,10 @@ def shorten_the_year(site, period):
 
 
 @pytest.mark.parametrize("site", SITES)
-def test_a_copied_site_gives_its_figures(cli, restore, site):
+def test_a_copied_site_gives_its_figures(cli, restore, site, monkeypatch):
+    if site == "two-tariff":
+        # Release 0.1.0 had a fault: `until` ignored a change of the clocks. The next test covers what mending it did.
+        monkeypatch.setattr("adhec.model.inputs.zone_lines", lambda instants, zone: None)
     restore(f"sites/{site}")
     stored = SITES[site]
     if "period" in stored:
@@ -27,6 +30,17 @@ def test_a_copied_site_gives_its_figures(cli, restore, site):
     assert ended.status == stored["status"], ended.err
     tolerance = tolerance_given("pvlib", "demandlib", "scipy")
     assert changed_figures(stored["json"], ended.json, tolerance) == []
+
+
+def test_counting_real_time_changes_a_bill_only_in_the_months_in_which_the_clocks_change(cli, restore):
+    restore("sites/two-tariff")
+    stored = SITES["two-tariff"]
+    before = stored["json"]["bill"]["months"]
+    today = cli(*stored["arguments"]).json["bill"]["months"]
+    tolerance = tolerance_given("pvlib", "demandlib", "scipy")
+    changed = {month for month in before if changed_figures(before[month], today[month], tolerance)}
+    assert changed <= {"2025-03", "2025-11"}
+    assert today["2025-03"]["total"] != before["2025-03"]["total"]
 
 
 @pytest.mark.parametrize("site", SITES)

@@ -28,7 +28,10 @@ from adhec.model.roles import roles_of
 from adhec.simulation.input_choice import choose_inputs
 from adhec.studies.sweep.added_roles import PricedRoles, has_only_redundant_roles, without_roles
 from adhec.studies.sweep.cases import SweepBase
+from cpn.model.calendar import COMING_SHIFT
+from cpn.model.expr import variables
 from cpn.model.net import Net
+from cpn.model.semantics import Machine
 from dsl.build import Checked, read_net
 from dsl.diagnostics import SourceError
 from energy.time import clock
@@ -45,6 +48,8 @@ _DIGITS = 16
 def fingerprint(base: SweepBase, case: Case, weather_files: Iterable[str]) -> str:
     """Hash a sweep. `case` is `base` as it was opened, and `weather_files` are those that the sweep varies."""
     digest = hashlib.sha256(repr((_FIGURES_SINCE, base.step, base.settings)).encode())
+    if case.net.clocked and _reads_until(case.net):
+        digest.update(b"until counts real time")  # release 0.1.0 ignored a change of the clocks
     net_files = [_net_path(base, case), *case.checked.included]
     own_net_files = {path for path in net_files if path.parent != nets.LIBRARY.resolve()}
     roles_count = not has_only_redundant_roles(case.net, has_tariff=_has_tariff(case))
@@ -57,6 +62,16 @@ def fingerprint(base: SweepBase, case: Case, weather_files: Iterable[str]) -> st
     if _has_tariff(case) and (base.table or _scales_a_demand_charge(case, inputs)):
         digest.update(b"bill")  # 0.1.0 left it out for a table, and scaled a demand charge by the hours
     return digest.hexdigest()[:_DIGITS]
+
+
+def _reads_until(net: Net) -> bool:
+    machine = Machine(net)
+    formulas = [quantity.expr for quantity in net.quantities.values()]
+    formulas += machine.advance.values()
+    formulas += [check.trips for check in machine.checks]
+    for move in machine.moves:
+        formulas += [move.ready, *move.updates.values()]
+    return COMING_SHIFT in variables(formulas)
 
 
 def _net_path(base: SweepBase, case: Case) -> Path:
