@@ -31,6 +31,7 @@ from cpn.check.symbolic.templates import has_value
 from cpn.model.expr import FALSE, TRUE, Expr, Values, all_of, any_of, const, le, substitute, total, variables
 
 _MOST_MODES = 200
+_MOST_FINDINGS_IN_A_ROUND = 4  # of each kind: a new proposal is cheaper than more faults of a poor one
 _FAR = 10**6  # stands in for the end of a linear piece that has none
 
 
@@ -132,19 +133,21 @@ class BarrierSearch:
             target = self._side(cell, self._after)
             sinking = scaled(self._clearance(target), -1)
             loss = combined(sinking, self._clearance(source), self._carry(target))
-            self._learn(cell, source, target, [loss, sinking, self._clearance(source)])
+            self._learn(cell, source, target, [loss, sinking, self._clearance(source), *_leaning(loss, source)])
             found = True
         return found
 
     def _cells(self, conditions: list[Expr], wrong: Expr, also_read: list[Expr], budget: Budget) -> Iterator[Cell]:
-        """A linear piece around one counterexample for each mode that has any."""
+        """A linear piece around each of a few counterexamples, from different modes."""
         if wrong is FALSE:
             return
         query = Query(self._system.theory, budget)
         query.add([*conditions, wrong])
         for expr in (*self._before, *also_read):
             query.mention(expr)
-        while query.possible(refine=False):
+        for _ in range(_MOST_FINDINGS_IN_A_ROUND):
+            if not query.possible(refine=False):
+                return
             cell = Cell(query.values())
             for condition in conditions:
                 cell.form(condition)
@@ -179,12 +182,9 @@ class BarrierSearch:
         if self._refinements < MAX_REFINEMENTS and abstraction.refine(abstraction.behind(moving), corners[0], self._tolerance):
             self._refinements += 1
             return
-        rejected = False
-        for point in corners:
-            if rejected:
-                break
-            rejected = self._demand(cell.rows, point, source, target)
-        if not rejected:
+        distinct = {tuple(point.values()): point for point in corners}
+        rejected = [self._demand(cell.rows, point, source, target) for point in distinct.values()]
+        if not any(rejected):
             self._demand(cell.rows, cell.point, source, target)
 
     def _corners(self, cell: Cell, objectives: list[Form]) -> list[Values]:
@@ -216,6 +216,11 @@ class BarrierSearch:
             bottom = None if line.down is None else point | {number: point[number] - sign * line.down}
             lowest_arrival = None if bottom is None else target.at(bottom)
         return self._solver.require(of_steps(below, source.at(point), target.at(point), carry, lowest_arrival))
+
+
+def _leaning(loss: Form, source: _Side) -> list[Form]:
+    """Objectives for the worst step at each end of each feature, so that a new slope need not be refuted anew."""
+    return [combined(loss, feature, weight) for feature in source.features for weight in (_FAR, -_FAR)]
 
 
 class _Line(NamedTuple):

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from cpn.check.symbolic.cancelling import Canceller
 from cpn.model.expr import FALSE, TRUE, Expr, apply, ite, le, rebuild, walk
 from cpn.model.interval import EVERYTHING, Interval
 from cpn.model.operators import COMPARISONS, operator_named
@@ -22,6 +23,7 @@ class IntervalSimplifier:
     def __init__(self) -> None:
         self._done: dict[Expr, Expr] = {}
         self._bounds: dict[Expr, Interval] = {}
+        self._cancelled = Canceller()
 
     def __call__(self, roots: Iterable[Expr]) -> list[Expr]:
         roots = list(roots)
@@ -66,13 +68,28 @@ class IntervalSimplifier:
                 return first if node.op == "min" else second
             if args[1].high <= args[0].low:
                 return second if node.op == "min" else first
+        if node.op == "min":
+            for first, second in (node.args, node.args[::-1]):
+                if self._is_at_most(first, second):
+                    return first
         if node.op == "mul" and not any(arg.op == "const" for arg in node.args):
             for chosen, factor in (node.args, node.args[::-1]):
                 if _may_be_quotient_by(chosen, factor):
                     return self._multiplied_out(chosen, factor)
+        if node.op in ("add", "sub") and (shorter := self._cancelled(node)) is not node:
+            return self([shorter])[0]
         if node.args and node not in self._bounds:
             self._bounds[node] = _bounds_of(node, args)
         return node
+
+    def _is_at_most(self, smaller: Expr, larger: Expr, depth: int = _MOST_NESTED_CHOICES) -> bool:
+        """Whether their shapes show it: `min(limit, x)` is at most x, and an x that is not negative at most 2 × x."""
+        if smaller is larger:
+            return True
+        if larger.op == "mul" and smaller in larger.args and self.bounds(smaller).low >= 0:
+            factor = larger.args[1] if larger.args[0] is smaller else larger.args[0]
+            return bool(self.bounds(factor).low >= 1)
+        return smaller.op == "min" and depth > 0 and any(self._is_at_most(arg, larger, depth - 1) for arg in smaller.args)
 
     def _multiplied_out(self, chosen: Expr, factor: Expr) -> Expr:
         """`min(limit, need / cop) * cop` with the factor taken into each branch, where it cancels the division.

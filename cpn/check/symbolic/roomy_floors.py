@@ -48,6 +48,7 @@ class RoomyFloors:
     def __init__(self, of_time: TimeParts) -> None:
         self._of_time = of_time
         self._misses = 0
+        self._last_found: Floors = {}
 
     def find(self, demands: list[Demand], last: Floors, budget: Budget) -> Floors | None:
         """Floors for every mode that a demand names, starting from the `last` proposal. None if it finds none."""
@@ -60,23 +61,16 @@ class RoomyFloors:
         rows = _rows_of(demands, unknowns)
         shares, costs = self._parts(unknowns, rows)
 
-        solution = np.array([to_float(last[mode][position]) if mode in last else 0.0 for mode, position in unknowns])
-        chosen: list[int] = []
-        for _ in range(_MOST_PROGRAMS):
-            budget.check()
-            excess = rows.matrix @ solution - rows.limits
-            closest = [min(options, key=excess.__getitem__) for options in rows.of_demands]
-            parts = None if closest == chosen else _roomiest(rows.matrix[closest] @ shares, rows.limits[closest], costs)
-            if parts is None:
-                break
-            chosen = closest
-            solution = shares @ parts
-
-        rounded = [Fraction(f"{number:.{_DIGITS}g}") for number in solution]
-        floors = {mode: rounded[index * count : (index + 1) * count] for index, mode in enumerate(modes)}
-        is_found = all(demand.is_met_by(floors) for demand in demands)
-        self._misses = 0 if is_found else self._misses + 1
-        return floors if is_found else None
+        for start in (last, self._last_found, {}):
+            first = np.array([to_float(start[mode][position]) if mode in start else 0.0 for mode, position in unknowns])
+            rounded = [Fraction(f"{number:.{_DIGITS}g}") for number in _improved(first, rows, shares, costs, budget)]
+            floors = {mode: rounded[index * count : (index + 1) * count] for index, mode in enumerate(modes)}
+            if all(demand.is_met_by(floors) for demand in demands):
+                self._misses = 0
+                self._last_found = floors
+                return floors
+        self._misses += 1
+        return None
 
     def _parts(self, unknowns: list[Unknown], rows: _Rows) -> tuple[np.ndarray, np.ndarray]:
         """The matrix that gives the unknowns from their parts, and the cost of each part's size."""
@@ -119,6 +113,21 @@ def _rows_of(demands: list[Demand], unknowns: list[Unknown]) -> _Rows:
             if key is not None:
                 matrix[line, column_of[key]] = to_float(factor)
     return _Rows(matrix, np.array([-to_float(form.get(None, Fraction(0))) for form in forms]), of_demands)
+
+
+def _improved(unknowns: np.ndarray, rows: _Rows, shares: np.ndarray, costs: np.ndarray, budget: Budget) -> np.ndarray:
+    """Choose each demand's closest alternative and solve for those, until the choice stays the same."""
+    chosen: list[int] = []
+    for _ in range(_MOST_PROGRAMS):
+        budget.check()
+        excess = rows.matrix @ unknowns - rows.limits
+        closest = [min(options, key=excess.__getitem__) for options in rows.of_demands]
+        parts = None if closest == chosen else _roomiest(rows.matrix[closest] @ shares, rows.limits[closest], costs)
+        if parts is None:
+            break
+        chosen = closest
+        unknowns = shares @ parts
+    return unknowns
 
 
 def _roomiest(matrix: np.ndarray, limits: np.ndarray, costs: np.ndarray) -> np.ndarray | None:

@@ -55,6 +55,13 @@ class Theory:
         return self._terms.term(root, frame)
 
 
+def _new_solver(theory: Theory) -> z3.Solver:
+    solver = z3.SimpleSolver(ctx=theory.context)
+    import os
+    if not os.environ.get("NORE"): solver.set("relevancy", 0)  # tracking it costs more than it saves on the formulas of a step
+    return solver
+
+
 class Query:
     """A conjunction that grows. It brings along the lemmas of each abstracted term that it mentions."""
 
@@ -64,11 +71,11 @@ class Query:
         self.budget = budget
         # The variables mentioned at each step, with how many lemmas of each the solver has been given.
         self.variables: dict[int, dict[Expr, int]] = defaultdict(dict)
-        self._solver = z3.SimpleSolver(ctx=theory.context)
+        self._solver = _new_solver(theory)
         if linear_reals:
             self._solver.set("arith.solver", 2)
         # Many proofs need no lemma, and lemmas that other goals left behind can make them a hundred times slower.
-        self._without_lemmas = z3.SimpleSolver(ctx=theory.context) if theory.abstraction.terms else None
+        self._without_lemmas = _new_solver(theory) if theory.abstraction.terms else None
         self._last_asked: z3.Solver | None = self._solver  # None is a nonlinear one, made for one question
         self._seen: dict[int, set[Expr]] = defaultdict(set)
         self._model: Any = None
@@ -127,7 +134,7 @@ class Query:
             return False
         if self._answers <= 1 or self._last_asked is None:
             return True
-        solver = z3.SimpleSolver(ctx=self.theory.context)
+        solver = _new_solver(self.theory)
         solver.add(self._last_asked.assertions())
         return not self._solve_in_time(solver, self._assumed)
 

@@ -136,6 +136,7 @@ class TransitionSystem:
         self._conserved = self._conserved_sums()
         self._most_tokens = _most_tokens(self._conserved)
         self.rules = [self._firing_rule(move) for move in self._machine.moves]
+        self._most_tokens |= dict.fromkeys(self._never_marked(), 0)
 
         self.theory.abstraction.samples = likely_states(question, self._machine, self.free)
         structural = self._structural_invariants()
@@ -228,6 +229,17 @@ class TransitionSystem:
             # A wait that is any formula but a constant might be 0, so nothing is concluded from it.
             once_per_step=any(limit is not None and limit.op == "const" and limit.data >= 1 for limit in limits),
         )
+
+    def _never_marked(self) -> list[Expr]:
+        """The places that no token can get to, as when the params switch a part of a module off."""
+        empty = dict.fromkeys(place.expr for place in self.net.places if self.initial[place.expr] is ZERO)
+        waiting = [move.transition for move, rule in zip(self._machine.moves, self.rules, strict=True) if rule.enabled is not FALSE]
+        while may_fire := [transition for transition in waiting if empty.keys().isdisjoint(transition.takes)]:
+            waiting = [transition for transition in waiting if not empty.keys().isdisjoint(transition.takes)]
+            for transition in may_fire:
+                for place in transition.gives:
+                    empty.pop(place, None)
+        return list(empty)
 
     def _conserved_sums(self) -> list[_ConservedSum]:
         places = [place.expr for place in self.net.places]
