@@ -16,6 +16,8 @@ from cpn.check.symbolic.smt import Query, Theory
 from cpn.model.expr import FALSE, TRUE, ZERO, Expr, any_of, le, lt, var
 from cpn.model.sort import Sort
 
+_SHARE_FOR_Z3 = 1 / 20  # of the time left. Where it needs longer there are seldom any, and other shapes come first
+
 
 class FloorSolver:
     """Collects demands. `floors` is the last proposal."""
@@ -38,7 +40,7 @@ class FloorSolver:
         """False if no floors meet the demands."""
         floors = self._roomy.find(self._demands, self.floors, budget) if self._demands else {}
         if floors is None:
-            floors = self._exact_floors(budget)
+            floors = self._exact_floors(budget.part(budget.left * _SHARE_FOR_Z3))
         self.floors = floors or {}
         return floors is not None
 

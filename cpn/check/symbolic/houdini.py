@@ -1,7 +1,7 @@
 """Finds invariants by the Houdini algorithm: guess many, and drop each that a step breaks until the rest are inductive.
 
 Flanagan and Leino (2001), "Houdini, an annotation assistant for ESC/Java". Our guesses are the stores' bounds, the
-first values, and the net's own properties.
+first values, the places that only faults fill, and the net's own properties.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from cpn.check.symbolic.conditions import conjuncts, same, store_bounds
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.smt import Query
 from cpn.check.symbolic.transition_system import TransitionSystem
-from cpn.model.expr import ONE, ZERO, Expr, all_of, le, variables
+from cpn.model.expr import ONE, ZERO, Expr, all_of, any_of, le, variables
 from cpn.model.net import Net
 from cpn.model.sort import Sort
 
@@ -34,7 +34,7 @@ def _guesses(system: TransitionSystem) -> list[Expr]:
     """Likely invariants, in linear form. One that reads an input is left out."""
     net = system.net
     guesses = [*store_bounds(net), *_one_sided_guesses(net), *_first_step_guesses(system), *_claimed(net)]
-    linear = system.theory.linear(system.with_params(guesses))
+    linear = system.theory.linear([*system.with_params(guesses), *_fault_guesses(system)])
     return [guess for guess in linear if all(variable in system.next for variable in variables([guess]))]
 
 
@@ -63,6 +63,17 @@ def _owner_sets_a_value(system: TransitionSystem, clock: Expr) -> bool:
         if rule.once_per_step and clock in rule.reads and clock in rule.updates:
             return any(target.kind == "value" for target in rule.updates)
     return False
+
+
+def _fault_guesses(system: TransitionSystem) -> list[Expr]:
+    """That a place stays empty unless a fault may occur that the transitions into it read."""
+    faults: dict[Expr, dict[Expr, None]] = defaultdict(dict)
+    for rule in system.rules:
+        read = [variable for variable in variables([rule.enabled]) if variable in system.faults.variables]
+        for place, gain in rule.changes.items():
+            if gain > 0:
+                faults[place] |= dict.fromkeys(read)
+    return [le(place, ZERO) | any_of(read) for place, read in faults.items() if read]
 
 
 def _claimed(net: Net) -> list[Expr]:

@@ -59,6 +59,8 @@ class IntervalSimplifier:
         return self._bounds.get(simplified, EVERYTHING)
 
     def _simplified(self, node: Expr) -> Expr:
+        if node.op == "div" and node.args[1].op == "const" and node.args[1].data != 0:
+            return self([node.args[0] * (1 / node.args[1].data)])[0]
         args = [self.bounds(arg) for arg in node.args]
         if node.sort is Sort.BOOL:
             return self._through_choices(_decided(node, args))

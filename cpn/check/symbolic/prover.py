@@ -41,6 +41,8 @@ _SHORTEST_ROUND_SECONDS = 0.05  # with every method spent, it only waits for the
 # In slices.
 _QUICK_TRY = 1.5
 _LONG_TRY = 6
+_JOINT_TRY = 4
+_BARRIER_TRY = 10
 _TRY_FOR_ADVICE = 0.5
 
 # Between templates the goal is tried again: often, but for a small share of the time.
@@ -101,16 +103,17 @@ class Prover:
 
     def _run_round(self) -> None:
         queue = self._queue
-        cheap_families: list[TemplateFamily] = [
+        families: list[TemplateFamily] = [
             TemplateChooser.deadline_clocks,
             TemplateChooser.markings_with_flags,
             TemplateChooser.per_block,
             TemplateChooser.read_by_goal,
         ]
-        simplest: Method = partial(self._by_mode_bounds, TemplateChooser.stores_and_markings)
-        cheap: list[Method] = [partial(self._by_mode_bounds, family) for family in cheap_families]
+        simplest: Method = partial(self._by_mode_bounds, TemplateChooser.stores_and_markings, of_time=False)
+        cheap: list[Method] = [partial(self._by_mode_bounds, family, of_time=False) for family in families]
+        # Where the time of day matters, a barrier is mostly found sooner than these.
+        of_time: list[Method] = [partial(self._by_mode_bounds, family, of_time=True) for family in families]
         dear: list[Method] = [
-            self._by_barriers,
             partial(self._by_mode_bounds_in_parts, TemplateChooser.step_by_step),
             self._by_k_induction,
             partial(self._by_mode_bounds_in_parts, TemplateChooser.whole_cone),
@@ -123,10 +126,10 @@ class Prover:
         self._try_on(queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
         self._try_on(queue.open_properties(), simplest, slices=1)
         self._by_joint_induction()
-        for method in (*cheap, *dear):
+        for method in (*cheap, self._by_barriers, *of_time, *dear):
             self._try_on(queue.open_properties(), method, slices=1)
         if self._round == 1 or not queue.open_properties():
-            for method in (self._by_invariants, simplest, *cheap, self._by_k_induction):
+            for method in (self._by_invariants, simplest, *cheap, *of_time, self._by_k_induction):
                 self._try_on(queue.open_advice(), method, slices=_TRY_FOR_ADVICE)
 
     @property
@@ -190,15 +193,15 @@ class Prover:
             return
         helping = [goal for goal, claim in claims if goal in self._proved and claim and not claim.origin.in_library]
         with suppress(OutOfTime):
-            for goal in jointly_inductive(self._invariants, open_goals, helping, self._budget.part(self._slice / 2)):
+            for goal in jointly_inductive(self._invariants, open_goals, helping, self._budget.part(_JOINT_TRY * self._slice)):
                 self._post_proof(goal, "induction", by_invariants=False)
             self._invariants_at_joint_induction = self._invariants.count
 
-    def _by_mode_bounds(self, family: TemplateFamily, goal: int, budget: Budget) -> None:
+    def _by_mode_bounds(self, family: TemplateFamily, goal: int, budget: Budget, *, of_time: bool) -> None:
         """Each template in the smallest part of the plant that has its variables; and then in the whole."""
         whole = self._parts.whole
         self._by_invariants(goal, budget)
-        templates = list(family(whole.templates, goal, budget))
+        templates = [template for template in family(whole.templates, goal, budget) if template.reads_time == of_time]
         searches = [(self._parts.around_variables(template.variables), template) for template in templates]
         self._search(goal, whole, searches)
         if self._round > 1:
@@ -213,16 +216,16 @@ class Prover:
     def _by_barriers(self, goal: int, budget: Budget) -> None:
         for view in self._parts.around_goal(goal):
             shapes = barrier_shapes(*view, goal, self._while_open(goal, self._slice))
-            self._search(goal, view, [(view, shape) for shape in shapes])
+            self._search(goal, view, [(view, shape) for shape in shapes], _BARRIER_TRY)
 
-    def _search(self, goal: int, of_goal: View, searches: Sequence[tuple[View, Form]]) -> None:
+    def _search(self, goal: int, of_goal: View, searches: Sequence[tuple[View, Form]], slices: float = 1) -> None:
         """Each search has a slice of its own, since what it proves is kept for all goals."""
         while_open = self._while_open(goal, self._budget.left)
         next_try = time.monotonic()
         for view, form in searches:
             while_open.check()
             with suppress(OutOfTime):
-                found = self._searches.advance(view.invariants, form, self._round, self._slice, while_open)
+                found = self._searches.advance(view.invariants, form, self._round, slices * self._slice, while_open)
                 began = time.monotonic()
                 if found and began >= next_try:
                     self._by_invariants(goal, while_open.part(self._slice), of_goal)

@@ -2,7 +2,7 @@
 
 A `Theory` first makes expressions piecewise linear, in three passes: `ieee`, `intervals` and `linearization`.
 A `Query` then gathers conditions, and refines the linearization while Z3's models get products or curves wrong.
-If that does not soon end, real nonlinear arithmetic gets a try (nlsat: Jovanović and de Moura, 2012).
+Real nonlinear arithmetic gets a try too (nlsat: Jovanović and de Moura, 2012).
 Only Z3's "unsat" is ever believed. A model may rest on a loose lemma, so it is replayed before it counts.
 """
 
@@ -27,7 +27,8 @@ from cpn.model.sort import Sort
 _MAX_REFINEMENTS = 12  # rounds, in one question
 _SHARE_WITHOUT_LEMMAS = 1 / 2  # of the time left
 _SHARE_FOR_TRUE_PRODUCTS = 1 / 8
-_REFINEMENTS_BEFORE_TRUE_PRODUCTS = 2
+_MOST_TRUE_PRODUCTS = 12
+_FIRST_SECONDS_FOR_TRUE_PRODUCTS = 0.5
 _NONLINEAR_TACTICS = ("simplify", "propagate-values", "solve-eqs", "elim-term-ite", "qfnra-nlsat")
 _DIGITS_OF_A_ROOT = 20
 _MAX_SECONDS = 1e6  # Z3 takes its timeout as 32 bits of milliseconds
@@ -44,6 +45,7 @@ class Theory:
         self.intervals = IntervalSimplifier()
         self.abstraction = Abstraction(self.intervals.bounds)
         self.over_the_reals = NonFiniteEncoder(self.abstraction.fresh, self.intervals)
+        self.true_products_are_quick = True  # so far; while they are, they are tried before any lemma is added
         self._terms = Z3Terms(self.context)
 
     def linear(self, exprs: Iterable[Expr]) -> list[Expr]:
@@ -81,7 +83,6 @@ class Query:
         self._model: Any = None
         self._assumed: list[Term] = []
         self._answers = 0
-        self._true_products_help = True
 
     def mention(self, expr: Expr, frame: int = 0) -> Term:
         """Its term. From now on, models give values to its variables, and their lemmas are in force."""
@@ -120,13 +121,13 @@ class Query:
             if not self._solve_in_time(self._solver, self._assumed):
                 return False
             self._model = self._solver.model()
-            if not (refine and self._refine()):
-                break
-            if refinements == _REFINEMENTS_BEFORE_TRUE_PRODUCTS:
-                answer = self._possible_with_true_products()
-                if answer is not None:
+            if refine and refinements == 0 and self.theory.true_products_are_quick:
+                seconds = min(_FIRST_SECONDS_FOR_TRUE_PRODUCTS, self.budget.left / 2)
+                if (answer := self._possible_with_true_products(seconds)) is not None:
                     return answer
-        return True
+            if not (refine and self._refine()):
+                return True
+        return self._possible_with_true_products(self.budget.left * _SHARE_FOR_TRUE_PRODUCTS) is not False
 
     def impossible(self, *assumed: At) -> bool:
         """The last word on a proof: asked of a new solver that has learnt nothing."""
@@ -189,10 +190,10 @@ class Query:
             added |= abstraction.refine(used, self.values(frame))
         return added
 
-    def _possible_with_true_products(self) -> bool | None:
+    def _possible_with_true_products(self, seconds: float) -> bool | None:
         """If the last model has a product wrong, nlsat gets a short try. None if it has no answer, or none is asked."""
         products = self._products()
-        if not self._true_products_help or all(self._is_right(product, frame) for product, frame in products):
+        if len(products) > _MOST_TRUE_PRODUCTS or all(self._is_right(product, frame) for product, frame in products):
             return None
         theory = self.theory
         solver = z3.Then(*_NONLINEAR_TACTICS, ctx=theory.context).solver()
@@ -201,8 +202,8 @@ class Query:
             result, first, second = (theory.term(expr, frame) for expr in (product.result, *product.args))
             solver.add(result == first * second)
         curves = self._add_all_but_tangent_planes(solver)
-        answer = self._solve(solver, [], self.budget.left * _SHARE_FOR_TRUE_PRODUCTS)
-        self._true_products_help = answer is not None
+        answer = self._solve(solver, [], seconds)
+        theory.true_products_are_quick = answer is not None
         if answer and curves:
             return None  # their lemmas may yet be made exact enough
         if answer:

@@ -46,6 +46,10 @@ class Template:
     timers: tuple[Timer, ...] = ()
 
     @property
+    def reads_time(self) -> bool:
+        return any(variable.kind == "time" for variable in self.variables)
+
+    @property
     def variables(self) -> list[Expr]:
         return variables([*self.keys, *self.sums, *(timer.variable for timer in self.timers)])
 
