@@ -17,6 +17,7 @@ from adhec.model.case import Case
 from adhec.render.json.encoding import JsonObject
 from adhec.simulation.channels import channels
 from adhec.simulation.runner import prepare
+from cpn.check.witness import FIRST_DAY
 from cpn.engines.program import Schedule
 from cpn.engines.simulator import Halt
 from cpn.engines.token_game import GeneratedGame
@@ -27,6 +28,7 @@ from cpn.model.sort import Sort
 from energy.errors import DataError
 
 MOST_STEPS = 2_000_000
+_LAST_DAY = 1_000_000
 _FIRINGS_IN_LOG = 12
 _MOST_NAMES_OF_HALT = 4
 
@@ -47,6 +49,7 @@ class Moves(BaseModel):
     firings: list[int] = []  # transitions by their index
     holds: list[Hold] = []
     time_of_day: Annotated[int, Field(ge=0, lt=MS_PER_DAY)] = 0  # ms, at the start
+    day: Annotated[int, Field(ge=0, lt=_LAST_DAY)] = FIRST_DAY  # since 1970
 
 
 class Firing(NamedTuple):
@@ -188,7 +191,7 @@ def _fits_sort(value: float, sort: Sort) -> bool:
 
 def _schedule_of(moves: Moves) -> Schedule:
     ends = np.cumsum([hold.steps for hold in moves.holds])
-    rows = np.array([[*hold.inputs, moves.time_of_day] for hold in moves.holds], float)
+    rows = np.array([[*hold.inputs, moves.day * MS_PER_DAY + moves.time_of_day] for hold in moves.holds], float)
     return Schedule(ends, columns=rows.T.copy())
 
 

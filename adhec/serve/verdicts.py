@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from adhec.render.json.encoding import JsonObject
-from cpn.check.witness import HeldInputs
+from cpn.check.witness import FIRST_DAY, HeldInputs
 from cpn.model.verdict import Verdict
 
 
@@ -19,6 +19,7 @@ class WitnessMoves:
     holds: list[HeldInputs]  # of a clocked net
     firings: list[int]  # of an untimed net: transitions by their index
     time_of_day: int  # ms, at the start
+    day: int = FIRST_DAY  # since 1970
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ def _verdict_json(shown: ShownVerdict) -> JsonObject:
             "holds": [{"steps": hold.steps, "inputs": hold.values} for hold in shown.moves.holds],
             "firings": shown.moves.firings,
             "time_of_day": shown.moves.time_of_day,
+            "day": shown.moves.day,
         }
     return entry
 
@@ -65,5 +67,5 @@ def _verdict_from_json(entry: JsonObject) -> ShownVerdict:
     moves = None
     if "moves" in entry:
         holds = [HeldInputs(hold["steps"], hold["inputs"]) for hold in entry["moves"]["holds"]]
-        moves = WitnessMoves(holds, entry["moves"]["firings"], entry["moves"]["time_of_day"])
+        moves = WitnessMoves(holds, entry["moves"]["firings"], entry["moves"]["time_of_day"], entry["moves"]["day"])
     return ShownVerdict(entry["name"], Verdict(entry["verdict"]), entry["method"], entry.get("story"), moves)

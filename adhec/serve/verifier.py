@@ -48,7 +48,7 @@ def _moves_of(witness: Witness, net: Net) -> WitnessMoves:
     if not net.clocked:  # a clocked net's firings follow from its inputs
         index_of = {transition.name: index for index, transition in enumerate(net.transitions)}
         firings = [index_of[name] for name in witness.firings]
-    return WitnessMoves(witness.rows, firings, witness.time_of_day)
+    return WitnessMoves(witness.rows, firings, witness.time_of_day, witness.day)
 
 
 def main() -> None:

@@ -9,10 +9,7 @@ import numpy as np
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
 from cpn.check.witness import Witness
-from energy.time import clock
 from energy.time.series import Series
-
-FIRST_DAY = 20_089 * clock.DAY  # 1 January 2025, on which every witness starts
 
 
 class TimedRows(NamedTuple):
@@ -30,7 +27,7 @@ def timed_rows(case: Case, witness: Witness) -> TimedRows:
     ends = np.cumsum([held.steps for held in witness.rows])
     first_steps = np.unique(np.clip([0, *ends[:-1], witness.steps - 2, witness.steps - 1], 0, None))
     held_values = np.array([held.values for held in witness.rows]).reshape(len(ends), -1)
-    instants = FIRST_DAY + witness.time_of_day + first_steps * case.binding.step_ms
+    instants = witness.start + first_steps * case.binding.step_ms
     return TimedRows(instants, held_values[ends.searchsorted(first_steps, "right")])
 
 

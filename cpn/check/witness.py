@@ -5,6 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cpn.model.net import MS_PER_DAY
+
+FIRST_DAY = 20_089
+"""1 January 2025, in days since 1970. A witness starts on it, unless the net reads the calendar."""
+
 
 class HeldInputs(NamedTuple):
     """A stretch of a clocked run in which the inputs do not change."""
@@ -34,3 +39,10 @@ class Witness:
     # Of a clocked run, these name what stopped the engine: transitions that fire without end, or what is not finite.
     firings: list[str] = field(default_factory=list)
     shortest: bool = False  # it is known that no shorter run reaches the goal
+    day: int = FIRST_DAY  # on which it starts
+    is_dated: bool = False  # the net reads the calendar, so that the day matters
+
+    @property
+    def start(self) -> int:
+        """In ms since 1970, on a clock that never changes."""
+        return self.day * MS_PER_DAY + self.time_of_day

@@ -11,10 +11,11 @@ from adhec.studies.deciding_quantities import DecidingQuantities
 from cpn.check.witness import Moment, Witness
 from cpn.model.net import Net, Quantity, Variable
 from cpn.model.sort import Sort
-from energy.time.clock import DAY, MINUTE, show_time
+from energy.time.clock import DAY, MINUTE, show_time, to_datetime
 
 Item = TypeVar("Item")
 
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MOST_COLUMNS = 7  # in the first block, of inputs and changing values
 _MOST_SUBJECT_COLUMNS = 4  # on top of those, for what the property names
 _FURTHER_BLOCK_WIDTH = 96  # characters, without the step and the time
@@ -188,12 +189,15 @@ def _places_cut_off(places: list[Quantity], witness: Witness) -> list[Quantity]:
 
 
 def _clock_time(case: Case, witness: Witness, step: int) -> str:
-    """The time of day, with seconds if the step needs them, and with the day if the run passes midnight."""
+    """The time of day, with seconds if the step needs them, and with the day if it matters."""
     step_ms = case.binding.step_ms
     instant = witness.time_of_day + step * step_ms
     time = show_time(instant, None)[len("1970-01-01 ") :]
     if len(time) == len("00:00") and step_ms % MINUTE:
         time += ":00"
+    if witness.is_dated:
+        day = to_datetime(witness.start + step * step_ms, None)
+        return f"{_WEEKDAYS[day.weekday()]} {day.date().isoformat()} {time}"
     last_instant = witness.time_of_day + (witness.steps - 1) * step_ms
     return f"day {instant // DAY + 1} {time}" if last_instant >= DAY else time
 

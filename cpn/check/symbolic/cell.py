@@ -8,9 +8,10 @@ That only proposes bounds: Z3 checks every invariant afterwards.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from cpn.check.symbolic.linear_forms import Form, Row, combined, constant_form, scaled
 from cpn.model.expr import Expr, Values, function_of, walk
@@ -18,15 +19,20 @@ from cpn.model.operators import rule_for
 from cpn.model.sort import Sort
 
 _LINEAR = ("var", "const", "add", "sub", "neg", "mul")
+_INEQUALITIES = ("lt", "le")
+_ONE = Fraction(1)
+
+_ROWS_OF_LINEAR: WeakKeyDictionary[Expr, dict[bool, Row] | None] = WeakKeyDictionary()
 
 
 class Cell:
     """The cell around `point`. Its `rows` grow with each expression that is asked for. `fixed` variables never vary."""
 
-    def __init__(self, point: Values, fixed: Iterable[Expr] = ()) -> None:
+    def __init__(self, point: Values, fixed: Collection[Expr] = ()) -> None:
         self.point = point
         self.rows: list[Row] = []
         self._values = dict(point)
+        self._fixed = point.keys() & set(fixed)
         self._forms = {variable: constant_form(point[variable]) for variable in fixed if variable in point}
 
     @property
@@ -55,6 +61,8 @@ class Cell:
             if node in self._forms:
                 stack.pop()
                 continue
+            if node.op in _INEQUALITIES and self._keep_if_linear(node):
+                continue
             deciding = self._deciding(node)
             pending = [arg for arg in deciding if arg not in self._forms]
             if pending:
@@ -63,6 +71,23 @@ class Cell:
                 rule = rule_for(node.op, _RULES, "the search for a linear piece")
                 self._forms[node] = rule(self, node, *(self._forms[arg] for arg in deciding))
         return self._forms[root]
+
+    def _keep_if_linear(self, inequality: Expr) -> bool:
+        """A short cut for one whose row is the same in every cell, as most are. False if it is not such a one."""
+        if inequality not in _ROWS_OF_LINEAR:
+            _ROWS_OF_LINEAR[inequality] = _rows_if_linear(inequality)
+        rows = _ROWS_OF_LINEAR[inequality]
+        if rows is None:
+            return False
+        row = rows[self._values[inequality]]
+        varying = [key for key in row.form if key is not None and key not in self._fixed]
+        if varying and not self._fixed.isdisjoint(row.form):
+            return False
+        if varying:
+            self.rows.append(row)
+            self._forms |= {variable: {variable: _ONE} for variable in varying}
+        self._forms[inequality] = {}
+        return True
 
     def hold(self, root: Expr) -> None:
         """Narrow the cell to where a truth or a number keeps its value."""
@@ -111,14 +136,8 @@ class Cell:
 
     def _keep_order(self, smaller: Form, larger: Form, strict: bool = False) -> None:
         form = combined(smaller, larger, -1)
-        if all(key is None for key in form):
-            return
-        if all(key is None or key.sort is Sort.INT for key in form):  # then the limit moves in to one that is reached
-            form = _in_whole_numbers(form)
-            limit = -form.get(None, Fraction(0))
-            form[None] = Fraction(1 - math.ceil(limit) if strict else -math.floor(limit))
-            strict = False
-        self.rows.append(Row(form, strict))
+        if any(key is not None for key in form):
+            self.rows.append(_row(form, strict))
 
     # The rules: each takes a node and the forms of its deciding arguments. A condition's form is empty.
 
@@ -207,6 +226,25 @@ _RULES: dict[str, Callable[..., Form]] = {
 }
 
 
+def _row(form: Form, strict: bool) -> Row:
+    """`form` ≤ 0 or < 0. If it has only whole numbers, the limit moves in to one that is reached."""
+    if not all(key is None or key.sort is Sort.INT for key in form):
+        return Row(form, strict)
+    form = _in_whole_numbers(form)
+    limit = -form.get(None, Fraction(0))
+    form[None] = Fraction(1 - math.ceil(limit) if strict else -math.floor(limit))
+    return Row(form)
+
+
+def _rows_if_linear(inequality: Expr) -> dict[bool, Row] | None:
+    """Its row where it is true, and where it is false."""
+    form = linear_form(inequality.args[0] - inequality.args[1])
+    if form is None or all(key is None for key in form):
+        return None
+    strict = inequality.op == "lt"
+    return {True: _row(form, strict), False: _row(scaled(form, -1), not strict)}
+
+
 def _in_whole_numbers(form: Form) -> Form:
     """The positive multiple whose coefficients are whole, and as small as can be."""
     coefficients = [number for key, number in form.items() if key is not None]
@@ -216,7 +254,7 @@ def _in_whole_numbers(form: Form) -> Form:
 
 def linear_form(expr: Expr) -> Form | None:
     """The form of a number that is linear everywhere, and None for anything else."""
-    nodes = walk([expr])
+    nodes = walk([expr], lambda node: not _is_linear(node))
     if not all(map(_is_linear, nodes)):
         return None
     origin = {node: Fraction(0) for node in nodes if node.op == "var"}

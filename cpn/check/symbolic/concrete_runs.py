@@ -16,12 +16,13 @@ import numpy as np
 
 from cpn.check.question import Question
 from cpn.check.symbolic.input_rows import Rows, Vector, first_steps
-from cpn.check.witness import HeldInputs, Moment, Witness
+from cpn.check.symbolic.proof_time import calendar_read_by
+from cpn.check.witness import FIRST_DAY, HeldInputs, Moment, Witness
 from cpn.engines.program import EVENT_CAPACITY, Schedule
 from cpn.engines.simulator import Outcome, Simulator
 from cpn.model.arithmetic import to_float
-from cpn.model.expr import Expr, walk
-from cpn.model.net import MS_PER_DAY
+from cpn.model.expr import Expr, variables, walk
+from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
 from cpn.model.semantics import Machine, Reading
 from cpn.model.sort import Sort
 from cpn.model.tolerance import tolerant
@@ -36,7 +37,7 @@ class RunEnd:
 
     work: np.ndarray  # the engine's array
     step: int
-    start_time: int  # the time of day at step 0, in ms
+    start_time: int  # of step 0, in ms since the start of a witness's `FIRST_DAY`
     parent: RunEnd | None = None
     last_rows: Rows | None = None  # the inputs since `parent`
     faults: frozenset[str] = frozenset()  # those that have occurred
@@ -86,7 +87,10 @@ class Runner:
         self._fault_positions = {declared.name: index for index, declared in enumerate(net.inputs) if declared.is_fault}
 
         machine = Machine(net, reading)
+        self._clocks = machine.clocks
         self._goals = question.single_state_goals(machine)
+        self.reads_calendar = bool(calendar_read_by(machine.formulas))
+        self._reads_time_of_day = TIME_OF_DAY in variables(machine.formulas)
         self._shown = [quantity for quantity in net.quantities.values() if not quantity.expr.static]
         series = [quantity.expr for quantity in self._shown]
         watches = [goal.watch for goal in self._goals if goal.watch]
@@ -106,13 +110,34 @@ class Runner:
         self._settles_goals = [index for index, goal in numbered if goal.kind == "settles"]
         self._not_finite_slots = [program.watches[~condition] for condition in machine.finite.values()]
 
-    def start(self, time_of_day: int = 0) -> RunEnd:
+    def start(self, time: int = 0) -> RunEnd:
         """A run of no steps, which begins at this time or the last one before it on the grid of the step."""
-        return RunEnd(self._work_at_start, 0, time_of_day // self.tick_ms * self.tick_ms % MS_PER_DAY)
+        on_grid = time // self.tick_ms * self.tick_ms
+        return RunEnd(self._work_at_start, 0, on_grid if self.reads_calendar else on_grid % MS_PER_DAY)
+
+    def time_of(self, end: RunEnd) -> int:
+        return end.start_time + end.step * self.step_ms
+
+    def time_that_matters(self, end: RunEnd) -> int:
+        """The time at the end of a run, as far as the net can tell it from others."""
+        if self.reads_calendar:
+            return self.time_of(end)
+        return self.time_of_day(end) if self._reads_time_of_day else 0
+
+    def slots_of_long_clocks(self, steps: int) -> list[int]:
+        """Where the engine keeps the clocks that can count further than this."""
+        value = self.question.binding.value
+        long = [clock for clock in self._clocks if clock.limit is None or value(clock.limit) > steps]
+        return [self.program.state[clock.var] for clock in long]
+
+    def read_by(self, goal: int) -> list[Expr]:
+        """The variables in the condition of a goal."""
+        watch = self._goals[goal].watch
+        return variables([watch] if watch else [])
 
     def time_of_day(self, end: RunEnd) -> int:
         """The milliseconds since midnight at the end of a run."""
-        return (end.start_time + end.step * self.step_ms) % MS_PER_DAY
+        return self.time_of(end) % MS_PER_DAY
 
     def fitted(self, values: list[float]) -> Vector:
         """The nearest inputs that are in range, and whole where they must be."""
@@ -171,11 +196,11 @@ class Runner:
             kept.append((count, tuple(values)))
         return kept, occurred
 
-    def replay(self, goal: int, time_of_day: int, rows: Rows, proceed: Callable[[int], bool]) -> Witness | None:
+    def replay(self, goal: int, start_time: int, rows: Rows, proceed: Callable[[int], bool]) -> Witness | None:
         """Simulate the whole run. None unless it reaches the goal first in its last step, within the assumptions."""
         net = self.question.net
         rows, _ = self.within_fault_scope(frozenset(), rows)
-        schedule = self._schedule(self.start(time_of_day), rows)
+        schedule = self._schedule(self.start(start_time), rows)
         last_step = schedule.steps - 1
         recorder = _MomentRecorder(
             schedule, [quantity.name for quantity in self._shown], [transition.name for transition in net.transitions]
@@ -191,7 +216,9 @@ class Runner:
             moments.append(Moment(last_step, [], self._values_at_halt(outcome, rows[-1][1])))
         return Witness(
             steps=schedule.steps,
-            time_of_day=time_of_day,
+            time_of_day=start_time % MS_PER_DAY,
+            day=FIRST_DAY + start_time // MS_PER_DAY,
+            is_dated=self.reads_calendar,
             rows=[HeldInputs(count, list(vector)) for count, vector in rows],
             moments=moments,
             after={store.name: outcome.final(store.expr) for store in net.stores},
@@ -213,7 +240,7 @@ class Runner:
 
     def _schedule(self, origin: RunEnd, rows: Rows) -> Schedule:
         ends = np.cumsum([count for count, _ in rows], dtype=np.int64) + origin.step
-        columns = np.array([(*vector, origin.start_time) for _, vector in rows], dtype=float).T.copy()
+        columns = np.array([(*vector, FIRST_DAY * MS_PER_DAY + origin.start_time) for _, vector in rows], dtype=float).T.copy()
         return Schedule(ends, columns)
 
     def _run_engine(self, origin: RunEnd, schedule: Schedule, stop: int) -> _EngineRun:

@@ -24,7 +24,8 @@ def combined(first: Form, second: Form, times: Fraction | int = 1) -> Form:
     """`first` + `times` × `second`."""
     result = dict(first)
     for key, coefficient in second.items():
-        summed = result.get(key, 0) + coefficient * times
+        term = coefficient if times == 1 else -coefficient if times == -1 else coefficient * times
+        summed = result[key] + term if key in result else term
         if summed:
             result[key] = summed
         else:

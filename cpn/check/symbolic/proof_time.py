@@ -8,8 +8,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from datetime import date, timedelta
-from itertools import count
 
+from cpn.check.witness import FIRST_DAY
 from cpn.model.calendar import DAY_OF_MONTH, MONTH, WEEKDAY, steady_clock
 from cpn.model.expr import Expr, Level, Values, any_of, apply, const, eq, ite, le, lt, var, variables, walk
 from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
@@ -26,8 +26,8 @@ _DAYS_PER_WEEK = 7
 _SHORTEST_MONTH = 28
 _MONTHS_OF_30_DAYS = (4, 6, 9, 11)
 _EPOCH = date(1970, 1, 1)
-FIRST_DATE = (date(2024, 1, 1) - _EPOCH).days
-"""Of the runs that are tried: the Monday on which a leap year begins."""
+_DAYS_IN_28_YEARS = 28 * 366  # in which each date falls on each weekday
+_DAYS_IN_400_YEARS = 146_097  # after which it repeats exactly
 
 
 class ProofTime:
@@ -77,25 +77,19 @@ class ProofTime:
         self._add(THE_MONTH, 1, 12, next_month)
         self._add(THE_DAY, 1, 31, next_day)
 
-    def at(self, local_ms: int) -> dict[Expr, int]:
-        """The value of each variable at a local time, which counts from 1970."""
-        days, time_of_day = divmod(local_ms, MS_PER_DAY)
-        day = _EPOCH + timedelta(days)
+    def at(self, instant: int) -> dict[Expr, int]:
+        """The value of each variable, this many ms after the start of a witness's `FIRST_DAY`."""
+        days, time_of_day = divmod(instant, MS_PER_DAY)
+        day = _EPOCH + timedelta(FIRST_DAY + days % _DAYS_IN_400_YEARS)
         values = {THE_WEEKDAY: day.isoweekday(), THE_MONTH: day.month, THE_DAY: day.day}
         values[TICK] = time_of_day // self.tick_ms
         return {variable: values[variable] for variable in self.next}
 
-    def local_ms(self, values: Values) -> int:
-        """The first local time from `FIRST_DATE` on at which the variables have these values; or else any."""
+    def first_instant_of(self, values: Values) -> int:
+        """The other way round. If no day has these values, it gives that time of the first day."""
         time_of_day = int(values[TICK]) * self.tick_ms
-        for days in count(FIRST_DATE):
-            local_ms = days * MS_PER_DAY + time_of_day
-            if self.at(local_ms) == values or days > FIRST_DATE + _DAYS_UNTIL_THE_CALENDAR_REPEATS:
-                break
-        return local_ms
-
-
-_DAYS_UNTIL_THE_CALENDAR_REPEATS = 28 * 366
+        instants = (days * MS_PER_DAY + time_of_day for days in range(_DAYS_IN_28_YEARS))
+        return next((instant for instant in instants if self.at(instant) == values), time_of_day)
 
 
 def _wrapped(number: Expr, size: int, first: int) -> Expr:

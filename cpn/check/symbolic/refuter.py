@@ -1,12 +1,14 @@
 """The worker that looks for runs of a clocked net that reach its goals, and so break its properties.
 
 It begins with a quick round of simulation (`sampler`). Then, with twice the time in each round, it takes turns at
-bounded model checking from the start, at simulation with inputs that Z3 suggests, and at bounded model checking from
-states that simulation has reached. A run is replayed and reported at once, and reported again when it has been shrunk.
+bounded model checking from the start, at simulation with inputs that Z3 suggests, at driving numbers to their extremes,
+and at bounded model checking from states that simulation has reached.
+A run is replayed and reported at once, and reported again when it has been shrunk.
 """
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -21,6 +23,7 @@ from cpn.check.messages import DepthSearched, Finding, SamplingDone, ShrinkingDo
 from cpn.check.question import Question
 from cpn.check.symbolic.bounded_model_checking import Unrolling
 from cpn.check.symbolic.concrete_runs import RunEnd, Runner
+from cpn.check.symbolic.extreme_runs import Aim, ExtremeRuns, aims_for
 from cpn.check.symbolic.input_hints import input_hints
 from cpn.check.symbolic.input_rows import Rows, Vector, first_steps, step_count
 from cpn.check.symbolic.sampler import Sampler
@@ -28,6 +31,7 @@ from cpn.check.symbolic.shrinking import Shrinker
 from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr
+from cpn.model.remembering import ages_of_starts
 from cpn.model.sort import Sort
 
 # The quick first round.
@@ -41,6 +45,11 @@ _HOLD_GROWTH = 4
 _MAX_HOLD = 2**27
 _ENDLESS_TRIALS = 10**9
 _DEPTHS_FROM_REACHED_STATES = (0, 1, 3)
+_TURNS_FOR_EXTREMES = 4
+_MOST_AIMS = 8
+_FIRST_WIDTH = 12
+_WIDENING = 8
+_LONG_STRIDE_MS = 15 * 60_000
 
 _MOST_SHRINKING_SECONDS = 1.0  # for each stage of one run
 _SHORT_RUN = 60  # steps; for a run no longer than this, Z3 is asked for the shortest
@@ -61,7 +70,7 @@ def refute(question: Question, queue: GoalQueue, budget: Budget) -> None:
 class _FailingRun(NamedTuple):
     """A run as it was first found."""
 
-    time_of_day: int
+    start_time: int
     rows: Rows
     method: str
 
@@ -80,6 +89,8 @@ class Refuter:
         self._false_alarms: dict[int, int] = {}  # by goal: the depth at which Z3's run did not replay
         self._failing_runs: dict[int, _FailingRun] = {}  # by goal
         self._shrunk: set[int] = set()
+        self._extreme_runs: dict[Aim, ExtremeRuns] = {}
+        self._extreme_searches: Counter[Aim] = Counter()  # begun so far
 
     @cached_property
     def _system(self) -> TransitionSystem:
@@ -100,7 +111,8 @@ class Refuter:
         longest_hold = _FIRST_HOLD
         while True:
             properties = self._queue.open_properties()
-            turn = partial(self._budget.part, seconds, partial(self._round_is_needless, properties))
+            is_needless = partial(self._round_is_needless, properties)
+            turn = partial(self._budget.part, seconds, is_needless)
             longest_hold = min(_HOLD_GROWTH * longest_hold, _MAX_HOLD)
             with suppress(OutOfTime):
                 self._search_from_start(from_start, turn())
@@ -109,6 +121,8 @@ class Refuter:
                 self._take_hints(turn())
             self._sampler.hold_favourites(longest_hold, turn())
             self._sampler.explore(_ENDLESS_TRIALS, turn())
+            if not self._runner.slow:
+                self._search_extremes(self._budget.part(_TURNS_FOR_EXTREMES * seconds, is_needless))
             with suppress(OutOfTime):
                 self._search_from_reached_states(from_anywhere, turn())
             self._shrink_new_runs()
@@ -141,33 +155,33 @@ class Refuter:
 
     # Reporting
 
-    def _report(self, goal: int, time_of_day: int, rows: Rows, *, shortest: bool = False) -> bool:
+    def _report(self, goal: int, start_time: int, rows: Rows, *, shortest: bool = False) -> bool:
         """Post a run that reaches the goal, if it stands up to a replay. Advice needs no witness."""
         if self._queue.goals[goal].advisory:
             self._queue.post(Finding(goal, reached=True, method=self._method))
             return True
-        if not self._is_robust(goal, time_of_day, rows):
+        if not self._is_robust(goal, start_time, rows):
             return False
-        witness = self._runner.replay(goal, time_of_day, rows, lambda steps_done: not self._budget.spent)
+        witness = self._runner.replay(goal, start_time, rows, lambda steps_done: not self._budget.spent)
         if witness is None:
             return False
         breaks_property = self._queue.goals[goal].kind != "reachable"
         if self._question.polish and breaks_property and goal not in self._failing_runs:
-            self._failing_runs[goal] = _FailingRun(time_of_day, rows, self._method)
+            self._failing_runs[goal] = _FailingRun(start_time, rows, self._method)
             self._queue.send(ShrinkingStarted(goal))
         witness = replace(witness, shortest=shortest or witness.steps == 1)
         self._queue.post(Finding(goal, reached=True, method=self._method, witness=witness))
         return True
 
-    def _is_robust(self, goal: int, time_of_day: int, rows: Rows) -> bool:
+    def _is_robust(self, goal: int, start_time: int, rows: Rows) -> bool:
         """Whether the run reaches the goal with its inputs rounded, or else even as a proof reads the property.
 
         A run that needs an input tuned to within the tolerance of a threshold is no fault of the net's.
         """
         rounded = [(count, self._runner.fitted(list(map(_rounded, vector)))) for count, vector in rows]
-        if rounded == rows or _reaches(self._runner, goal, time_of_day, rounded):
+        if rounded == rows or _reaches(self._runner, goal, start_time, rounded):
             return True
-        return _reaches(self._lenient_runner, goal, time_of_day, rows)
+        return _reaches(self._lenient_runner, goal, start_time, rows)
 
     # Bounded model checking
 
@@ -222,7 +236,9 @@ class Refuter:
         return self._queue.is_closed(goal)
 
     def _start_of(self, unrolling: Unrolling) -> RunEnd:
-        return self._runner.start(int(unrolling.query.value(TICK)) * self._runner.tick_ms)
+        time = self._system.time
+        values = {variable: unrolling.query.value(variable) for variable in time.next}
+        return self._runner.start(time.first_instant_of(values))
 
     def _rows_of(self, unrolling: Unrolling) -> Rows:
         inputs = self._system.with_params(declared.expr for declared in self._question.net.inputs)
@@ -233,13 +249,39 @@ class Refuter:
 
     def _state_at(self, end: RunEnd) -> dict[Expr, Fraction | float | bool]:
         """The value of each of the transition system's state variables."""
+        system = self._system
         cells = end.work.tolist()
-        state = {
+        in_engine = {
             variable: bool(cells[slot]) if variable.sort is Sort.BOOL else cells[slot]
             for variable, slot in self._runner.program.state.items()
         }
-        state |= {self._system.faults.chosen[name]: True for name in end.faults}
-        return state | {TICK: Fraction(self._runner.time_of_day(end), self._runner.tick_ms)}
+        state = {variable: value for variable, value in in_engine.items() if variable in system.next}
+        for starts in system.recent_starts.values():
+            state |= starts.with_ages(ages_of_starts(starts.memory, in_engine.__getitem__))
+        state |= {system.faults.chosen[name]: True for name in end.faults}
+        return state | system.time.at(self._runner.time_of(end))
+
+    # Driving a number to its extreme
+
+    def _search_extremes(self, budget: Budget) -> None:
+        """Share the time among the numbers that the open properties read. A search that ends begins again, wider."""
+        goals = self._queue.open_properties()
+        aims = list(dict.fromkeys(aim for goal in goals for aim in aims_for(self._runner, self._sampler, goal)))[:_MOST_AIMS]
+        for position, aim in enumerate(aims):
+            share = budget.part(budget.left / (len(aims) - position))
+            with suppress(OutOfTime):
+                while not share.spent:
+                    if aim not in self._extreme_runs:
+                        self._extreme_runs[aim] = self._new_extreme_runs(aim)
+                    self._extreme_runs[aim].search(share)
+                    del self._extreme_runs[aim]
+
+    def _new_extreme_runs(self, aim: Aim) -> ExtremeRuns:
+        """At short steps, every other one holds its inputs for a while, to get through a day."""
+        earlier = self._extreme_searches[aim]
+        self._extreme_searches[aim] += 1
+        stride = 1 if earlier % 2 else max(1, _LONG_STRIDE_MS // self._runner.step_ms)
+        return ExtremeRuns(self._runner, self._sampler, aim, _FIRST_WIDTH + _WIDENING * earlier, stride)
 
     # Shrinking
 
@@ -248,7 +290,7 @@ class Refuter:
             if goal not in self._shrunk:
                 shrinker = self._shrink(goal, run)
                 self._method = run.method
-                self._report(goal, shrinker.time_of_day, shrinker.rows, shortest=shrinker.shortest)
+                self._report(goal, shrinker.start_time, shrinker.rows, shortest=shrinker.shortest)
                 self._shrunk.add(goal)
                 self._queue.send(ShrinkingDone(goal))
 
@@ -256,7 +298,7 @@ class Refuter:
         """Shrink the run, and if it is then short, look for the shortest and shrink that."""
         fair_share = self._budget.left / (2 * len(self._failing_runs) + 2)
         stage = partial(self._budget.part, min(_MOST_SHRINKING_SECONDS, fair_share))
-        shrinker = Shrinker(self._runner, goal, run.time_of_day, run.rows)
+        shrinker = Shrinker(self._runner, goal, run.start_time, run.rows)
         shrinker.shrink(self._sampler.favourites, stage())
         if 1 < step_count(shrinker.rows) <= _SHORT_RUN:
             with suppress(OutOfTime):
@@ -276,7 +318,7 @@ class Refuter:
                     return known
                 return Shrinker(self._runner, goal, start.start_time, rows, shortest=True)
             unrolling.deepen()
-        return Shrinker(self._runner, goal, known.time_of_day, known.rows, shortest=True)
+        return Shrinker(self._runner, goal, known.start_time, known.rows, shortest=True)
 
 
 def _rounded(value: float) -> float:
@@ -284,5 +326,5 @@ def _rounded(value: float) -> float:
     return float(f"{round(value, _ROBUST_DIGITS):.{_ROBUST_DIGITS}g}")
 
 
-def _reaches(runner: Runner, goal: int, time_of_day: int, rows: Rows) -> bool:
-    return goal in runner.extend(runner.start(time_of_day), rows).reached
+def _reaches(runner: Runner, goal: int, start_time: int, rows: Rows) -> bool:
+    return goal in runner.extend(runner.start(start_time), rows).reached

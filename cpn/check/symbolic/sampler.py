@@ -27,6 +27,9 @@ _CORNER_WITHOUT_BOUND = 1e3  # stands in for an infinite end of a range
 _SIZES_WITHOUT_BOUND = (1.0, 10.0, 1e3, 1e6)  # one of these does so in a random draw
 _MOST_START_TIMES = 8
 _START_TIMES_FOR_HOLDING = 2
+# For a net that reads the calendar, counted from 1 January 2025: a Friday, a Monday, and the last of three months.
+_TELLING_DAYS = (2, 5, 89, 180, 272)
+_DAYS_DRAWN = 7 * 365
 
 # The longest that random inputs are held, in steps: two days, but within these limits.
 _LONG_HOLD_AT_LEAST = 2000
@@ -51,7 +54,7 @@ _CYCLE_ROWS = 3
 _MOST_BISECTIONS = 28
 
 OnReached = Callable[[int, int, Rows], bool]
-"""Is told a goal, and the starting time of day and the inputs of a run that reaches it. False rejects that run."""
+"""Is told a goal, and the starting time and the inputs of a run that reaches it. False rejects that run."""
 
 
 class _HeldRun(NamedTuple):
@@ -72,11 +75,14 @@ class Sampler:
         self._accepted_goals: set[int] = set()
         self._switching_times = _switching_times(runner)
         self._long_hold = _long_hold(runner)
+        self.extremes = [sorted({_finite_corner(low), _finite_corner(high)}) for low, high in runner.ranges]
         self.favourites = self._corners()  # the inputs that are tried most; the caller may add to them
         self._archive = StateArchive(runner, tell_times_apart=bool(self._switching_times))
         start_times = list(dict.fromkeys([0, *self._switching_times][:_MOST_START_TIMES]))
-        self._starts = [runner.start(time) for time in start_times]
-        for start in self._starts:
+        if runner.reads_calendar:
+            start_times += [day * MS_PER_DAY for day in _TELLING_DAYS]
+        self.starts = [runner.start(time) for time in start_times]
+        for start in self.starts:
             self._archive.offer(start)
 
     def extend(self, origin: RunEnd, rows: Rows, *, archive: bool = True) -> Extension:
@@ -95,7 +101,9 @@ class Sampler:
         """A state to go on from: the start at some time of day, or one from the archive."""
         choice = self._random.random()
         if choice < _FROM_START_BELOW:
-            return self._runner.start(self._random.randrange(MS_PER_DAY) if self._switching_times else 0)
+            day = self._random.randrange(_DAYS_DRAWN) if self._runner.reads_calendar else 0
+            time_of_day = self._random.randrange(MS_PER_DAY) if self._switching_times else 0
+            return self._runner.start(day * MS_PER_DAY + time_of_day)
         if choice < _FROM_RECORD_BELOW and self._archive.has_records:
             return self._archive.draw_record_holder(self._random)
         return self._archive.draw_recent(self._random)
@@ -107,7 +115,7 @@ class Sampler:
         state_size = len(self._runner.program.state)
         runs = [
             _HeldRun(start, vector, np.zeros(state_size))
-            for start, vector in product(self._starts[:_START_TIMES_FOR_HOLDING], self.favourites)
+            for start, vector in product(self.starts[:_START_TIMES_FOR_HOLDING], self.favourites)
         ]
         longest = self._long_hold if self._runner.slow else most_steps
         steps = _FIRST_HOLD
@@ -164,7 +172,7 @@ class Sampler:
 
     def _corners(self) -> list[Vector]:
         """The corners of the inputs' ranges, or a choice of them if there are many; and the inputs nearest to 0."""
-        extremes = [sorted({_finite_corner(low), _finite_corner(high)}) for low, high in self._runner.ranges]
+        extremes = self.extremes
         corners = list(islice(product(*extremes), _MOST_CORNERS + 1))
         if len(corners) > _MOST_CORNERS:
             corners = [tuple(map(min, extremes)), tuple(map(max, extremes))]

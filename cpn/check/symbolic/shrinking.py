@@ -13,7 +13,7 @@ from typing import NamedTuple
 from cpn.check.budget import Budget
 from cpn.check.symbolic.concrete_runs import Runner
 from cpn.check.symbolic.input_rows import Rows, Vector, first_steps, step_count
-from cpn.model.net import MS_PER_HOUR
+from cpn.model.net import MS_PER_DAY, MS_PER_HOUR
 
 # What one more row costs, as a share of the run's length.
 _ROW_COST = 0.05
@@ -32,16 +32,16 @@ class _Candidate(NamedTuple):
     """A run to try. It may be longer than it needs, since it is cut off where it reaches the goal."""
 
     rows: Rows
-    time_of_day: int
+    start_time: int
 
 
 class Shrinker:
-    """`time_of_day` and `rows` always reach the goal in their last step. If they are `shortest`, no step is added."""
+    """`start_time` and `rows` always reach the goal in their last step. If they are `shortest`, no step is added."""
 
-    def __init__(self, runner: Runner, goal: int, time_of_day: int, rows: Rows, *, shortest: bool = False) -> None:
+    def __init__(self, runner: Runner, goal: int, start_time: int, rows: Rows, *, shortest: bool = False) -> None:
         self._runner = runner
         self._goal = goal
-        self.time_of_day = time_of_day
+        self.start_time = start_time
         self.rows = rows
         self.shortest = shortest
 
@@ -60,7 +60,7 @@ class Shrinker:
 
     def _try(self, candidate: _Candidate, *, accept_tie: bool = False) -> bool:
         """Take the candidate if it reaches the goal at a lower cost."""
-        start = self._runner.start(candidate.time_of_day)
+        start = self._runner.start(candidate.start_time)
         rows = first_steps(candidate.rows, step_count(candidate.rows))
         step = self._runner.extend(start, rows).reached.get(self._goal) if rows else None
         if step is None or (self.shortest and step >= step_count(self.rows)):
@@ -70,7 +70,7 @@ class Shrinker:
         cost_so_far = self._cost(self.rows)
         if cost > cost_so_far or (cost == cost_so_far and not accept_tie):
             return False
-        self.time_of_day = start.start_time
+        self.start_time = start.start_time
         self.rows = rows
         return True
 
@@ -78,27 +78,27 @@ class Shrinker:
         last_vectors = [vector for _, vector in self.rows[-_LAST_ROWS_TRIED_ALONE:]]
         for vector in dict.fromkeys([*favourites, *last_vectors]):
             if not budget.spent:
-                self._try(_Candidate([(2 * step_count(self.rows), vector)], self.time_of_day))
+                self._try(_Candidate([(2 * step_count(self.rows), vector)], self.start_time))
 
     def _take_first_simpler(self, favourites: list[Vector], budget: Budget) -> bool:
         # Each candidate holds the last inputs for longer, since a simpler run may need more time to get there.
         padding = (step_count(self.rows), self.rows[-1][1])
-        for rows, time_of_day in self._simpler_runs(favourites):
+        for rows, start_time in self._simpler_runs(favourites):
             if budget.spent:
                 return False
-            if self._try(_Candidate([*rows, padding], time_of_day)):
+            if self._try(_Candidate([*rows, padding], start_time)):
                 return True
         return False
 
     def _simpler_runs(self, favourites: list[Vector]) -> Iterator[_Candidate]:
         """The candidates, the boldest first."""
         for cap in _CAPS_ON_ROW_STEPS:
-            yield _Candidate([(min(count, cap), vector) for count, vector in self.rows], self.time_of_day)
+            yield _Candidate([(min(count, cap), vector) for count, vector in self.rows], self.start_time)
         yield from self._with_fewer_rows()
         yield from self._with_a_shorter_row()
         for position, (count, _) in enumerate(self.rows[:_FIRST_ROWS_REPLACED]):
             for favourite in favourites[:_MOST_REPLACEMENTS]:
-                yield _Candidate(self._with_row(position, count, favourite), self.time_of_day)
+                yield _Candidate(self._with_row(position, count, favourite), self.start_time)
 
     def _with_fewer_rows(self) -> Iterator[_Candidate]:
         """Each chunk of rows is dropped, or is given a neighbour's inputs."""
@@ -109,11 +109,11 @@ class Shrinker:
                 before = rows[:position]
                 after = rows[position + size :]
                 chunk_steps = step_count(rows[position : position + size])
-                yield _Candidate(before + after, self.time_of_day)
+                yield _Candidate(before + after, self.start_time)
                 if position == 0:
                     yield _Candidate(after, self._later_by(chunk_steps))
                 for _, neighbour in (*before[-1:], *after[:1]):
-                    yield _Candidate([*before, (chunk_steps, neighbour), *after], self.time_of_day)
+                    yield _Candidate([*before, (chunk_steps, neighbour), *after], self.start_time)
             size //= 2
 
     def _with_a_shorter_row(self) -> Iterator[_Candidate]:
@@ -122,7 +122,7 @@ class Shrinker:
             shorter_counts = [count - (count >> shift) for shift in range(1, count.bit_length())]
             for shorter in dict.fromkeys([1, *shorter_counts]):
                 rows = self._with_row(position, shorter, vector)
-                yield _Candidate(rows, self.time_of_day)
+                yield _Candidate(rows, self.start_time)
                 if position == 0:
                     yield _Candidate(rows, self._later_by(count - shorter))
 
@@ -131,11 +131,11 @@ class Shrinker:
 
     def _later_by(self, steps: int) -> int:
         """The start that leaves the rest of the run at its time of day, if its first steps are dropped."""
-        return self.time_of_day + steps * self._runner.step_ms
+        return self.start_time + steps * self._runner.step_ms
 
     def _start_on_the_hour(self, budget: Budget) -> None:
-        """Start at midnight if that will do, or else at the last full hour."""
-        for hour in (0, self.time_of_day // MS_PER_HOUR):
+        """Start at the first midnight if that will do, or else at the last one, or at the last full hour."""
+        for hour in dict.fromkeys([0, self.start_time // MS_PER_DAY * 24, self.start_time // MS_PER_HOUR]):
             if budget.spent or self._try(_Candidate(self.rows, hour * MS_PER_HOUR), accept_tie=True):
                 return
 
@@ -156,7 +156,7 @@ class Shrinker:
                 return  # it is as plain as that already
             if changed == vector:
                 continue
-            if self._try(_Candidate(self._with_row(position, count, changed), self.time_of_day), accept_tie=True):
+            if self._try(_Candidate(self._with_row(position, count, changed), self.start_time), accept_tie=True):
                 return
 
     def _plain_values(self, position: int, column: int) -> list[float]:

@@ -59,8 +59,7 @@ class Theory:
 
 def _new_solver(theory: Theory) -> z3.Solver:
     solver = z3.SimpleSolver(ctx=theory.context)
-    import os
-    if not os.environ.get("NORE"): solver.set("relevancy", 0)  # tracking it costs more than it saves on the formulas of a step
+    solver.set("relevancy", 0)  # tracking it costs more than it saves on the formulas of a step
     return solver
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from cpn.check.symbolic.concrete_runs import RunEnd, Runner
 from cpn.model.arithmetic import to_float
-from cpn.model.net import MS_PER_HOUR
+from cpn.model.net import MS_PER_DAY, MS_PER_HOUR
 from cpn.model.sort import Sort
 
 _MAX_KEPT = 20_000  # kinds of state, and records
@@ -47,12 +47,13 @@ class StateArchive:
         self._discrete: list[int] = []
         self._clocks: list[int] = []
         self._numbers: list[int] = []
+        remembered = {memory.var for memory in runner.question.net.memories if memory.var.sort is not Sort.BOOL}
         for variable, slot in slots.items():
             if variable.kind == "place" or variable.sort is Sort.BOOL:
                 self._discrete.append(slot)
             if variable.kind in ("clock", "monitor"):
                 self._clocks.append(slot)
-            if variable.kind in ("store", "value", "place") and variable.sort is not Sort.BOOL:
+            if variable.kind in ("store", "value", "place") and variable.sort is not Sort.BOOL or variable in remembered:
                 self._numbers.append(slot)
 
         # Each contest is a slot and a sign: a number competes to be highest and lowest, and a clock to be highest.
@@ -91,7 +92,8 @@ class StateArchive:
         part_of_day = self._runner.time_of_day(end) // _PART_OF_DAY_MS if self._tell_times_apart else 0
         sizes = [_rough_size(cells[slot], self._band_widths.get(slot)) for slot in self._numbers]
         ages = [int(cells[slot]).bit_length() for slot in self._clocks]
-        return (mode, part_of_day, *sizes, *ages)
+        day = self._runner.time_of(end) // MS_PER_DAY if self._runner.reads_calendar else 0
+        return (mode, part_of_day, day % 7, day % 365 // 30, *sizes, *ages)
 
     def _keep_if_shortest(self, end: RunEnd, kind: Hashable) -> None:
         position = self._position_of_kind.get(kind)

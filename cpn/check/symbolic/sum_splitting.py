@@ -3,19 +3,22 @@
 A bus with ten modules balances because each module does. Z3 would try every combination of their choices, so the
 linear equations among the terms are found first, and proved one at a time. It guesses that every term is 0, and lets
 each counterexample take one guess away by a step of Gaussian elimination. That is symbolic abstraction from below
-(Reps, Sagiv and Yorsh, 2004), over linear equations.
+(Reps, Sagiv and Yorsh, 2004), over linear equations. It is first tried on each module's share of the sum as a whole.
 """
 
 from __future__ import annotations
 
 from fractions import Fraction
 
+import networkx as nx
+
 from cpn.check.budget import Budget
+from cpn.check.symbolic.cell import linear_form
 from cpn.check.symbolic.conditions import is_number
 from cpn.check.symbolic.linear_forms import Form, as_expr, combined, value_at
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.smt import Query
-from cpn.model.expr import ZERO, Expr, eq, substitute, walk
+from cpn.model.expr import ZERO, Expr, eq, substitute, total, walk
 
 _LONG_SUM = 14  # terms that are more than a variable
 
@@ -28,25 +31,43 @@ class SumSplitter:
 
     def __init__(self, invariants: ProvedInvariants) -> None:
         self._invariants = invariants
-        self._proved: set[Expr] = set()
-        self._guesses: dict[Expr, Guesses] = {}  # by the comparison that holds the sum
+        self._proved: set[frozenset[tuple[Expr | None, Fraction]]] = set()
+        self._guesses: dict[tuple[Expr, ...], Guesses] = {}  # by the terms that they are about
 
     def excludes(self, reached: Expr, budget: Budget) -> bool:
         """Whether the equations alone rule `reached` out, whatever else is true of the terms."""
-        theory = self._invariants.system.theory
-        equations = []
-        unknowns: dict[Expr, Expr] = {}
-        for node in walk([reached], is_number):
-            terms = _terms_of_long_sum(node)
-            if terms:
-                guesses = self._guesses.setdefault(node, _first_guesses(terms))
-                equations += self._prove_or_weaken(guesses, terms, budget)
-                unknowns |= {term: theory.abstraction.fresh() for term in terms}
-        if not equations:
+        sums = {node: terms for node in walk([reached], is_number) if (terms := _terms_of_long_sum(node))}
+        if not sums:
             return False
-        query = Query(theory, budget)
-        query.add(substitute([reached, *equations], unknowns))
-        return query.impossible()
+        theory = self._invariants.system.theory
+        unknowns = {term: theory.abstraction.fresh() for terms in sums.values() for term in terms}
+
+        def suffice(groups: list[list[Expr]]) -> bool:
+            equations = []
+            for terms in groups:
+                guesses = self._guesses.setdefault(tuple(terms), _first_guesses(terms))
+                equations += self._prove_or_weaken(guesses, terms, budget)
+            query = Query(theory, budget)
+            query.add(substitute([reached, *equations], unknowns))
+            return query.impossible()
+
+        shares = [group for node, terms in sums.items() for group in self._shares(node, terms, unknowns)]
+        return suffice(shares) or suffice(list(sums.values()))
+
+    def _shares(self, node: Expr, terms: list[Expr], unknowns: dict[Expr, Expr]) -> list[list[Expr]]:
+        """For each set of terms that share no state with the others: its part of the sum, and the stateless terms."""
+        system = self._invariants.system
+        form = linear_form(substitute(node.args[0].args, unknowns)[0])
+        if form is None:
+            return []
+        state_of = {term: system.support(term).difference(system.shared_state) for term in terms}
+        stateless = [term for term in terms if not state_of[term]]
+        graph = nx.Graph((term, ("state", variable)) for term in terms for variable in state_of[term])
+        shares = []
+        for connected in nx.connected_components(graph):
+            share = total(term * form.get(unknowns[term], 0) for term in terms if term in connected)
+            shares.append([share, *stateless])
+        return shares
 
     def _prove_or_weaken(self, guesses: Guesses, terms: list[Expr], budget: Budget) -> list[Expr]:
         """Change the guesses, shortest first, until all that are left are proved, and return them as equations."""
@@ -54,14 +75,14 @@ class SumSplitter:
         for term in terms:
             query.mention(term)
         while True:
-            unproved = [form for form in guesses.values() if _equation(form) not in self._proved]
+            unproved = [form for form in guesses.values() if frozenset(form.items()) not in self._proved]
             if not unproved:
                 return [_equation(form) for form in guesses.values()]
-            equation = _equation(min(unproved, key=len))
-            if query.possible((~equation, 0), refine=False):
+            shortest = min(unproved, key=len)
+            if query.possible((~_equation(shortest), 0), refine=False):
                 _eliminate(guesses, {term: query.value(term) for term in terms})
             else:
-                self._proved.add(equation)
+                self._proved.add(frozenset(shortest.items()))
 
 
 def _is_term(node: Expr) -> bool:

@@ -22,6 +22,6 @@ def test_a_ragged_run_shrinks_to_the_shortest():
     shrinker.shrink([], ample())
     assert shrinker.rows == [(4, (3.0,))]  # three steps at the full load take only 9 kWh
 
-    witness = runner.replay(BOUNDS, shrinker.time_of_day, shrinker.rows, lambda steps_done: True)
+    witness = runner.replay(BOUNDS, shrinker.start_time, shrinker.rows, lambda steps_done: True)
     assert witness.after == {"battery": -2}
     assert runner.replay(BOUNDS, 0, first_steps(shrinker.rows, 3), lambda steps_done: True) is None

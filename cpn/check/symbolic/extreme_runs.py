@@ -1,0 +1,214 @@
+"""Looks for the run that drives one number furthest, such as the one that drains a battery most.
+
+It is a beam search with dynamic programming. Runs grow a step at a time, and of those that are in the same discrete
+state, only the one with the most extreme number goes on. So it finds what no held input does: a cycle of starts and
+stops that loses a little each time. Inputs are bisected to where a decision changes, since the worst case lies there.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from cpn.check.budget import Budget
+from cpn.check.symbolic.concrete_runs import RunEnd, Runner
+from cpn.check.symbolic.input_rows import Vector
+from cpn.check.symbolic.sampler import Sampler
+from cpn.model.arithmetic import to_float
+from cpn.model.expr import Expr
+from cpn.model.sort import Sort
+
+_CHANGED_INPUTS = 6  # that are tried from each run, one at a time
+_OTHER_VECTORS = 3  # that are tried too: of those that have set records, and of the sampler's favourites
+_RECENT_WINNERS = 200
+_SHARE_BISECTED = 0.1  # of the changes of an input that turn a decision
+_BISECTIONS = 18
+_SHORT_CLOCK = 16  # strides
+_PROBES = 300
+_PROBE_STEPS = 3
+_PUSHES = (0.1, 0.5, 1.0, 10.0)  # times the number's size
+_LEAST_GAIN = 1e-7  # relative
+
+
+class Aim(NamedTuple):
+    """The state variable to drive, up if the sign is 1 and down if it is -1."""
+
+    number: Expr
+    sign: int
+
+
+class _Run(NamedTuple):
+    end: RunEnd
+    vector: Vector  # its last inputs
+    kind: Hashable  # its discrete state
+    score: float
+
+
+class ExtremeRuns:
+    """One search, of at most `width` runs side by side, whose inputs are held for `stride` steps. It resumes."""
+
+    def __init__(self, runner: Runner, sampler: Sampler, aim: Aim, width: int, stride: int) -> None:
+        self._runner = runner
+        self._sampler = sampler
+        self._width = width
+        self._stride = stride
+        self._random = random.Random(width)
+        slots = runner.program.state
+        self._slot = slots[aim.number]
+        self._sign = aim.sign
+        self._discrete = [slot for variable, slot in slots.items() if _is_discrete(variable, runner, aim)]
+        self._of_mode = [slot for slot in self._discrete if slot not in runner.slots_of_long_clocks(_SHORT_CLOCK * stride)]
+        self._records_of_modes: dict[Hashable, float] = {}  # a mode is a kind without the time and the long clocks
+        self._records: dict[Hashable, float] = {}  # the best score of each kind
+        self._winners: list[Vector] = []
+        self._beam = [self._run(start, self._random.choice(sampler.favourites)) for start in sampler.starts]
+        self._next_beam: dict[Hashable, _Run] = {}
+
+    def search(self, budget: Budget) -> None:
+        """Go on until no run sets a record. Else it raises `OutOfTime`."""
+        while self._beam:
+            budget.check()
+            for run in self._successors(self._beam.pop()):
+                self._keep_if_record(run)
+            if not self._beam:
+                self._choose_next_beam()
+
+    def _choose_next_beam(self) -> None:
+        """A run may have to lose ground before it gains more. So those come first that are the best in their mode."""
+        leaders = []
+        others = []
+        for run in sorted(self._next_beam.values(), key=lambda run: -run.score):
+            mode = (run.end.work[self._of_mode].tobytes(), run.end.faults)
+            if _beats(run, self._records_of_modes.get(mode, -math.inf)) and len(leaders) < self._width:
+                self._records_of_modes[mode] = run.score
+                leaders.append(run)
+            else:
+                others.append(run)
+        self._beam = leaders + others[: self._width - len(leaders)]
+        self._next_beam = {}
+        self._records |= {run.kind: run.score for run in self._beam}
+        self._winners = [*self._winners, *(run.vector for run in leaders)][-_RECENT_WINNERS:]
+
+    def _keep_if_record(self, run: _Run) -> None:
+        rival = self._next_beam.get(run.kind)
+        to_beat = self._records.get(run.kind, -math.inf) if rival is None else rival.score
+        if _beats(run, to_beat):
+            self._next_beam[run.kind] = run
+
+    def _successors(self, parent: _Run) -> Iterator[_Run]:
+        draw = self._random
+        held = self._after(parent, parent.vector)
+        children = [held]
+        for vector in self._with_one_input_changed(parent.vector):
+            child = self._after(parent, vector)
+            children.append(child)
+            if _kind(child) != _kind(held) and draw.random() < _SHARE_BISECTED:
+                children += self._at_edge(parent.vector, vector, lambda inputs: self._after(parent, inputs))
+        for pool in (self._winners, self._sampler.favourites):
+            children += [self._after(parent, vector) for vector in draw.sample(pool, min(len(pool), _OTHER_VECTORS))]
+        valid = [child for child in children if child is not None]
+        yield from valid
+        if not valid:  # the assumptions are narrow here
+            yield from filter(None, (self._after(parent, vector) for vector in self._sampler.favourites))
+        else:
+            yield from self._just_short_of_a_threshold(parent, valid)
+
+    def _just_short_of_a_threshold(self, parent: _Run, children: list[_Run]) -> list[_Run]:
+        """If the furthest child sets something off, go only so far as not to, and then on at full speed."""
+        furthest = max(children, key=lambda child: child.score)
+        nearest = min((child for child in children if child.kind == furthest.kind), key=lambda child: child.score)
+
+        def two_strides(vector: Vector) -> _Run | None:
+            child = self._after(parent, vector)
+            return child and self._after(child, furthest.vector)
+
+        if nearest is furthest or _kind(two_strides(nearest.vector)) == _kind(two_strides(furthest.vector)):
+            return []
+        return [run for run in self._at_edge(nearest.vector, furthest.vector, two_strides) if run is not None]
+
+    def _at_edge(self, near: Vector, far: Vector, run_with: Callable[[Vector], _Run | None]) -> list[_Run | None]:
+        """The runs on both sides of the inputs between these two at which the outcome changes."""
+        near_run = run_with(near)
+        far_run = None
+        for _ in range(_BISECTIONS):
+            middle = self._runner.fitted([(one + other) / 2 for one, other in zip(near, far, strict=True)])
+            if middle in (near, far):
+                break
+            run = run_with(middle)
+            if _kind(run) == _kind(near_run):
+                near, near_run = middle, run
+            else:
+                far, far_run = middle, run
+        return [near_run, far_run]
+
+    def _with_one_input_changed(self, vector: Vector) -> list[Vector]:
+        changed = [
+            (*vector[:position], end, *vector[position + 1 :])
+            for position, ends in enumerate(self._sampler.extremes)
+            for end in ends
+            if end != vector[position]
+        ]
+        return self._random.sample(changed, min(len(changed), _CHANGED_INPUTS))
+
+    def _after(self, parent: _Run, vector: Vector) -> _Run | None:
+        """None if the assumptions forbid these inputs here."""
+        end = self._sampler.extend(parent.end, [(self._stride, vector)], archive=False).end
+        return None if end is parent.end else self._run(end, vector)
+
+    def _run(self, end: RunEnd, vector: Vector) -> _Run:
+        kind = (end.work[self._discrete].tobytes(), end.faults, self._runner.time_that_matters(end))
+        return _Run(end, vector, kind, self._sign * float(end.work[self._slot]))
+
+
+def _beats(run: _Run, score: float) -> bool:
+    return run.score - _LEAST_GAIN * abs(run.score) > score
+
+
+def _kind(run: _Run | None) -> Hashable:
+    return run and run.kind
+
+
+def _is_discrete(variable: Expr, runner: Runner, aim: Aim) -> bool:
+    """Places, flags, counts and clocks. Of a `starts` only the count is taken, and nothing that keeps the time."""
+    if variable is aim.number or variable.sort is Sort.REAL:
+        return False
+    if variable.kind != "past" or variable.sort is Sort.BOOL:
+        return True
+    return any(variable is memory.var for memory in runner.question.net.memories)
+
+
+def aims_for(runner: Runner, sampler: Sampler, goal: int) -> list[Aim]:
+    """The numbers that bring the goal about if they are pushed far enough. If none does, all are tried each way."""
+    net = runner.question.net
+    numbers = [quantity.expr for quantity in (*net.stores, *net.values) if quantity.expr.sort is not Sort.BOOL]
+    numbers += [memory.var for memory in net.memories if memory.var.sort is not Sort.BOOL]
+    read = runner.read_by(goal)
+    aims = [Aim(number, sign) for number in [number for number in numbers if number in read] or numbers for sign in (-1, 1)]
+    hits = [_hits(runner, sampler, aim, goal) for aim in aims]
+    return [aim for aim, count in zip(aims, hits, strict=True) if 2 * count >= max(hits)]
+
+
+def _hits(runner: Runner, sampler: Sampler, aim: Aim, goal: int) -> int:
+    """How many of some made-up states, with the number pushed that way, reach the goal. No verdict rests on it."""
+    draw = random.Random(0)
+    slot = runner.program.state[aim.number]
+    low, high = _bounds_of(runner, aim.number)
+    hits = 0
+    for _ in range(_PROBES):
+        origin = sampler.draw_state()
+        work = origin.work.copy()
+        work[slot] = min(max(work[slot] + aim.sign * (1 + abs(work[slot])) * draw.choice(_PUSHES), low), high)
+        rows = [(_PROBE_STEPS, draw.choice(sampler.favourites))]
+        hits += goal in runner.extend(replace(origin, work=work), rows).reached
+    return hits
+
+
+def _bounds_of(runner: Runner, number: Expr) -> tuple[float, float]:
+    binding = runner.question.binding
+    for store in binding.net.stores:
+        if store.expr is number and store.low is not None and store.high is not None:
+            return to_float(binding.value(store.low)), to_float(binding.value(store.high))
+    return -math.inf, math.inf
