@@ -81,7 +81,7 @@ class Launch(ExitStack):
         if unknown := answer.names_with(Verdict.UNKNOWN):
             self._tell(f"WARNING: not proved, only watched: {', '.join(unknown)}; a longer --timeout may settle that")
         if answer.all_hold:
-            self._tell("every property is proved")
+            self._tell(f"every property is proved{' for runs with no fault' if verification.case.net.faults else ''}")
             self._folder.store_proof_digest(digest)
         return verification
 

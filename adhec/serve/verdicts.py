@@ -29,7 +29,7 @@ class ShownVerdict:
     name: str
     verdict: Verdict
     method: str  # in words
-    story: str | None = None  # how it fails, if it does
+    story: str | None = None  # how it fails, or why it is unknown
     moves: WitnessMoves | None = None
 
 

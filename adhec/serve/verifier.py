@@ -11,7 +11,7 @@ import sys
 from adhec.errors import InputError, public_errors
 from adhec.model.case import Case
 from adhec.render.json.encoding import as_json
-from adhec.render.text.proof import describe_failure, describe_method
+from adhec.render.text.proof import describe_failure, describe_method, describe_unknown
 from adhec.serve.request import Request
 from adhec.serve.verdicts import ShownVerdict, Verdicts, WitnessMoves, verdicts_json
 from adhec.studies.verify import verify
@@ -38,7 +38,9 @@ def _shown_verdict(case: Case, judged: PropertyVerdict) -> ShownVerdict:
         name=judged.name,
         verdict=judged.verdict,
         method=describe_method(case.net, judged),
-        story=describe_failure(case, judged) if judged.verdict is Verdict.FAILS else None,
+        story=describe_failure(case, judged)
+        if judged.verdict is Verdict.FAILS
+        else describe_unknown(case, judged) or None,
         moves=None if judged.witness is None else _moves_of(judged.witness, case.net),
     )
 

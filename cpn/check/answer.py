@@ -11,6 +11,16 @@ from cpn.model.verdict import Verdict
 
 
 @dataclass(frozen=True)
+class Obstacle:
+    """A state that stands in the way of a proof, in the net's words. It is not known whether any run has it."""
+
+    when: str  # such as "at 06:30"; empty if the time does not matter
+    facts: list[str]  # such as "car = 39 kWh"
+    steps: int  # from it to the step that would break the property
+    ruled_out_by: str  # a condition that is false in it, as a lemma would state it; empty if there is none
+
+
+@dataclass(frozen=True)
 class PropertyVerdict:
     """The verdict on one property, with the evidence for it."""
 
@@ -21,6 +31,7 @@ class PropertyVerdict:
     witness: Witness | None = None  # the run that breaks it, or that meets a `reachable`
     invariant: list[str] = field(default_factory=list)  # why it holds, if that was asked for
     value: float | None = None  # of a bound
+    obstacle: Obstacle | None = None  # why it is unknown
 
 
 @dataclass(frozen=True)

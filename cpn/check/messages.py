@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from cpn.check.answer import Obstacle
 from cpn.check.witness import Witness
 
 
@@ -30,6 +31,14 @@ class DepthSearched:
 
     steps: int
     goals: list[int]
+
+
+@dataclass(frozen=True)
+class ObstacleFound:
+    """Time is nearly up, and this is what keeps the goal from being proved out of reach."""
+
+    goal: int
+    obstacle: Obstacle
 
 
 @dataclass(frozen=True)
@@ -83,6 +92,7 @@ class SuspectParams:
 Message = (
     Finding
     | DepthSearched
+    | ObstacleFound
     | StatesListed
     | BoundAtLeast
     | SamplingDone

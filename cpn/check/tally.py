@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from cpn.check.answer import PropertyVerdict
+from cpn.check.answer import Obstacle, PropertyVerdict
 from cpn.check.goals import KINDS_THAT_HOLD_IF_REACHED, Goal
 from cpn.check.messages import (
     AssumptionsChecked,
@@ -12,6 +12,7 @@ from cpn.check.messages import (
     DepthSearched,
     Finding,
     Message,
+    ObstacleFound,
     SamplingDone,
     ShrinkingDone,
     ShrinkingStarted,
@@ -43,6 +44,7 @@ class Tally:
         self._depths: dict[int, int] = {}
         self._least_values: dict[int, int] = {}
         self._states_listed = 0
+        self._obstacles: dict[int, Obstacle] = {}
 
     def take(self, message: Message | Crashed) -> None:
         match message:
@@ -52,6 +54,8 @@ class Tally:
                     self.findings[message.goal] = message
             case DepthSearched(steps, goals):
                 self._depths |= dict.fromkeys(goals, steps)
+            case ObstacleFound(goal, obstacle):
+                self._obstacles[goal] = obstacle
             case StatesListed(count):
                 self._states_listed = count
             case BoundAtLeast(goal, value):
@@ -117,7 +121,8 @@ class Tally:
             return PropertyVerdict(goal.name, goal.kind, Verdict.UNKNOWN, "no input meets the assumptions")
         finding = self.findings.get(index)
         if finding is None:
-            return PropertyVerdict(goal.name, goal.kind, Verdict.UNKNOWN, self._extent_of_search(index))
+            extent = self._extent_of_search(index)
+            return PropertyVerdict(goal.name, goal.kind, Verdict.UNKNOWN, extent, obstacle=self._obstacles.get(index))
         holds_if_reached = goal.kind in KINDS_THAT_HOLD_IF_REACHED
         verdict = Verdict.HOLDS if finding.reached == holds_if_reached else Verdict.FAILS
         return PropertyVerdict(

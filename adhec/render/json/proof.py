@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from adhec.render.json.encoding import FORMAT_VERSION, JsonObject
@@ -43,6 +44,8 @@ def _property_json(judged: PropertyVerdict, verification: Verification) -> JsonO
             entry["run"] = judged.witness.firings
     if judged.invariant:
         entry["invariant"] = judged.invariant
+    if judged.obstacle is not None:
+        entry["obstacle"] = asdict(judged.obstacle)
     if judged.name in verification.cut_sets:
         entry |= _cut_sets_json(verification.cut_sets[judged.name])
     return entry

@@ -18,7 +18,7 @@ from adhec.render.text.witness import value_with_unit, witness_table
 from adhec.studies.cut_sets import faults_in
 from adhec.studies.deciding_quantities import deciding_quantities, named_in
 from adhec.studies.verify import FailingRun, Verification
-from cpn.check.answer import PropertyVerdict
+from cpn.check.answer import Obstacle, PropertyVerdict
 from cpn.check.witness import Witness
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr
@@ -45,6 +45,7 @@ def describe_verification(
         for judged in verdicts
         if judged.verdict is Verdict.FAILS
     ]
+    blocks += [[describe_unknown(case, judged)] for judged in verdicts if judged.obstacle]
     blocks += [_why_it_holds(judged) for judged in verdicts if judged.invariant]
     blocks.append(_verdict_table(verification, list_built_in=list_built_in) or [f"{case.net.name} states no property."])
     if case.net.clocked:
@@ -55,6 +56,13 @@ def describe_verification(
 def describe_failure(case: Case, failed: PropertyVerdict) -> str:
     """What the property says, what happens instead, and the run in which it does."""
     return "\n".join(_failure(case, failed))
+
+
+def describe_unknown(case: Case, unknown: PropertyVerdict) -> str:
+    """What the property says, and what stands in the way of its proof. It is empty if nothing is known of that."""
+    if unknown.obstacle is None:
+        return ""
+    return "\n".join([_headline(unknown, _checks(case.net).get(unknown.name)), *_obstacle(unknown.obstacle)])
 
 
 def describe_method(net: Net, judged: PropertyVerdict) -> str:
@@ -113,6 +121,24 @@ def _lemma_rows(net: Net, lemmas: list[PropertyVerdict], *, list_all: bool) -> l
 
 def _why_it_holds(proved: PropertyVerdict) -> list[str]:
     return [f"Why {proved.name} holds. At the start of every step:", *(f"  {line}" for line in proved.invariant)]
+
+
+def _obstacle(obstacle: Obstacle) -> list[str]:
+    """The state that stands in the way of a proof, and what to do about it."""
+    facts = f"with {', '.join(obstacle.facts)}" if obstacle.facts else ""
+    state = ", ".join(filter(None, [obstacle.when, facts])) or "in some state"
+    lines = [
+        f"{state[0].upper()}{state[1:]}, it would break {'in the next step' if obstacle.steps else 'at once'}.",
+        "It is not shown that this state cannot occur. If it can, a longer --timeout may find a run that leads there.",
+        "If it cannot, add the reason to the net as a lemma, which is proved and then used.",
+    ]
+    if not obstacle.ruled_out_by:
+        return [*lines, "Write it as `lemma NAME : CONDITION`, with a condition that each step keeps true."]
+    return [
+        *lines,
+        "This one rules out that state alone; widen it to a rule that each step keeps true:",
+        f"  lemma helps : {obstacle.ruled_out_by}",
+    ]
 
 
 @lru_cache(maxsize=4)
@@ -183,12 +209,13 @@ def _failure(case: Case, failed: PropertyVerdict) -> list[str]:
     return lines
 
 
-def _headline(failed: PropertyVerdict, check: Check | None) -> str:
+def _headline(judged: PropertyVerdict, check: Check | None) -> str:
+    start = f"{judged.verdict.upper()}  {judged.name}"
     if check is not None:
-        return f"FAILS  {failed.name} ({check.origin}): {check.caption}"
-    if failed.kind == "settles":
-        return f"FAILS  {failed.name}: Settle always ends"
-    return f"FAILS  {failed.name}: {_owner(failed)} is a finite number"
+        return f"{start} ({check.origin}): {check.caption}"
+    if judged.kind == "settles":
+        return f"{start}: Settle always ends"
+    return f"{start}: {_owner(judged)} is a finite number"
 
 
 def _conditions(net: Net, failed: PropertyVerdict) -> list[Expr]:

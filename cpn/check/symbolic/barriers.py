@@ -179,7 +179,9 @@ class BarrierSearch:
         corners = self._corners(cell, objectives)
         abstraction = self._system.theory.abstraction
         moving = cell.variables if target is None else [key for form in objectives for key in form if key is not None]
-        if self._refinements < MAX_REFINEMENTS and abstraction.refine(abstraction.behind(moving), corners[0], self._tolerance):
+        if self._refinements < MAX_REFINEMENTS and abstraction.refine(
+            abstraction.behind(moving), corners[0], self._tolerance
+        ):
             self._refinements += 1
             return
         distinct = {tuple(point.values()): point for point in corners}

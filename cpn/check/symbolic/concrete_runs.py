@@ -240,7 +240,9 @@ class Runner:
 
     def _schedule(self, origin: RunEnd, rows: Rows) -> Schedule:
         ends = np.cumsum([count for count, _ in rows], dtype=np.int64) + origin.step
-        columns = np.array([(*vector, FIRST_DAY * MS_PER_DAY + origin.start_time) for _, vector in rows], dtype=float).T.copy()
+        columns = np.array(
+            [(*vector, FIRST_DAY * MS_PER_DAY + origin.start_time) for _, vector in rows], dtype=float
+        ).T.copy()
         return Schedule(ends, columns)
 
     def _run_engine(self, origin: RunEnd, schedule: Schedule, stop: int) -> _EngineRun:

@@ -60,7 +60,9 @@ class ExtremeRuns:
         self._slot = slots[aim.number]
         self._sign = aim.sign
         self._discrete = [slot for variable, slot in slots.items() if _is_discrete(variable, runner, aim)]
-        self._of_mode = [slot for slot in self._discrete if slot not in runner.slots_of_long_clocks(_SHORT_CLOCK * stride)]
+        self._of_mode = [
+            slot for slot in self._discrete if slot not in runner.slots_of_long_clocks(_SHORT_CLOCK * stride)
+        ]
         self._records_of_modes: dict[Hashable, float] = {}  # a mode is a kind without the time and the long clocks
         self._records: dict[Hashable, float] = {}  # the best score of each kind
         self._winners: list[Vector] = []
@@ -186,7 +188,9 @@ def aims_for(runner: Runner, sampler: Sampler, goal: int) -> list[Aim]:
     numbers = [quantity.expr for quantity in (*net.stores, *net.values) if quantity.expr.sort is not Sort.BOOL]
     numbers += [memory.var for memory in net.memories if memory.var.sort is not Sort.BOOL]
     read = runner.read_by(goal)
-    aims = [Aim(number, sign) for number in [number for number in numbers if number in read] or numbers for sign in (-1, 1)]
+    aims = [
+        Aim(number, sign) for number in [number for number in numbers if number in read] or numbers for sign in (-1, 1)
+    ]
     hits = [_hits(runner, sampler, aim, goal) for aim in aims]
     return [aim for aim, count in zip(aims, hits, strict=True) if 2 * count >= max(hits)]
 

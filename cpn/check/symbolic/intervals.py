@@ -91,7 +91,9 @@ class IntervalSimplifier:
         if larger.op == "mul" and smaller in larger.args and self.bounds(smaller).low >= 0:
             factor = larger.args[1] if larger.args[0] is smaller else larger.args[0]
             return bool(self.bounds(factor).low >= 1)
-        return smaller.op == "min" and depth > 0 and any(self._is_at_most(arg, larger, depth - 1) for arg in smaller.args)
+        return (
+            smaller.op == "min" and depth > 0 and any(self._is_at_most(arg, larger, depth - 1) for arg in smaller.args)
+        )
 
     def _multiplied_out(self, chosen: Expr, factor: Expr) -> Expr:
         """`min(limit, need / cop) * cop` with the factor taken into each branch, where it cancels the division.

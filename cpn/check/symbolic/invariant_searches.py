@@ -34,7 +34,9 @@ class InvariantSearches:
     def __init__(self) -> None:
         self._progress: dict[tuple[ProvedInvariants, Form], _Progress] = {}
 
-    def advance(self, invariants: ProvedInvariants, form: Form, this_round: int, seconds: float, budget: Budget) -> bool:
+    def advance(
+        self, invariants: ProvedInvariants, form: Form, this_round: int, seconds: float, budget: Budget
+    ) -> bool:
         """Work on the form, unless that is needless now. True if it gave new invariants."""
         progress = self._progress.setdefault((invariants, form), _Progress())
         if progress.last_round == this_round or not _is_worth_a_pass(invariants, progress):

@@ -47,7 +47,9 @@ def maximise(query: Query, objective: Expr, conditions: list[Expr], tolerance: f
         cell.obey(abstraction.lemmas_of)
         simplex = Simplex(cell.rows, cell.point, [form])
         bound = simplex.maximum(form)
-        if refinements < MAX_REFINEMENTS and abstraction.refine(abstraction.behind(cell.variables), simplex.point, tolerance):
+        if refinements < MAX_REFINEMENTS and abstraction.refine(
+            abstraction.behind(cell.variables), simplex.point, tolerance
+        ):
             refinements += 1
             continue
         if bound is UNBOUNDED:

@@ -33,7 +33,12 @@ class ModeTermChooser:
     """Chooses for the modes of one template. `context` holds of every step; `after_step` reads a term a step later."""
 
     def __init__(
-        self, system: TransitionSystem, template: Template, context: list[Expr], after_step: Callable[[Expr], Expr], tolerance: float
+        self,
+        system: TransitionSystem,
+        template: Template,
+        context: list[Expr],
+        after_step: Callable[[Expr], Expr],
+        tolerance: float,
     ) -> None:
         self._system = system
         self._template = template

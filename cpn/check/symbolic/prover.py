@@ -14,7 +14,7 @@ from functools import partial
 
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.goal_queue import GoalQueue
-from cpn.check.messages import AssumptionsChecked, Finding
+from cpn.check.messages import AssumptionsChecked, Finding, ObstacleFound
 from cpn.check.question import Question
 from cpn.check.symbolic.barrier_shapes import barrier_shapes
 from cpn.check.symbolic.houdini import houdini
@@ -22,6 +22,7 @@ from cpn.check.symbolic.invariant_searches import Form, InvariantSearches
 from cpn.check.symbolic.invariant_text import InvariantPrinter
 from cpn.check.symbolic.joint_induction import jointly_inductive
 from cpn.check.symbolic.k_induction import KInduction
+from cpn.check.symbolic.obstacles import find_obstacle
 from cpn.check.symbolic.plant_parts import PlantParts, View
 from cpn.check.symbolic.proved_invariants import STRUCTURAL_METHOD, ProvedInvariants
 from cpn.check.symbolic.smt import Query
@@ -36,6 +37,8 @@ _SLICE_GROWTH = 3
 _LAST_GROWTH = 12  # rounds; by then a slice is weeks long
 _MOST_SLOWDOWN = 4  # by which a slice is stretched on a busy machine
 _SLOWDOWN_DAMPING_SECONDS = 0.1  # keeps that measure near 1 while there is little to measure
+_SHARE_FOR_OBSTACLES = 0.3  # of the time, at its end
+_MOST_SECONDS_FOR_OBSTACLES = 5
 _SHORTEST_ROUND_SECONDS = 0.05  # with every method spent, it only waits for the other worker
 
 # In slices.
@@ -43,6 +46,8 @@ _QUICK_TRY = 1.5
 _LONG_TRY = 6
 _JOINT_TRY = 4
 _BARRIER_TRY = 10
+
+_FEW_BLOCKS = 4
 _TRY_FOR_ADVICE = 0.5
 
 # Between templates the goal is tried again: often, but for a small share of the time.
@@ -88,7 +93,26 @@ class Prover:
         self._queue.send(AssumptionsChecked(satisfiable))
         if not satisfiable:
             return
+        whole = self._budget
+        self._budget = whole.part(whole.left - min(_MOST_SECONDS_FOR_OBSTACLES, whole.left * _SHARE_FOR_OBSTACLES))
+        with suppress(OutOfTime):
+            self._run_rounds()
+            return
+        self._budget = whole
+        self._tell_obstacles()
+        self._run_rounds()
+
+    def _tell_obstacles(self) -> None:
+        goals = [goal for goal in self._queue.open_properties() if self._queue.goals[goal].kind != "reachable"]
+        for position, goal in enumerate(goals):
+            share = self._budget.part(self._budget.left / min(2, len(goals) - position))
+            with suppress(OutOfTime):
+                if obstacle := find_obstacle(self._invariants, goal, share):
+                    self._queue.send(ObstacleFound(goal, obstacle))
+
+    def _run_rounds(self) -> None:
         while True:
+            self._budget.check()
             self._round += 1
             earliest_end = time.monotonic() + _SHORTEST_ROUND_SECONDS
             self._run_round()
@@ -124,13 +148,22 @@ class Prover:
         self._try_on(queue.open_goals(), self._by_invariants, slices=_QUICK_TRY)
         # Every other method asks harder forms of this question, so one that was cut off gets more time first.
         self._try_on(queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
-        self._try_on(queue.open_properties(), simplest, slices=1)
+        self._try_on(list(filter(self._has_few_blocks, queue.open_properties())), simplest, slices=1)
         self._by_joint_induction()
-        for method in (*cheap, self._by_barriers, *of_time, *dear):
+        for method in (*cheap, simplest, self._by_barriers, *of_time, *dear):
             self._try_on(queue.open_properties(), method, slices=1)
         if self._round == 1 or not queue.open_properties():
             for method in (self._by_invariants, simplest, *cheap, *of_time, self._by_k_induction):
                 self._try_on(queue.open_advice(), method, slices=_TRY_FOR_ADVICE)
+
+    def _has_few_blocks(self, goal: int) -> bool:
+        """With many, even the simplest templates add up, and those of each block come first."""
+        system = self._system
+        cone = set(system.cone([system.reaches[goal]]))
+        bearing = [
+            block for block in system.blocks if any(cone.intersection(system.rules[index].updates) for index in block)
+        ]
+        return len(bearing) <= _FEW_BLOCKS
 
     @property
     def _slice(self) -> float:
@@ -193,7 +226,9 @@ class Prover:
             return
         helping = [goal for goal, claim in claims if goal in self._proved and claim and not claim.origin.in_library]
         with suppress(OutOfTime):
-            for goal in jointly_inductive(self._invariants, open_goals, helping, self._budget.part(_JOINT_TRY * self._slice)):
+            for goal in jointly_inductive(
+                self._invariants, open_goals, helping, self._budget.part(_JOINT_TRY * self._slice)
+            ):
                 self._post_proof(goal, "induction", by_invariants=False)
             self._invariants_at_joint_induction = self._invariants.count
 

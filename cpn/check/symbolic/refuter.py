@@ -266,7 +266,9 @@ class Refuter:
     def _search_extremes(self, budget: Budget) -> None:
         """Share the time among the numbers that the open properties read. A search that ends begins again, wider."""
         goals = self._queue.open_properties()
-        aims = list(dict.fromkeys(aim for goal in goals for aim in aims_for(self._runner, self._sampler, goal)))[:_MOST_AIMS]
+        aims = list(dict.fromkeys(aim for goal in goals for aim in aims_for(self._runner, self._sampler, goal)))[
+            :_MOST_AIMS
+        ]
         for position, aim in enumerate(aims):
             share = budget.part(budget.left / (len(aims) - position))
             with suppress(OutOfTime):

@@ -163,13 +163,19 @@ class TemplateChooser:
         if limit is not None:
             return int(limit.data) if limit.op == "const" else 0
         forms = [linear_form(node.args[0] - node.args[1]) for node in self._thresholds_of(clock)]
-        return max((math.floor(-form.get(None, 0) / form[clock]) + 1 for form in forms if form and clock in form), default=0)
+        return max(
+            (math.floor(-form.get(None, 0) / form[clock]) + 1 for form in forms if form and clock in form), default=0
+        )
 
     def _thresholds_of(self, clock: Expr) -> list[Expr]:
         """The comparisons of this clock with a constant."""
         system = self._system
         nodes = walk([*system.next.values(), *system.allowed])
-        return [node for node in nodes if node.op in COMPARISONS and system.support(node) == {clock} and variables([node]) == [clock]]
+        return [
+            node
+            for node in nodes
+            if node.op in COMPARISONS and system.support(node) == {clock} and variables([node]) == [clock]
+        ]
 
     def over(self, goal: int, chosen: set[Expr], budget: Budget) -> Template:
         """These variables together, with what the goal's property compares."""

@@ -126,7 +126,9 @@ class TransitionSystem:
         self._supports: dict[Expr, frozenset[Expr]] = {}
         self._after_settle: dict[Expr, Expr] = {}
 
-        declared = {variable: first for variable, first in self._machine.initial.items() if variable not in CLOCK_READINGS}
+        declared = {
+            variable: first for variable, first in self._machine.initial.items() if variable not in CLOCK_READINGS
+        }
         self.initial = dict(zip(declared, self.with_params(declared.values()), strict=True))
         self.shared_state = [*self.free.values(), *self.faults.variables]
         if self.net.clocked:
@@ -165,7 +167,9 @@ class TransitionSystem:
     def claim_of(self, goal: int) -> Property | None:
         """The net's own property that a goal decides, if there is one."""
         decided = self.goals[goal]
-        return next((claim for claim in self.net.properties if (claim.name, claim.kind) == (decided.name, decided.kind)), None)
+        return next(
+            (claim for claim in self.net.properties if (claim.name, claim.kind) == (decided.name, decided.kind)), None
+        )
 
     def named_quantities(self) -> set[Expr]:
         """The nodes of `step` that compute something to which the net gives a name, or an end of a flow's range."""
@@ -233,7 +237,11 @@ class TransitionSystem:
     def _never_marked(self) -> list[Expr]:
         """The places that no token can get to, as when the params switch a part of a module off."""
         empty = dict.fromkeys(place.expr for place in self.net.places if self.initial[place.expr] is ZERO)
-        waiting = [move.transition for move, rule in zip(self._machine.moves, self.rules, strict=True) if rule.enabled is not FALSE]
+        waiting = [
+            move.transition
+            for move, rule in zip(self._machine.moves, self.rules, strict=True)
+            if rule.enabled is not FALSE
+        ]
         while may_fire := [transition for transition in waiting if empty.keys().isdisjoint(transition.takes)]:
             waiting = [transition for transition in waiting if not empty.keys().isdisjoint(transition.takes)]
             for transition in may_fire:
