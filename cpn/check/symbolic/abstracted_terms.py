@@ -106,11 +106,16 @@ class AbstractedProduct(AbstractedTerm):
         return [self._tangent_plane(point[0], second) for second in seconds]
 
     def enclose(self, points: list[Point], bounds: list[Interval]) -> None:
-        """Add McCormick's envelope: the planes at the corners of a box. Where a bound is lacking, the points give it."""
-        ends = []
+        """Add McCormick's envelope: the planes at the corners of a box. The points stand in for missing bounds."""
+        ends: list[set[Fraction]] = []
         for column, (low, high) in zip(zip(*points, strict=True), bounds, strict=True):
-            ends.append({low if finite(low) else _short(min(column)), high if finite(high) else _short(max(column))})
-        firsts, seconds = (sorted(map(Fraction, column)) for column in ends)
+            ends.append(
+                {
+                    Fraction(low if finite(low) else _short(min(column))),
+                    Fraction(high if finite(high) else _short(max(column))),
+                }
+            )
+        firsts, seconds = map(sorted, ends)
         if max(map(abs, [*firsts, *seconds])) < _MAX_ARGUMENT:
             self.lemmas += [self._tangent_plane(alpha, beta) for alpha in firsts for beta in seconds]
 

@@ -175,7 +175,7 @@ class BarrierSearch:
         return max(Fraction(0), target.height.get(self._shape.number, Fraction(0)) * self._shape.sign)
 
     def _learn(self, cell: Cell, source: _Side, target: _Side | None, objectives: list[Form]) -> None:
-        """Make demands at the worst corners of the piece. They hold for all of it, as the model's own point need not."""
+        """Make demands at the worst corners of the piece. Those say more than one at the model's own point."""
         corners = self._corners(cell, objectives)
         abstraction = self._system.theory.abstraction
         moving = cell.variables if target is None else [key for form in objectives for key in form if key is not None]
@@ -213,7 +213,7 @@ class BarrierSearch:
         if target is None:
             return self._solver.require(below)
         carry = self._carry(target)
-        lowest_arrival = target.at(point)
+        lowest_arrival: Position | None = target.at(point)
         if carry:
             bottom = None if line.down is None else point | {number: point[number] - sign * line.down}
             lowest_arrival = None if bottom is None else target.at(bottom)
@@ -234,10 +234,10 @@ class _Line(NamedTuple):
 
 
 def _line_through(rows: list[Row], point: Values, number: Expr, sign: int) -> _Line:
-    downs = []
-    ups = []
+    downs: list[Fraction] = []
+    ups: list[Fraction] = []
     for row in rows:
-        slope = row.form.get(number, 0) * sign
+        slope = row.form.get(number, Fraction(0)) * sign
         if slope:
             room = -value_at(row.form, point) / abs(slope)
             (ups if slope > 0 else downs).append(room)

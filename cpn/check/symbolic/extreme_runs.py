@@ -80,7 +80,7 @@ class ExtremeRuns:
 
     def _choose_next_beam(self) -> None:
         """A run may have to lose ground before it gains more. So those come first that are the best in their mode."""
-        leaders = []
+        leaders: list[_Run] = []
         others = []
         for run in sorted(self._next_beam.values(), key=lambda run: -run.score):
             mode = (run.end.work[self._of_mode].tobytes(), run.end.faults)

@@ -48,7 +48,8 @@ class Demand(NamedTuple):
             return True
         values = {
             Unknown(mode, position): coefficient
-            for mode in {self.source, self.target} & floors.keys()
+            for mode in (self.source, self.target)
+            if mode is not None and mode in floors
             for position, coefficient in enumerate(floors[mode])
         }
         rows = [*self.starts_below, *(self.arrives_well if self.target in floors else [])]

@@ -50,5 +50,5 @@ def whole(form: Form) -> bool:
     return all(key is None or (key.sort is Sort.INT and number.denominator == 1) for key, number in form.items())
 
 
-def value_at(form: Form, point: Mapping[Expr, Fraction]) -> Fraction:
+def value_at(form: Form, point: Mapping[Any, Fraction]) -> Fraction:
     return sum((number if key is None else number * point[key] for key, number in form.items()), Fraction(0))

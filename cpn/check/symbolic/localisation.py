@@ -2,7 +2,7 @@
 
 This is localisation reduction (Kurshan, 1994). A part is some of the state variables. Each named quantity that it reads
 of the others, such as a port or the range of another flow, becomes an input that may take any value within the bounds
-that interval arithmetic gives it. That allows more than the plant does, so an invariant of the part is one of the plant.
+that interval arithmetic gives it. That allows more than the plant does, so the part's invariants are the plant's.
 """
 
 from __future__ import annotations

@@ -14,6 +14,7 @@ import numpy as np
 
 from cpn.check.budget import Budget
 from cpn.check.symbolic.floor_demands import Demand, Floors, Mode, Unknown
+from cpn.check.symbolic.linear_forms import Form
 from cpn.model.arithmetic import to_float
 
 _MOST_PROGRAMS = 6  # in one search
@@ -101,7 +102,7 @@ class RoomyFloors:
 
 def _rows_of(demands: list[Demand], unknowns: list[Unknown]) -> _Rows:
     column_of = {unknown: column for column, unknown in enumerate(unknowns)}
-    forms = []
+    forms: list[Form] = []
     of_demands = []
     for demand in demands:
         options = [*demand.arrives_well, *demand.starts_below]

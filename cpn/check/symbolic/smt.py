@@ -192,7 +192,11 @@ class Query:
     def _possible_with_true_products(self, seconds: float) -> bool | None:
         """If the last model has a product wrong, nlsat gets a short try. None if it has no answer, or none is asked."""
         products = self._products()
-        if len(products) > _MOST_TRUE_PRODUCTS or all(self._is_right(product, frame) for product, frame in products):
+        if (
+            self._without_lemmas is None
+            or len(products) > _MOST_TRUE_PRODUCTS
+            or all(self._is_right(product, frame) for product, frame in products)
+        ):
             return None
         theory = self.theory
         solver = z3.Then(*_NONLINEAR_TACTICS, ctx=theory.context).solver()

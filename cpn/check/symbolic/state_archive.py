@@ -54,10 +54,8 @@ class StateArchive:
             if variable.kind in ("clock", "monitor"):
                 self._clocks.append(slot)
             if (
-                (variable.kind in ("store", "value", "place")
-                and variable.sort is not Sort.BOOL)
-                or variable in remembered
-            ):
+                variable.kind in ("store", "value", "place") and variable.sort is not Sort.BOOL
+            ) or variable in remembered:
                 self._numbers.append(slot)
 
         # Each contest is a slot and a sign: a number competes to be highest and lowest, and a clock to be highest.
