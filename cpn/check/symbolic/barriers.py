@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from cpn.check.budget import Budget
+from cpn.check.budget import Budget, OutOfTime
 from cpn.check.symbolic.cell import Cell
 from cpn.check.symbolic.floor_demands import Mode, Position, of_goal, of_start, of_steps
 from cpn.check.symbolic.floor_solver import FloorSolver
@@ -31,6 +31,7 @@ from cpn.check.symbolic.templates import has_value
 from cpn.model.expr import FALSE, TRUE, Expr, Values, all_of, any_of, const, le, substitute, total, variables
 
 _MOST_MODES = 200
+_MOST_ROUNDS_IN_A_TRY = 30
 _MOST_FINDINGS_IN_A_ROUND = 4  # of each kind: a new proposal is cheaper than more faults of a poor one
 _FAR = 10**6  # stands in for the end of a linear piece that has none
 
@@ -82,7 +83,9 @@ class BarrierSearch:
 
     def find(self, budget: Budget) -> list[Expr] | None:
         """Clauses that say: the state is in one of the modes, and on or above its floor. None if there are none."""
-        while self._solver.propose(budget) and len(self._solver.floors) <= _MOST_MODES:
+        for _ in range(_MOST_ROUNDS_IN_A_TRY):
+            if not self._solver.propose(budget) or len(self._solver.floors) > _MOST_MODES:
+                return None
             self.rounds += 1
             faults = [self._learn_from_start(budget), self._learn_from_goal(budget), self._learn_from_steps(budget)]
             if not any(faults):
@@ -90,7 +93,7 @@ class BarrierSearch:
                 clauses = [~self._in_mode(mode, self._before) | self._above(mode, self._before) for mode in modes]
                 clauses.append(any_of(self._in_mode(mode, self._before) for mode in modes))
                 return [clause for clause in clauses if clause is not TRUE]
-        return None
+        raise OutOfTime  # it may be creeping towards floors that do not exist
 
     # The proposal as a condition. A `state` lists the keys, the height and the features, before or after the step.
 

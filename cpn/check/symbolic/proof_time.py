@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 
 from cpn.check.witness import FIRST_DAY
-from cpn.model.calendar import DAY_OF_MONTH, MONTH, WEEKDAY, steady_clock
+from cpn.model.calendar import CLOCK_MOVED, DAY_OF_MONTH, MONTH, WEEKDAY, steady_clock
 from cpn.model.expr import Expr, Level, Values, any_of, apply, const, eq, ite, le, lt, var, variables, walk
 from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
 from cpn.model.operators import COMPARISONS
@@ -36,7 +36,7 @@ class ProofTime:
     def __init__(self, step_ms: int, formulas: Iterable[Expr], fresh: Callable[[Sort], Expr]) -> None:
         self.tick_ms = math.gcd(step_ms, MS_PER_DAY)
         self.ticks_per_day = MS_PER_DAY // self.tick_ms
-        self.replacements = {TIME_OF_DAY: TICK * self.tick_ms, **steady_clock()}
+        self.replacements = {TIME_OF_DAY: TICK * self.tick_ms, **steady_clock(), CLOCK_MOVED: const(step_ms)}
         self.replacements |= {WEEKDAY: THE_WEEKDAY, MONTH: THE_MONTH, DAY_OF_MONTH: THE_DAY}
         self.facts: list[Expr] = []  # true of every state
         self.next: dict[Expr, Expr] = {}

@@ -45,7 +45,7 @@ _SHORTEST_ROUND_SECONDS = 0.05  # with every method spent, it only waits for the
 _QUICK_TRY = 1.5
 _LONG_TRY = 6
 _JOINT_TRY = 4
-_BARRIER_TRY = 10
+_FIRST_BARRIER_TRY = 8  # it then grows by only as much as a slice does
 
 _FEW_BLOCKS = 4
 _TRY_FOR_ADVICE = 0.5
@@ -166,12 +166,15 @@ class Prover:
         return len(bearing) <= _FEW_BLOCKS
 
     @property
+    def _growth(self) -> int:
+        return int(_SLICE_GROWTH ** min(self._round - 1, _LAST_GROWTH))
+
+    @property
     def _slice(self) -> float:
         """This round's seconds for one try. A busy machine gets more, or the right method would be cut off too soon."""
         waited = time.monotonic() - self._wall_clock_at_start + _SLOWDOWN_DAMPING_SECONDS
         worked = time.thread_time() - self._cpu_clock_at_start + _SLOWDOWN_DAMPING_SECONDS
-        growth = _SLICE_GROWTH ** min(self._round - 1, _LAST_GROWTH)
-        return float(_FIRST_SLICE_SECONDS * growth * min(_MOST_SLOWDOWN, waited / worked))
+        return float(_FIRST_SLICE_SECONDS * self._growth * min(_MOST_SLOWDOWN, waited / worked))
 
     def _while_open(self, goal: int, seconds: float) -> Budget:
         """A budget that also ends when any worker decides the goal."""
@@ -249,9 +252,10 @@ class Prover:
             self._search(goal, view, [(view, template) for template in templates])
 
     def _by_barriers(self, goal: int, budget: Budget) -> None:
+        slices = 1 + (_FIRST_BARRIER_TRY - 1) / self._growth
         for view in self._parts.around_goal(goal):
             shapes = barrier_shapes(*view, goal, self._while_open(goal, self._slice))
-            self._search(goal, view, [(view, shape) for shape in shapes], _BARRIER_TRY)
+            self._search(goal, view, [(view, shape) for shape in shapes], slices)
 
     def _search(self, goal: int, of_goal: View, searches: Sequence[tuple[View, Form]], slices: float = 1) -> None:
         """Each search has a slice of its own, since what it proves is kept for all goals."""
@@ -272,7 +276,7 @@ class Prover:
         if goal in self._k_induction_done:
             return
         induction = self._k_inductions.setdefault(goal, KInduction(self._invariants, goal))
-        if induction.prove(budget.part(budget.left / 3)):
+        if induction.prove(budget):
             self._post_proof(goal, f"k-induction (k = {induction.k})", by_invariants=False)
         self._k_induction_done.add(goal)
 

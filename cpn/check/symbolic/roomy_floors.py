@@ -6,6 +6,7 @@ is local and may miss floors that exist. What it gives has been rounded, and the
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from fractions import Fraction
 from typing import NamedTuple
@@ -20,9 +21,10 @@ from cpn.model.arithmetic import to_float
 _MOST_PROGRAMS = 6  # in one search
 _MOST_MISSES = 3  # searches in a row that find nothing, after which it gives up for good
 _DIGITS = 7
+_SIMPLE_DENOMINATOR = 10_000
 
-# What the program weighs, against one unit of room. Room is measured as the heights are.
-_MOST_ROOM = 0.01  # as a share of the heights' spread
+# What the program weighs, against one unit of room in all demands. Room is measured as the heights are.
+_ROOM = 0.002  # that each demand should leave, as a share of the heights' spread
 _COST_OF_A_SHORTFALL = 2.0
 _COST_OF_A_SLOPE = 1e-4  # times the spread of its feature
 _COST_OF_A_MODE_OF_ITS_OWN = 1e-2  # likewise; so floors stay alike until a demand tells them apart
@@ -64,7 +66,7 @@ class RoomyFloors:
 
         for start in (last, self._last_found, {}):
             first = np.array([to_float(start[mode][position]) if mode in start else 0.0 for mode, position in unknowns])
-            rounded = [Fraction(f"{number:.{_DIGITS}g}") for number in _improved(first, rows, shares, costs, budget)]
+            rounded = list(map(_plain, _improved(first, rows, shares, costs, budget)))
             floors = {mode: rounded[index * count : (index + 1) * count] for index, mode in enumerate(modes)}
             if all(demand.is_met_by(floors) for demand in demands):
                 self._misses = 0
@@ -132,19 +134,26 @@ def _improved(unknowns: np.ndarray, rows: _Rows, shares: np.ndarray, costs: np.n
 
 
 def _roomiest(matrix: np.ndarray, limits: np.ndarray, costs: np.ndarray) -> np.ndarray | None:
-    """The parts that leave the most room in the tightest row, or else fall least short. None if HiGHS finds none."""
+    """The parts that leave room in as many rows as can be, or else fall least short. None if HiGHS finds none."""
     from scipy import sparse  # slow to load, and most proofs need none of it
     from scipy.optimize import linprog
 
     if not (np.isfinite(matrix).all() and np.isfinite(limits).all()):
         return None
     count = len(limits)
-    # The variables: each part's positive and negative side, each row's shortfall, and the room.
-    blocks = [sparse.csr_array(matrix), sparse.csr_array(-matrix), -sparse.identity(count), np.ones((count, 1))]
-    objective = np.concatenate([costs, costs, np.full(count, _COST_OF_A_SHORTFALL), [-1.0]])
-    most_room = _MOST_ROOM * max(float(np.ptp(limits)), 1e-3)
-    bounds = [(0, None)] * (len(objective) - 1) + [(0, most_room)]
-    result = linprog(objective, A_ub=sparse.hstack(blocks), b_ub=limits, bounds=bounds)
+    room = _ROOM * max(float(np.ptp(limits)), 1e-3)
+    # The variables: each part's positive and negative side; and for each row, the room that it lacks and its shortfall.
+    lacking = -sparse.identity(count)
+    blocks = [sparse.csr_array(matrix), sparse.csr_array(-matrix), lacking, lacking]
+    objective = np.concatenate([costs, costs, np.full(count, 1 / count), np.full(count, _COST_OF_A_SHORTFALL)])
+    bounds = [(0, None)] * (2 * len(costs)) + [(0, room)] * count + [(0, None)] * count
+    result = linprog(objective, A_ub=sparse.hstack(blocks), b_ub=limits - room, bounds=bounds)
     if not result.success:
         return None
     return np.asarray(result.x[: len(costs)] - result.x[len(costs) : 2 * len(costs)])
+
+
+def _plain(number: float) -> Fraction:
+    """The simple fraction that it stands for, as where demands pin it down; or else the number with few digits."""
+    simple = Fraction(number).limit_denominator(_SIMPLE_DENOMINATOR)
+    return simple if math.isclose(simple, number, rel_tol=1e-10, abs_tol=1e-10) else Fraction(f"{number:.{_DIGITS}g}")

@@ -21,6 +21,7 @@ from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import ONE, TRUE, Expr, any_of, apply, eq, le, lt, variables, walk
 from cpn.model.operators import COMPARISONS
+from cpn.model.past import Total
 from cpn.model.sort import Sort
 
 _SMALL_COUNT = 4  # a count that stays within this many is told apart value by value
@@ -89,7 +90,7 @@ class TemplateChooser:
         """Each store alone, and the markings of each block."""
         cone = self._cone(goal)
         for variable in cone:
-            if variable.kind == "store":
+            if variable.kind == "store" or (variable.kind == "past" and variable.sort is Sort.REAL):
                 yield Template(keys=(), sums=(variable,))
         for block in self._blocks:
             places = _places_of(block, cone)
@@ -115,13 +116,14 @@ class TemplateChooser:
         """One for each block that bears on the goal, with the stores that it watches or drives; then other stores."""
         cone = self._cone(goal)
         stores = [variable for variable in cone if variable.kind == "store"]
+        totals = [memory.var for memory in self._system.net.memories if isinstance(memory, Total) and memory.var in cone]
         covered: set[Expr] = set()
         for block in self._blocks:
             if not block.written.isdisjoint(cone):
                 chosen = self._variables_around(block, stores).intersection(cone)
                 covered |= chosen
                 yield self._template_over(chosen, block.formulas, budget)
-        for store in stores:
+        for store in (*stores, *totals):
             if store not in covered:
                 yield self._template_over({store}, [], budget)
 
