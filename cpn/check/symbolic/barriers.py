@@ -32,6 +32,7 @@ from cpn.model.expr import FALSE, TRUE, Expr, Values, all_of, any_of, const, le,
 
 _MOST_MODES = 200
 _MOST_ROUNDS_IN_A_TRY = 30
+_SHARE_IF_TIGHT = 1 / 8  # of a try's time, after which it goes on only while its proposals have room to spare
 _MOST_FINDINGS_IN_A_ROUND = 4  # of each kind: a new proposal is cheaper than more faults of a poor one
 _FAR = 10**6  # stands in for the end of a linear piece that has none
 
@@ -83,10 +84,13 @@ class BarrierSearch:
 
     def find(self, budget: Budget) -> list[Expr] | None:
         """Clauses that say: the state is in one of the modes, and on or above its floor. None if there are none."""
+        if_tight = budget.part(budget.left * _SHARE_IF_TIGHT)
         for _ in range(_MOST_ROUNDS_IN_A_TRY):
             if not self._solver.propose(budget) or len(self._solver.floors) > _MOST_MODES:
                 return None
             self.rounds += 1
+            if not self._solver.has_room:
+                if_tight.check()
             faults = [self._learn_from_start(budget), self._learn_from_goal(budget), self._learn_from_steps(budget)]
             if not any(faults):
                 modes = self._solver.floors

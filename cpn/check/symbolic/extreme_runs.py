@@ -11,6 +11,7 @@ import math
 import random
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from cpn.check.budget import Budget
@@ -34,17 +35,22 @@ _LEAST_GAIN = 1e-7  # relative
 
 
 class Aim(NamedTuple):
-    """The state variable to drive, up if the sign is 1 and down if it is -1."""
+    """The state variable to drive, up for the sign 1 and down for -1. With both, it is swung as fast as can be."""
 
     number: Expr
-    sign: int
+    signs: tuple[int, ...]
 
 
 class _Run(NamedTuple):
     end: RunEnd
     vector: Vector  # its last inputs
     kind: Hashable  # its discrete state
-    score: float
+    value: float
+    sign: int  # the way in which it competes
+
+    @property
+    def score(self) -> float:
+        return self.sign * self.value
 
 
 class ExtremeRuns:
@@ -58,7 +64,7 @@ class ExtremeRuns:
         self._random = random.Random(width)
         slots = runner.program.state
         self._slot = slots[aim.number]
-        self._sign = aim.sign
+        self._signs = aim.signs
         self._discrete = [slot for variable, slot in slots.items() if _is_discrete(variable, runner, aim)]
         self._of_mode = [
             slot for slot in self._discrete if slot not in runner.slots_of_long_clocks(_SHORT_CLOCK * stride)
@@ -66,7 +72,9 @@ class ExtremeRuns:
         self._records_of_modes: dict[Hashable, float] = {}  # a mode is a kind without the time and the long clocks
         self._records: dict[Hashable, float] = {}  # the best score of each kind
         self._winners: list[Vector] = []
-        self._beam = [self._run(start, self._random.choice(sampler.favourites)) for start in sampler.starts]
+        self._beam = [
+            self._run(start, self._random.choice(sampler.favourites), aim.signs[0]) for start in sampler.starts
+        ]
         self._next_beam: dict[Hashable, _Run] = {}
 
     def search(self, budget: Budget) -> None:
@@ -74,7 +82,8 @@ class ExtremeRuns:
         while self._beam:
             budget.check()
             for run in self._successors(self._beam.pop()):
-                self._keep_if_record(run)
+                for sign in self._signs:
+                    self._keep_if_record(run._replace(sign=sign))
             if not self._beam:
                 self._choose_next_beam()
 
@@ -83,7 +92,7 @@ class ExtremeRuns:
         leaders: list[_Run] = []
         others = []
         for run in sorted(self._next_beam.values(), key=lambda run: -run.score):
-            mode = (run.end.work[self._of_mode].tobytes(), run.end.faults)
+            mode = (run.end.work[self._of_mode].tobytes(), run.end.faults, run.sign)
             if _beats(run, self._records_of_modes.get(mode, -math.inf)) and len(leaders) < self._width:
                 self._records_of_modes[mode] = run.score
                 leaders.append(run)
@@ -91,14 +100,14 @@ class ExtremeRuns:
                 others.append(run)
         self._beam = leaders + others[: self._width - len(leaders)]
         self._next_beam = {}
-        self._records |= {run.kind: run.score for run in self._beam}
+        self._records |= {(run.kind, run.sign): run.score for run in self._beam}
         self._winners = [*self._winners, *(run.vector for run in leaders)][-_RECENT_WINNERS:]
 
     def _keep_if_record(self, run: _Run) -> None:
-        rival = self._next_beam.get(run.kind)
-        to_beat = self._records.get(run.kind, -math.inf) if rival is None else rival.score
-        if _beats(run, to_beat):
-            self._next_beam[run.kind] = run
+        contest = (run.kind, run.sign)
+        rival = self._next_beam.get(contest)
+        if _beats(run, self._records.get(contest, -math.inf) if rival is None else rival.score):
+            self._next_beam[contest] = run
 
     def _successors(self, parent: _Run) -> Iterator[_Run]:
         draw = self._random
@@ -108,7 +117,8 @@ class ExtremeRuns:
             child = self._after(parent, vector)
             children.append(child)
             if _kind(child) != _kind(held) and draw.random() < _SHARE_BISECTED:
-                children += self._at_edge(parent.vector, vector, lambda inputs: self._after(parent, inputs))
+                one_stride = partial(self._after, parent)
+                children += map(one_stride, self._edge(parent.vector, vector, one_stride))
         for pool in (self._winners, self._sampler.favourites):
             children += [self._after(parent, vector) for vector in draw.sample(pool, min(len(pool), _OTHER_VECTORS))]
         valid = [child for child in children if child is not None]
@@ -116,35 +126,35 @@ class ExtremeRuns:
         if not valid:  # the assumptions are narrow here
             yield from filter(None, (self._after(parent, vector) for vector in self._sampler.favourites))
         else:
-            yield from self._just_short_of_a_threshold(parent, valid)
+            yield from self._around_a_threshold(parent, valid)
 
-    def _just_short_of_a_threshold(self, parent: _Run, children: list[_Run]) -> list[_Run]:
-        """If the furthest child sets something off, go only so far as not to, and then on at full speed."""
+    def _around_a_threshold(self, parent: _Run, children: list[_Run]) -> list[_Run]:
+        """If the furthest child sets something off, go just so far and just not, and then on at full speed."""
         furthest = max(children, key=lambda child: child.score)
         nearest = min((child for child in children if child.kind == furthest.kind), key=lambda child: child.score)
 
-        def two_strides(vector: Vector) -> _Run | None:
+        def two_strides(vector: Vector, then: Vector = furthest.vector) -> _Run | None:
             child = self._after(parent, vector)
-            return child and self._after(child, furthest.vector)
+            return child and self._after(child, then)
 
         if nearest is furthest or _kind(two_strides(nearest.vector)) == _kind(two_strides(furthest.vector)):
             return []
-        return [run for run in self._at_edge(nearest.vector, furthest.vector, two_strides) if run is not None]
+        sides = self._edge(nearest.vector, furthest.vector, two_strides)
+        runs = [two_strides(side, then.vector) for side in sides for then in (furthest, nearest)]
+        return [run for run in runs if run is not None]
 
-    def _at_edge(self, near: Vector, far: Vector, run_with: Callable[[Vector], _Run | None]) -> list[_Run | None]:
-        """The runs on both sides of the inputs between these two at which the outcome changes."""
-        near_run = run_with(near)
-        far_run = None
+    def _edge(self, near: Vector, far: Vector, run_with: Callable[[Vector], _Run | None]) -> tuple[Vector, Vector]:
+        """The inputs on both sides of the point between these two at which the outcome changes."""
+        near_kind = _kind(run_with(near))
         for _ in range(_BISECTIONS):
             middle = self._runner.fitted([(one + other) / 2 for one, other in zip(near, far, strict=True)])
             if middle in (near, far):
                 break
-            run = run_with(middle)
-            if _kind(run) == _kind(near_run):
-                near, near_run = middle, run
+            if _kind(run_with(middle)) == near_kind:
+                near = middle
             else:
-                far, far_run = middle, run
-        return [near_run, far_run]
+                far = middle
+        return near, far
 
     def _with_one_input_changed(self, vector: Vector) -> list[Vector]:
         changed = [
@@ -158,11 +168,11 @@ class ExtremeRuns:
     def _after(self, parent: _Run, vector: Vector) -> _Run | None:
         """None if the assumptions forbid these inputs here."""
         end = self._sampler.extend(parent.end, [(self._stride, vector)], archive=False).end
-        return None if end is parent.end else self._run(end, vector)
+        return None if end is parent.end else self._run(end, vector, parent.sign)
 
-    def _run(self, end: RunEnd, vector: Vector) -> _Run:
+    def _run(self, end: RunEnd, vector: Vector, sign: int) -> _Run:
         kind = (end.work[self._discrete].tobytes(), end.faults, self._runner.time_that_matters(end))
-        return _Run(end, vector, kind, self._sign * float(end.work[self._slot]))
+        return _Run(end, vector, kind, float(end.work[self._slot]), sign)
 
 
 def _beats(run: _Run, score: float) -> bool:
@@ -189,10 +199,16 @@ def aims_for(runner: Runner, sampler: Sampler, goal: int) -> list[Aim]:
     numbers += [memory.var for memory in net.memories if memory.var.sort is not Sort.BOOL]
     read = runner.read_by(goal)
     aims = [
-        Aim(number, sign) for number in [number for number in numbers if number in read] or numbers for sign in (-1, 1)
+        Aim(number, (sign,))
+        for number in [number for number in numbers if number in read] or numbers
+        for sign in (-1, 1)
     ]
     hits = [_hits(runner, sampler, aim, goal) for aim in aims]
-    return [aim for aim, count in zip(aims, hits, strict=True) if 2 * count >= max(hits)]
+    aims = [aim for aim, count in zip(aims, hits, strict=True) if 2 * count >= max(hits)]
+    if any(store.expr in read for store in net.stores):
+        return aims
+    # It is about counts or times, and a store's level may be what sets their pace.
+    return aims + [Aim(store.expr, (-1, 1)) for store in net.stores]
 
 
 def _hits(runner: Runner, sampler: Sampler, aim: Aim, goal: int) -> int:
@@ -204,7 +220,7 @@ def _hits(runner: Runner, sampler: Sampler, aim: Aim, goal: int) -> int:
     for _ in range(_PROBES):
         origin = sampler.draw_state()
         work = origin.work.copy()
-        work[slot] = min(max(work[slot] + aim.sign * (1 + abs(work[slot])) * draw.choice(_PUSHES), low), high)
+        work[slot] = min(max(work[slot] + aim.signs[0] * (1 + abs(work[slot])) * draw.choice(_PUSHES), low), high)
         rows = [(_PROBE_STEPS, draw.choice(sampler.favourites))]
         hits += goal in runner.extend(replace(origin, work=work), rows).reached
     return hits

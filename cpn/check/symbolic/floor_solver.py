@@ -16,7 +16,7 @@ from cpn.check.symbolic.smt import Query, Theory
 from cpn.model.expr import FALSE, TRUE, ZERO, Expr, any_of, le, lt, var
 from cpn.model.sort import Sort
 
-_SHARE_FOR_Z3 = 1 / 20  # of the time left. Where it needs longer there are seldom any, and other shapes come first
+_SHARE_FOR_Z3 = 1 / 30  # of the time left. Where it needs longer there are seldom any, and other shapes come first
 
 
 class FloorSolver:
@@ -30,6 +30,7 @@ class FloorSolver:
         self._query = Query(Theory(), Budget(0), linear_reals=True)
         self._given_to_z3 = 0  # the number of demands
         self._numbers: dict[Mode, int] = {}
+        self.has_room = True  # the last proposal leaves some
 
     def require(self, demand: Demand) -> bool:
         """Add a demand. True if the last proposal fails it."""
@@ -39,6 +40,7 @@ class FloorSolver:
     def propose(self, budget: Budget) -> bool:
         """False if no floors meet the demands."""
         floors = self._roomy.find(self._demands, self.floors, budget) if self._demands else {}
+        self.has_room = floors is not None
         if floors is None:
             floors = self._exact_floors(budget.part(budget.left * _SHARE_FOR_Z3))
         self.floors = floors or {}

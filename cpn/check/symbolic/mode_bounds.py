@@ -93,7 +93,8 @@ class ModeBoundSearch:
         while self._pending:
             if len(self._bounds) > _MAX_MODES:
                 return None
-            source = next(iter(self._pending))
+            # A chain is followed to its end at once. Taken in turns, its bounds would creep up by a step in each turn.
+            source = next(reversed(self._pending) if self._template.counts_steps else iter(self._pending))
             self._grow_from(self._visit_to(source), budget)
             del self._pending[source]
         clauses = [any_of([*map(self._in_mode, self._bounds), self._kept_apart])]
@@ -151,11 +152,16 @@ class ModeBoundSearch:
             if raised is None:
                 continue
             if raised or target not in self._bounds:
-                self._pending.setdefault(target)
+                self._schedule(target, visit)
             self._bounds[target] = self._bounds.get(target, {}) | raised
             visit.rises.update((target, term) for term in raised)
             query.add([~self._on_arrival(visit, self._in_bounds(target))])
         self._raising_visits[visit.source].update(visit.rises.keys())
+
+    def _schedule(self, target: Mode, visit: _Visit) -> None:
+        if self._template.counts_steps and target != visit.source:
+            self._pending.pop(target, None)
+        self._pending.setdefault(target)
 
     def _escape_query(self, visit: _Visit, budget: Budget) -> Query:
         """A query of the visit's steps that arrive outside the bounds so far."""

@@ -53,7 +53,11 @@ class ModeTermChooser:
         sums = _with_both_signs(list(template.sums))
         speeds = {clock: self._speed(clock) for clock in running}
         rates: Rates = {}
-        if self._system.net.clocked and len(running) + len(template.sums) > 1:
+        if (
+            self._system.net.clocked
+            and len(running) + len(template.sums) > 1
+            and (running or not template.counts_steps)
+        ):
             rates = self._rates(in_mode, sums, speeds, budget)
         speeds |= self._steady_speeds(rates)
 

@@ -45,7 +45,8 @@ _SHORTEST_ROUND_SECONDS = 0.05  # with every method spent, it only waits for the
 _QUICK_TRY = 1.5
 _LONG_TRY = 6
 _JOINT_TRY = 4
-_FIRST_BARRIER_TRY = 8  # it then grows by only as much as a slice does
+_LINEAR_TRY = 3  # for a template in a net with no products, where it is likely to end
+_FIRST_BARRIER_TRY = 15  # it then grows by only as much as a slice does
 
 _FEW_BLOCKS = 4
 _TRY_FOR_ADVICE = 0.5
@@ -241,7 +242,8 @@ class Prover:
         self._by_invariants(goal, budget)
         templates = [template for template in family(whole.templates, goal, budget) if template.reads_time == of_time]
         searches = [(self._parts.around_variables(template.variables), template) for template in templates]
-        self._search(goal, whole, searches)
+        slices = 1 if of_time else self._slices_for_a_template
+        self._search(goal, whole, searches, slices)
         if self._round > 1:
             self._search(goal, whole, [(whole, template) for template in templates])
 
@@ -249,7 +251,11 @@ class Prover:
         """The templates of each part around the goal, from the smallest."""
         for view in self._parts.around_goal(goal):
             templates = family(view.templates, goal, self._while_open(goal, self._slice))
-            self._search(goal, view, [(view, template) for template in templates])
+            self._search(goal, view, [(view, template) for template in templates], self._slices_for_a_template)
+
+    @property
+    def _slices_for_a_template(self) -> float:
+        return 1 if self._system.theory.abstraction.terms else _LINEAR_TRY
 
     def _by_barriers(self, goal: int, budget: Budget) -> None:
         slices = 1 + (_FIRST_BARRIER_TRY - 1) / self._growth

@@ -25,7 +25,8 @@ _SIMPLE_DENOMINATOR = 10_000
 
 # What the program weighs, against one unit of room in all demands. Room is measured as the heights are.
 _ROOM = 0.002  # that each demand should leave, as a share of the heights' spread
-_COST_OF_A_SHORTFALL = 2.0
+_SHARE_FOR_ROUNDING = 0.005  # of that room: it is given up only where demands pin a floor down
+_COST_OF_A_SHORTFALL = 10.0
 _COST_OF_A_SLOPE = 1e-4  # times the spread of its feature
 _COST_OF_A_MODE_OF_ITS_OWN = 1e-2  # likewise; so floors stay alike until a demand tells them apart
 
@@ -142,11 +143,15 @@ def _roomiest(matrix: np.ndarray, limits: np.ndarray, costs: np.ndarray) -> np.n
         return None
     count = len(limits)
     room = _ROOM * max(float(np.ptp(limits)), 1e-3)
-    # The variables: each part's positive and negative side; and for each row, the room that it lacks and its shortfall.
-    lacking = -sparse.identity(count)
-    blocks = [sparse.csr_array(matrix), sparse.csr_array(-matrix), lacking, lacking]
-    objective = np.concatenate([costs, costs, np.full(count, 1 / count), np.full(count, _COST_OF_A_SHORTFALL)])
-    bounds = [(0, None)] * (2 * len(costs)) + [(0, room)] * count + [(0, None)] * count
+    # The variables: each part's positive and negative side; and how much each row lacks of each layer of its room.
+    layers = [
+        (room * (1 - _SHARE_FOR_ROUNDING), 1 / count),
+        (room * _SHARE_FOR_ROUNDING, 1.0),
+        (None, _COST_OF_A_SHORTFALL),
+    ]
+    blocks = [sparse.csr_array(matrix), sparse.csr_array(-matrix), *[-sparse.identity(count)] * len(layers)]
+    objective = np.concatenate([costs, costs, *(np.full(count, cost) for _, cost in layers)])
+    bounds = [(0, None)] * (2 * len(costs)) + [(0, depth) for depth, _ in layers for _ in range(count)]
     result = linprog(objective, A_ub=sparse.hstack(blocks), b_ub=limits - room, bounds=bounds)
     if not result.success:
         return None

@@ -45,6 +45,7 @@ class Template:
     keys: tuple[Expr, ...]
     sums: tuple[Expr, ...] = ()
     timers: tuple[Timer, ...] = ()
+    counts_steps: bool = False  # its modes follow each other in a long chain
 
     @property
     def reads_time(self) -> bool:
@@ -116,7 +117,9 @@ class TemplateChooser:
         """One for each block that bears on the goal, with the stores that it watches or drives; then other stores."""
         cone = self._cone(goal)
         stores = [variable for variable in cone if variable.kind == "store"]
-        totals = [memory.var for memory in self._system.net.memories if isinstance(memory, Total) and memory.var in cone]
+        totals = [
+            memory.var for memory in self._system.net.memories if isinstance(memory, Total) and memory.var in cone
+        ]
         covered: set[Expr] = set()
         for block in self._blocks:
             if not block.written.isdisjoint(cone):
@@ -149,15 +152,17 @@ class TemplateChooser:
         timers = [timer for timer in whole.timers if timer.variable is not TICK]
         untimed_keys = tuple(key for key in whole.keys if not reads_only_time(key))
         if of_periods := phases([system.reaches[goal], *(system.next[variable] for variable in cone), *system.allowed]):
-            yield Template((*untimed_keys, *of_periods), whole.sums, tuple(timers))
+            yield Template((*untimed_keys, *of_periods), whole.sums, tuple(timers), counts_steps=True)
         if TICK in cone and system.time.ticks_per_day <= _MOST_STEPS_AS_MODES:
             days = [THE_WEEKDAY] if THE_WEEKDAY in cone else []
-            yield Template((*whole.keys, TICK, *days), whole.sums, tuple(timers))
+            of_transitions = tuple(timer for timer in timers if timer.variable.kind == "clock")
+            ages = [timer.variable for timer in timers if timer not in of_transitions]
+            yield Template((*untimed_keys, TICK, *days), (*whole.sums, *ages), of_transitions, counts_steps=True)
         counted = {timer.variable: self._last_step_told_apart(timer.variable) for timer in timers}
         steps = [apply("min", clock, last) for clock, last in counted.items() if 1 < last <= _MOST_STEPS_AS_MODES]
         if steps:
             others = [timer for timer in whole.timers if not 1 < counted.get(timer.variable, 0) <= _MOST_STEPS_AS_MODES]
-            yield Template((*whole.keys, *steps), whole.sums, tuple(others))
+            yield Template((*whole.keys, *steps), whole.sums, tuple(others), counts_steps=True)
 
     def _last_step_told_apart(self, clock: Expr) -> int:
         """Its limit, or else the largest constant that it is compared with. It is 0 if there is none."""
