@@ -9,6 +9,9 @@ from cpn.check.goals import GoalKind
 from cpn.check.witness import Witness
 from cpn.model.verdict import Verdict
 
+NO_INPUT_ALLOWED = "no input meets the assumptions"
+"""The method of every verdict on such a net, which is `unknown`."""
+
 
 @dataclass(frozen=True)
 class Obstacle:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from cpn.check.answer import Obstacle, PropertyVerdict
+from cpn.check.answer import NO_INPUT_ALLOWED, Obstacle, PropertyVerdict
 from cpn.check.goals import KINDS_THAT_HOLD_IF_REACHED, Goal
 from cpn.check.messages import (
     AssumptionsChecked,
@@ -118,7 +118,7 @@ class Tally:
     def _verdict(self, index: int) -> PropertyVerdict:
         goal = self._goals[index]
         if self.no_input_allowed:
-            return PropertyVerdict(goal.name, goal.kind, Verdict.UNKNOWN, "no input meets the assumptions")
+            return PropertyVerdict(goal.name, goal.kind, Verdict.UNKNOWN, NO_INPUT_ALLOWED)
         finding = self.findings.get(index)
         if finding is None:
             extent = self._extent_of_search(index)

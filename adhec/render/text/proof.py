@@ -18,7 +18,7 @@ from adhec.render.text.witness import value_with_unit, witness_table
 from adhec.studies.cut_sets import faults_in
 from adhec.studies.deciding_quantities import deciding_quantities, named_in
 from adhec.studies.verify import FailingRun, Verification
-from cpn.check.answer import Obstacle, PropertyVerdict
+from cpn.check.answer import NO_INPUT_ALLOWED, Obstacle, PropertyVerdict
 from cpn.check.witness import Witness
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr
@@ -48,9 +48,15 @@ def describe_verification(
     blocks += [[describe_unknown(case, judged)] for judged in verdicts if judged.obstacle]
     blocks += [_why_it_holds(judged) for judged in verdicts if judged.invariant]
     blocks.append(_verdict_table(verification, list_built_in=list_built_in) or [f"{case.net.name} states no property."])
+    if unexplained := [judged.name for judged in verdicts if _is_unknown_for_lack_of_time(judged)]:
+        blocks.append([f"A longer --timeout may decide {', '.join(unexplained[:_MOST_NAMES])}."])
     if case.net.clocked:
         blocks.append([describe_scope(case, verification.most_faults)])
     return paragraphs(blocks)
+
+
+def _is_unknown_for_lack_of_time(judged: PropertyVerdict) -> bool:
+    return judged.verdict is Verdict.UNKNOWN and judged.obstacle is None and judged.method != NO_INPUT_ALLOWED
 
 
 def describe_failure(case: Case, failed: PropertyVerdict) -> str:

@@ -5,6 +5,7 @@ It is a counterexample to induction. It need not occur in any run, and no verdic
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 
 from cpn.check.answer import Obstacle
@@ -13,7 +14,6 @@ from cpn.check.symbolic.conditions import same, store_bounds
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.smt import At, Query
 from cpn.check.symbolic.state_text import StatePrinter
-from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr, Values, all_of, const
 from cpn.model.sort import Sort
 
@@ -57,11 +57,17 @@ def _plain_state(query: Query, assumed: list[At], wished: Expr, variables: list[
 
     take_if_possible(wished)
     for variable in [variable for variable in variables if variable.sort is Sort.REAL][:_MOST_ROUNDED]:
-        value = to_float(query.value(variable))
-        for digits in range(2, _MOST_DIGITS + 1):
-            if take_if_possible(same(variable, const(Fraction(f"{value:.{digits}g}")))):
+        for value in _round_numbers_near(query.value(variable)):
+            if take_if_possible(same(variable, const(value))):
                 break
     return {variable: query.value(variable) for variable in variables}
+
+
+def _round_numbers_near(value: Fraction) -> list[Fraction]:
+    """On both sides, with ever more digits."""
+    first_digit = max(0, len(str(abs(int(value)))) - 1)
+    units = [Fraction(10) ** (first_digit - digits) for digits in range(1, _MOST_DIGITS)]
+    return list(dict.fromkeys(rounded(value / unit) * unit for unit in units for rounded in (math.ceil, math.floor)))
 
 
 def _deciding_part(query: Query, state: Values, reached: At) -> Values:

@@ -221,7 +221,7 @@ class Prover:
         return used[-1].method
 
     def _by_joint_induction(self) -> None:
-        """This gets the net's own properties and lemmas together, also those that are proved already."""
+        """This gets the net's open properties and lemmas together, and may rely on its own that are proved."""
         goals = range(len(self._system.goals))
         claims = [(goal, self._system.claim_of(goal)) for goal in goals]
         own = [goal for goal, claim in claims if claim is not None and claim.kind != "reachable"]
@@ -230,10 +230,11 @@ class Prover:
             return
         helping = [goal for goal, claim in claims if goal in self._proved and claim and not claim.origin.in_library]
         with suppress(OutOfTime):
-            for goal in jointly_inductive(
+            proved = jointly_inductive(
                 self._invariants, open_goals, helping, self._budget.part(_JOINT_TRY * self._slice)
-            ):
-                self._post_proof(goal, "induction", by_invariants=False)
+            )
+            for goal in proved:
+                self._post_proof(goal, "induction", by_invariants=False, together=[*proved, *helping])
             self._invariants_at_joint_induction = self._invariants.count
 
     def _by_mode_bounds(self, family: TemplateFamily, goal: int, budget: Budget, *, of_time: bool) -> None:
@@ -295,8 +296,8 @@ class Prover:
         elif not self._system.theory.abstraction.terms:  # else later lemmas may change the answer
             self._spacer_done.add(goal)
 
-    def _post_proof(self, goal: int, method: str, *, by_invariants: bool) -> None:
-        """Report that the goal is out of reach. `by_invariants` says that the invariants alone exclude it."""
+    def _post_proof(self, goal: int, method: str, *, by_invariants: bool, together: Sequence[int] = ()) -> None:
+        """Report that the goal is out of reach: `by_invariants` alone, or by induction, perhaps `together` with others."""
         explanation = []
         if self._system.question.explain and not self._queue.goals[goal].advisory:
             reached = self._system.reaches[goal]
@@ -305,6 +306,9 @@ class Prover:
                 with suppress(OutOfTime):
                     shown = self._invariants.needed_to_exclude(reached, self._budget.part(self._budget.left / 4))
             explanation = InvariantPrinter(self._system).lines(shown)
+            if together:
+                names = ", ".join(self._queue.goals[other].name for other in together)
+                explanation.append(f"if the step before met {names}, then so does this one")
         self._queue.post(Finding(goal, reached=False, method=method, invariant=explanation))
         self._proved.add(goal)
         claim = self._system.claim_of(goal)
