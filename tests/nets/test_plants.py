@@ -14,7 +14,7 @@ import nets
 from tests.support.paths import ROOT
 from tests.support.prover_alone import GENEROUS_SECONDS
 
-UNPROVED = {"house": ["comfort", "ev_ready"], "minigrid": ["vital_lost"], "peak-shaving": []}
+SITES = ["house", "minigrid", "peak-shaving"]
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def by_hour(times, prices):
     return np.array(list(prices.values()))[np.searchsorted(list(prices), hours, side="right") - 1]
 
 
-@pytest.mark.parametrize("site", UNPROVED)
+@pytest.mark.parametrize("site", SITES)
 def test_a_year_breaks_nothing_and_gives_no_warning(cli, site):
     ended = cli("simulate", site, "--json")
     assert (ended.status, ended.err) == (0, "")
@@ -97,13 +97,8 @@ def test_the_bill_of_the_peak_shaver(year):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("site", ["house", "minigrid"])
-def test_all_but_the_hard_properties_are_proved_and_those_are_not_refuted(site):
-    model = adhec.load(nets.SITES[site])
-    names = model.simulate(duration="1 d").properties.index
-    proof = model.verify(only=names.drop(UNPROVED[site]), timeout=GENEROUS_SECONDS)
-    assert proof.holds
-    assert "fails" not in set(model.verify(only=UNPROVED[site], timeout=20).properties["verdict"])
+def test_the_minigrid_keeps_its_vital_load_with_any_one_fault():
+    assert adhec.load("minigrid").verify(faults=1, timeout=GENEROUS_SECONDS).holds
 
 
 @pytest.mark.thorough

@@ -7,6 +7,7 @@ given all the time that it needs to prove what is true, and then some more proce
 import time
 
 from cpn.check.budget import Budget
+from cpn.check.fault_scope import FaultScope
 from cpn.check.goal_queue import GoalQueue
 from cpn.check.messages import Finding
 from cpn.check.question import Question
@@ -17,10 +18,10 @@ from dsl.build import parse_net
 GENEROUS_SECONDS = 200  # only a test that fails uses them up
 
 
-def proved_alone(net, *, must_prove, extra_cpu_seconds):
+def proved_alone(net, *, must_prove, extra_cpu_seconds, faults=0):
     """The names of the goals proved out of reach. It fails the test unless those in `must_prove` are among them."""
     assert must_prove, "with nothing to prove, a prover that did nothing would pass"
-    question = Question(net.bind(), advice=False)
+    question = Question(net.bind(), advice=False, faults=FaultScope(faults))
     goals = question.goals()
     proved = set()
     stop_at = None

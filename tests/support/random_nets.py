@@ -129,3 +129,47 @@ class RandomNet:
         first = self.condition(depth - 1)
         second = self.condition(depth - 1)
         return self.pick(f"({first} and {second})", f"({first} or {second})", f"(not {first})")
+
+
+class RandomNetWithAPast(RandomNet):
+    """It also reads the past and the calendar, and has a fault, a lemma, and properties with `for`."""
+
+    def declarations(self):
+        return [*super().declarations(), "fault broken"]
+
+    def period(self):
+        return self.pick("2 h", "6 h", "day", "week", "month")
+
+    def power(self, depth=2):
+        if depth == 0 or self.random.random() < 0.7:
+            return super().power(depth)
+        inner = self.power(depth - 1)
+        return self.pick(
+            f"previous({inner})",
+            f"previous({inner}, 2 kW)",
+            f"(total({inner}, {self.period()}) / 1 h)",
+            f"peak({inner}, {self.period()})",
+        )
+
+    def condition(self, depth=2):
+        if depth == 0 or self.random.random() < 0.6:
+            return super().condition(depth)
+        inner = self.condition(depth - 1)
+        sign = self.pick("<", "<=", ">", ">=", "==")
+        return self.pick(
+            "broken",
+            f"previous({inner})",
+            f"lasted({inner}) {sign} {self.random.randint(0, 4)} h",
+            f"starts({self.pick(inner, 'on')}, {self.pick(1, 3, 8)} h) {sign} {self.random.randint(0, 3)}",
+            f"starts(on, 9 h) {sign} count",
+            f"weekday() {sign} {self.random.randint(1, 7)}",
+            f"month() {sign} {self.random.randint(1, 12)}",
+        )
+
+    def properties(self):
+        return [
+            *super().properties(),
+            f"lemma helps : {self.condition(1)} or {self.condition(1)} or {self.condition(1)}",
+            f"never lingers : {self.condition(1)} and {self.condition(1)} for 2 h",
+            f"whenever stays : {self.condition(1)} then {self.condition(1)} or {self.condition(1)} for 3 h",
+        ]

@@ -11,10 +11,9 @@ from tests.support.hard_nets import HARD
 from tests.support.prover_alone import GENEROUS_SECONDS
 from tests.support.tiers import all_but
 
-PARTLY_PROVED = ("house", "minigrid")  # tests/nets/test_plants.py says how far
-SHIPPED = {path.name: path for path in (*nets.NETS.values(), *nets.SITES.values()) if path.stem not in PARTLY_PROVED}
+SHIPPED = {path.name: path for path in (*nets.NETS.values(), *nets.SITES.values())}
 SLOW_TO_PROVE = ["thermal_store.cpn", "thermal_replay.cpn", "thermal-store.toml", "one-tariff.toml", "adhec.toml"]
-SLOW_TO_PROVE += ["peak_shaving.cpn", "peak-shaving.toml"]
+SLOW_TO_PROVE += ["peak_shaving.cpn", "peak-shaving.toml", "house.cpn", "house.toml", "minigrid.cpn", "minigrid.toml"]
 
 
 def all_but_holds(proof):

@@ -22,7 +22,7 @@ from dsl.build import parse_net
 from tests.support.exhaustive import Exhaustive
 from tests.support.hard_nets import HARD
 from tests.support.prover_alone import GENEROUS_SECONDS, proved_alone
-from tests.support.random_nets import RandomNet
+from tests.support.random_nets import RandomNet, RandomNetWithAPast
 from tests.support.tiers import all_but, first
 
 FINITE_SEEDS = (2, 3, 4, 6, 8, 11, 13, 14, 15, 17, 23, 24, 25, 27, 28, 29)  # those whose states are quickly listed
@@ -57,7 +57,8 @@ def reached_by_random_runs(text, seed, runs):
     for _ in range(runs):
         run = model.simulate(random_inputs(net, draw))
         if not any("which proofs assume" in warning for warning in run.warnings):
-            reached |= {entry["name"] for entry in run.summary["properties"] if "step" in entry}
+            entries = [*run.summary["properties"], *run.summary.get("lemmas", [])]
+            reached |= {entry["name"] for entry in entries if "step" in entry}
     return reached
 
 
@@ -84,6 +85,18 @@ def test_no_random_run_breaks_a_proved_property(batch):
         reached = reached_by_random_runs(text, seed, runs=12)
         # The flows into and out of the tank are clamped, so neither can be negative while the tank is within bounds.
         proved = proved_alone(net_of(text), must_prove={"forward:fill"}, extra_cpu_seconds=0.8)
+        assert proved.isdisjoint(reached), text
+        breaks += len(reached)
+    assert breaks > 5
+
+
+@pytest.mark.parametrize("batch", first(1, range(5)))
+def test_no_random_run_breaks_a_proved_property_of_the_past_or_the_calendar(batch):
+    breaks = 0
+    for seed in range(batch * 4, batch * 4 + 4):
+        text = RandomNetWithAPast(seed, finite=seed % 2 == 0).text()
+        reached = reached_by_random_runs(text, seed, runs=12)
+        proved = proved_alone(net_of(text), must_prove={"forward:fill"}, extra_cpu_seconds=1, faults=1)
         assert proved.isdisjoint(reached), text
         breaks += len(reached)
     assert breaks > 5

@@ -6,12 +6,14 @@ from typing import get_args
 
 import pytest
 
+from cpn.check.answer import Obstacle
 from cpn.check.messages import (
     AssumptionsChecked,
     BoundAtLeast,
     DepthSearched,
     Finding,
     Message,
+    ObstacleFound,
     SamplingDone,
     ShrinkingDone,
     ShrinkingStarted,
@@ -34,6 +36,7 @@ SMALL, LARGE, SETTLES = range(3)  # the goals
 ONE_OF_EACH_KIND = [
     Finding(SMALL, reached=True, method="simulation", witness=Witness(2)),
     DepthSearched(3, [SMALL]),
+    ObstacleFound(SMALL, Obstacle("at 06:30", ["car = 39 kWh"], 1, "car > 39 kWh")),
     StatesListed(10),
     BoundAtLeast(SMALL, 4),
     SamplingDone(),

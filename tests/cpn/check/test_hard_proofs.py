@@ -1,0 +1,80 @@
+"""Nets whose verdicts are known from a hand argument, which each states in its first lines."""
+
+from pathlib import Path
+
+import pytest
+
+import adhec
+from dsl.build import parse_net
+from tests.support.prover_alone import GENEROUS_SECONDS, proved_alone
+from tests.support.tiers import all_but, first
+
+THIN_MARGINS = Path(__file__).parent / "thin_margins"
+# Each net's property, and its param as it is written and just past the margin.
+JUST_PAST = {
+    "standby_pump": ("floods", "rim = 9.05", "rim = 8.95"),
+    "running_permit": ("permitted", "permit = 103", "permit = 102"),
+    "head_pond": ("overtops", "crest = 4.02", "crest = 3.98"),
+    "twin_batteries": ("balanced", "spread = 2.26", "spread = 2.24"),
+    "round_robin": ("served", "patience = 23", "patience = 22"),
+    "water_tower": ("fire_reserve", "volume = 351", "volume = 349"),
+    "cold_store": ("cold", "warmest = 5.32", "warmest = 5.30"),
+    "ramp_limiter": ("never_flat", "capacity = 7.55", "capacity = 7.45"),
+    "legionella": ("disinfected", "longest = 171", "longest = 170"),
+    "buffer_tank": ("short_cycles", "window = 65", "window = 66"),
+}
+CASES = ["deadline", "eta_soc", "ev_only", "quarter_budget", "quarters_left", "share", "starts", "starts_spaced"]
+
+
+def failing(model, **options):
+    """The names of the properties that fail. All others must be proved."""
+    verdicts = model.verify(timeout=GENEROUS_SECONDS, **options).properties["verdict"]
+    assert "unknown" not in set(verdicts)
+    return list(verdicts[verdicts == "fails"].index)
+
+
+def text_of(name, *, past_the_margin=False):
+    _, safe, unsafe = JUST_PAST[name]
+    text = (THIN_MARGINS / f"{name}.cpn").read_text(encoding="utf-8")
+    return text.replace(f"param {safe}", f"param {unsafe}") if past_the_margin else text
+
+
+@pytest.mark.parametrize("name", first(2, list(JUST_PAST)))
+def test_a_thin_margin_is_proved_and_fails_just_past_it(name):
+    faults = 1 if "fault " in text_of(name) else None
+    assert failing(adhec.parse(text_of(name)), faults=faults) == []
+    assert failing(adhec.parse(text_of(name, past_the_margin=True)), faults=faults) == [JUST_PAST[name][0]]
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", JUST_PAST)
+def test_the_prover_alone_proves_nothing_past_the_margin(name):
+    net = parse_net(text_of(name, past_the_margin=True)).net
+    assert JUST_PAST[name][0] not in proved_alone(net, must_prove={"settles"}, extra_cpu_seconds=6, faults=1)
+
+
+@pytest.mark.parametrize("step", first(1, [None, "1 min"]))
+@pytest.mark.parametrize("name", all_but(["eta_soc", "starts", "starts_spaced", "quarter_budget"], CASES))
+def test_the_shared_cases(shared, name, step):
+    expected = ["twenty"] if name == "quarters_left" else []
+    if (name, step) == ("ev_only", "1 min"):  # the car drives off at 07:00, and is to be full until 07:30
+        expected = ["ev_ready"]
+    assert failing(adhec.load(shared / f"cases/proofs/{name}.cpn").set(step=step)) == expected
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(("name", "expected"), [("house", []), ("minigrid", ["vital_lost"])])
+def test_the_shared_plants(shared, name, expected):
+    """Each start of the minigrid's sets costs the battery more than their shortest run gives back."""
+    assert failing(adhec.load(shared / f"cases/plants/{name}.toml")) == expected
+
+
+def test_a_run_that_needs_a_date_is_shown_and_replayed_on_it():
+    model = adhec.parse(
+        "step 1 h\ninput on : bool\nnever july_sunday : month() == 7 and weekday() == 7 and lasted(on) >= 3 h"
+    )
+    proof = model.verify(timeout=GENEROUS_SECONDS)
+    run = proof.witness("july_sunday")
+    assert (run.index[-1].month, run.index[-1].day_name()) == (7, "Sunday")
+    assert f"Sun {run.index[-1].date()}" in str(proof)
+    assert ["step" in entry for entry in model.simulate(run).summary["properties"]][0]
