@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import adhec
-import nets
 from tests.support.paths import ROOT
 from tests.support.prover_alone import GENEROUS_SECONDS
 

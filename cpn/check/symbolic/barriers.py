@@ -80,7 +80,6 @@ class BarrierSearch:
         of_time = TimeParts(list(map(reads_only_time, shape.keys)), list(map(reads_only_time, shape.features)))
         self._solver = FloorSolver(of_time)
         self._refinements = 0
-        self.rounds = 0
 
     def find(self, budget: Budget) -> list[Expr] | None:
         """Clauses that say: the state is in one of the modes, and on or above its floor. None if there are none."""
@@ -88,7 +87,6 @@ class BarrierSearch:
         for _ in range(_MOST_ROUNDS_IN_A_TRY):
             if not self._solver.propose(budget) or len(self._solver.floors) > _MOST_MODES:
                 return None
-            self.rounds += 1
             if not self._solver.has_room:
                 if_tight.check()
             faults = [self._learn_from_start(budget), self._learn_from_goal(budget), self._learn_from_steps(budget)]

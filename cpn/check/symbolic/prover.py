@@ -46,13 +46,16 @@ _QUICK_TRY = 1.5
 _LONG_TRY = 6
 _JOINT_TRY = 4
 _LINEAR_TRY = 3  # for a template in a net with no products, where it is likely to end
-_FIRST_BARRIER_TRY = 15  # it then grows by only as much as a slice does
-
-_FEW_BLOCKS = 4
+_SHORT_TRY = 0.3
 _TRY_FOR_ADVICE = 0.5
+_FIRST_TRY_OF_BARRIERS = 18  # for all of a goal's together in the first round
+_LATER_TRY_OF_BARRIERS = 4
+
+_SHARE_FOR_A_BARRIER = 0.8
+_FEW_BLOCKS = 4
 
 # Between templates the goal is tried again: often, but for a small share of the time.
-_SEARCH_TO_TRY_RATIO = 4
+_SEARCH_TO_TRY_RATIO = 8
 
 Method = Callable[[int, Budget], None]
 """Works on one goal, and posts a finding if it proves it."""
@@ -84,6 +87,8 @@ class Prover:
         self._k_induction_done: set[int] = set()
         self._spacer_done: set[int] = set()
         self._proved: set[int] = set()
+        self._claims = {goal: claim for goal in range(len(system.goals)) if (claim := system.claim_of(goal))}
+        self._lemmas = {goal for goal, claim in self._claims.items() if claim.is_lemma}
 
         self._round = 0
         self._wall_clock_at_start = time.monotonic()
@@ -149,9 +154,18 @@ class Prover:
         self._try_on(queue.open_goals(), self._by_invariants, slices=_QUICK_TRY)
         # Every other method asks harder forms of this question, so one that was cut off gets more time first.
         self._try_on(queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
-        self._try_on(list(filter(self._has_few_blocks, queue.open_properties())), simplest, slices=1)
-        self._by_joint_induction()
-        for method in (*cheap, simplest, self._by_barriers, *of_time, *dear):
+        of_few_blocks = list(filter(self._has_few_blocks, queue.open_properties()))
+        self._try_on(of_few_blocks, simplest, slices=1)
+        if of_few_blocks:
+            self._by_joint_induction()
+        for method in (*cheap, simplest):
+            self._try_on(queue.open_properties(), method, slices=1)
+        if not of_few_blocks:
+            self._by_joint_induction()
+        self._try_on(queue.open_properties(), self._by_k_induction, slices=_SHORT_TRY)
+        barrier_slices = max(_FIRST_TRY_OF_BARRIERS / self._growth, _LATER_TRY_OF_BARRIERS)
+        self._try_on(queue.open_properties(), self._by_barriers, barrier_slices)
+        for method in (*of_time, *dear):
             self._try_on(queue.open_properties(), method, slices=1)
         if self._round == 1 or not queue.open_properties():
             for method in (self._by_invariants, simplest, *cheap, *of_time, self._by_k_induction):
@@ -182,7 +196,8 @@ class Prover:
         return self._budget.part(seconds, partial(self._queue.is_closed, goal))
 
     def _try_on(self, goals: list[int], method: Method, slices: float) -> None:
-        for goal in goals:
+        """Lemmas come first, since the others may rest on them."""
+        for goal in sorted(goals, key=lambda goal: goal not in self._lemmas):
             self._budget.check()
             if not self._queue.is_closed(goal):
                 with suppress(OutOfTime):
@@ -222,13 +237,11 @@ class Prover:
 
     def _by_joint_induction(self) -> None:
         """This gets the net's open properties and lemmas together, and may rely on its own that are proved."""
-        goals = range(len(self._system.goals))
-        claims = [(goal, self._system.claim_of(goal)) for goal in goals]
-        own = [goal for goal, claim in claims if claim is not None and claim.kind != "reachable"]
-        open_goals = [goal for goal in own if not self._queue.is_closed(goal)]
+        open_goals = [goal for goal in self._queue.open_properties() if goal in self._claims]
+        open_goals = [goal for goal in open_goals if self._claims[goal].kind != "reachable"]
         if not open_goals or self._invariants_at_joint_induction == self._invariants.count:
             return
-        helping = [goal for goal, claim in claims if goal in self._proved and claim and not claim.origin.in_library]
+        helping = [goal for goal, claim in self._claims.items() if goal in self._proved and not claim.origin.in_library]
         with suppress(OutOfTime):
             proved = jointly_inductive(
                 self._invariants, open_goals, helping, self._budget.part(_JOINT_TRY * self._slice)
@@ -259,10 +272,11 @@ class Prover:
         return 1 if self._system.theory.abstraction.terms else _LINEAR_TRY
 
     def _by_barriers(self, goal: int, budget: Budget) -> None:
-        slices = 1 + (_FIRST_BARRIER_TRY - 1) / self._growth
+        """Each shape may take most of the time that is left. One that gets nowhere soon gives way."""
         for view in self._parts.around_goal(goal):
-            shapes = barrier_shapes(*view, goal, self._while_open(goal, self._slice))
-            self._search(goal, view, [(view, shape) for shape in shapes], slices)
+            for shape in barrier_shapes(*view, goal, self._while_open(goal, self._slice)):
+                budget.check()
+                self._search(goal, view, [(view, shape)], slices=budget.left * _SHARE_FOR_A_BARRIER / self._slice)
 
     def _search(self, goal: int, of_goal: View, searches: Sequence[tuple[View, Form]], slices: float = 1) -> None:
         """Each search has a slice of its own, since what it proves is kept for all goals."""
@@ -297,7 +311,7 @@ class Prover:
             self._spacer_done.add(goal)
 
     def _post_proof(self, goal: int, method: str, *, by_invariants: bool, together: Sequence[int] = ()) -> None:
-        """Report that the goal is out of reach: `by_invariants` alone, or by induction, perhaps `together` with others."""
+        """Report that the goal is out of reach: `by_invariants` alone, or by an induction, maybe `together` with more."""
         explanation = []
         if self._system.question.explain and not self._queue.goals[goal].advisory:
             reached = self._system.reaches[goal]
@@ -311,6 +325,5 @@ class Prover:
                 explanation.append(f"if the step before met {names}, then so does this one")
         self._queue.post(Finding(goal, reached=False, method=method, invariant=explanation))
         self._proved.add(goal)
-        claim = self._system.claim_of(goal)
-        if claim is not None and claim.is_lemma:
+        if goal in self._lemmas:
             self._invariants.add_lemma(goal, "lemmas")

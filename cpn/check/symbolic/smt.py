@@ -21,14 +21,14 @@ from cpn.check.symbolic.ieee import NonFiniteEncoder
 from cpn.check.symbolic.intervals import IntervalSimplifier
 from cpn.check.symbolic.linearization import Abstraction
 from cpn.check.symbolic.z3_terms import Term, Z3Terms, as_array
-from cpn.model.expr import Expr, Values, walk
+from cpn.model.expr import Expr, Values, variables
 from cpn.model.sort import Sort
 
 _MAX_REFINEMENTS = 12  # rounds, in one question
 _SHARE_WITHOUT_LEMMAS = 1 / 2  # of the time left
 _SHARE_FOR_TRUE_PRODUCTS = 1 / 8
 _MOST_TRUE_PRODUCTS = 12
-_FIRST_SECONDS_FOR_TRUE_PRODUCTS = 0.5
+_FIRST_SECONDS_FOR_TRUE_PRODUCTS = 0.25
 _NONLINEAR_TACTICS = ("simplify", "propagate-values", "solve-eqs", "elim-term-ite", "qfnra-nlsat")
 _DIGITS_OF_A_ROOT = 20
 _MAX_SECONDS = 1e6  # Z3 takes its timeout as 32 bits of milliseconds
@@ -47,10 +47,17 @@ class Theory:
         self.over_the_reals = NonFiniteEncoder(self.abstraction.fresh, self.intervals)
         self.true_products_are_quick = True  # so far; while they are, they are tried before any lemma is added
         self._terms = Z3Terms(self.context)
+        self._variables_in: dict[Expr, list[Expr]] = {}
 
     def linear(self, exprs: Iterable[Expr]) -> list[Expr]:
         """The expressions in the form that queries take: no NaN, and no function that is not piecewise linear."""
         return self.abstraction(self.over_the_reals(exprs))
+
+    def variables_in(self, root: Expr) -> list[Expr]:
+        """They are kept, since many queries share their conditions."""
+        if root not in self._variables_in:
+            self._variables_in[root] = variables([root])
+        return self._variables_in[root]
 
     def term(self, root: Expr, frame: int = 0) -> Term:
         """Z3's term for an expression in that form, read at the step `frame`."""
@@ -78,19 +85,15 @@ class Query:
         # Many proofs need no lemma, and lemmas that other goals left behind can make them a hundred times slower.
         self._without_lemmas = _new_solver(theory) if theory.abstraction.terms else None
         self._last_asked: z3.Solver | None = self._solver  # None is a nonlinear one, made for one question
-        self._seen: dict[int, set[Expr]] = defaultdict(set)
         self._model: Any = None
         self._assumed: list[Term] = []
         self._answers = 0
 
     def mention(self, expr: Expr, frame: int = 0) -> Term:
         """Its term. From now on, models give values to its variables, and their lemmas are in force."""
-        seen = self._seen[frame]
-        if expr not in seen:
-            for node in walk([expr], seen.__contains__):
-                seen.add(node)
-                if node.op == "var":
-                    self.variables[frame].setdefault(node, 0)
+        mentioned = self.variables[frame]
+        for variable in self.theory.variables_in(expr):
+            mentioned.setdefault(variable, 0)
         return self.theory.term(expr, frame)
 
     def add(self, conditions: Iterable[Expr], frame: int = 0) -> None:

@@ -77,4 +77,4 @@ def test_a_run_that_needs_a_date_is_shown_and_replayed_on_it():
     run = proof.witness("july_sunday")
     assert (run.index[-1].month, run.index[-1].day_name()) == (7, "Sunday")
     assert f"Sun {run.index[-1].date()}" in str(proof)
-    assert ["step" in entry for entry in model.simulate(run).summary["properties"]][0]
+    assert "step" in model.simulate(run).summary["properties"][0]
