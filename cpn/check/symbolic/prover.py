@@ -311,7 +311,7 @@ class Prover:
             self._spacer_done.add(goal)
 
     def _post_proof(self, goal: int, method: str, *, by_invariants: bool, together: Sequence[int] = ()) -> None:
-        """Report that the goal is out of reach: `by_invariants` alone, or by an induction, maybe `together` with more."""
+        """Report that the goal is out of reach: `by_invariants` alone, or by induction, maybe `together` with more."""
         explanation = []
         if self._system.question.explain and not self._queue.goals[goal].advisory:
             reached = self._system.reaches[goal]
