@@ -135,16 +135,13 @@ def _obstacle(obstacle: Obstacle) -> list[str]:
     state = ", ".join(filter(None, [obstacle.when, facts])) or "in some state"
     lines = [
         f"{state[0].upper()}{state[1:]}, it would break {'in the next step' if obstacle.steps else 'at once'}.",
-        "It is not shown that this state cannot occur. If it can, a longer --timeout may find a run that leads there.",
+        "It is not shown that this state cannot occur. If it can, --only or a longer --timeout may find a run to it.",
         "If it cannot, add the reason to the net as a lemma, which is proved and then used.",
     ]
+    lines.append("A lemma is a rule that is false in this state, and that each step keeps true.")
     if not obstacle.ruled_out_by:
-        return [*lines, "Write it as `lemma NAME : CONDITION`, with a condition that each step keeps true."]
-    return [
-        *lines,
-        "This one rules out that state alone; widen it to a rule that each step keeps true:",
-        f"  lemma helps : {obstacle.ruled_out_by}",
-    ]
+        return [*lines, "Write `lemma NAME : CONDITION`. There, `lasted(P)` can stand for a clock."]
+    return [*lines, "This is only its form; put your own rule in:", f"  lemma helps : {obstacle.ruled_out_by}"]
 
 
 @lru_cache(maxsize=4)

@@ -30,8 +30,9 @@ def barrier_shapes(
     template = chooser.over(goal, set(cone), budget)
     numbers = [number for number in template.sums if number.op == "var"]
     clocks = [timer.variable for timer in template.timers if timer.variable.kind != "time"]
-    of_time = [variable for variable in cone if variable.kind == "time" and variable is not THE_MONTH]
-    of_time += phases([reached, *(system.next[variable] for variable in cone), *system.allowed])
+    formulas = [reached, *(system.next[variable] for variable in cone if variable.kind != "time"), *system.allowed]
+    of_time = [variable for variable in variables(formulas) if variable.kind == "time" and variable is not THE_MONTH]
+    of_time += phases(formulas)
 
     shapes = []
     for number in _numbers_at_fault(invariants, goal, numbers, clocks):

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -19,7 +20,9 @@ from cpn.check.symbolic.concrete_runs import RunEnd, Runner
 from cpn.check.symbolic.input_rows import Vector
 from cpn.check.symbolic.sampler import Sampler
 from cpn.model.arithmetic import to_float
-from cpn.model.expr import Expr
+from cpn.model.expr import Expr, variables
+from cpn.model.net import MS_PER_DAY
+from cpn.model.past import Total
 from cpn.model.sort import Sort
 
 _CHANGED_INPUTS = 6  # that are tried from each run, one at a time
@@ -28,6 +31,7 @@ _RECENT_WINNERS = 200
 _SHARE_BISECTED = 0.1  # of the changes of an input that turn a decision
 _BISECTIONS = 18
 _SHORT_CLOCK = 16  # strides
+_LEAST_PATIENCE = 200  # strides with no record, after which a search ends; and at least two days
 _PROBES = 300
 _PROBE_STEPS = 3
 _PUSHES = (0.1, 0.5, 1.0, 10.0)  # times the number's size
@@ -71,6 +75,11 @@ class ExtremeRuns:
         ]
         self._records_of_modes: dict[Hashable, float] = {}  # a mode is a kind without the time and the long clocks
         self._records: dict[Hashable, float] = {}  # the best score of each kind
+        self._strides_since_record = 0
+        self._patience = max(_LEAST_PATIENCE, 2 * MS_PER_DAY // (stride * runner.step_ms))
+        assumed = variables(rule.condition for rule in runner.question.net.assumptions)
+        totals = [memory.var for memory in runner.question.net.memories if isinstance(memory, Total)]
+        self._largest_totals = {slots[total]: 0.0 for total in totals if total in assumed}
         self._winners: list[Vector] = []
         self._beam = [
             self._run(start, self._random.choice(sampler.favourites), aim.signs[0]) for start in sampler.starts
@@ -88,20 +97,45 @@ class ExtremeRuns:
                 self._choose_next_beam()
 
     def _choose_next_beam(self) -> None:
-        """A run may have to lose ground before it gains more. So those come first that are the best in their mode."""
+        """A run may have to lose ground before it gains more. So those come first that are the best in their mode.
+
+        First are the best that the mode has ever had, and then some that are its best for now.
+        """
         leaders: list[_Run] = []
+        best_for_now: dict[Hashable, _Run] = {}
         others = []
         for run in sorted(self._next_beam.values(), key=lambda run: -run.score):
-            mode = (run.end.work[self._of_mode].tobytes(), run.end.faults, run.sign)
+            mode = (run.end.work[self._of_mode].tobytes(), self._bands(run.end), run.end.faults, run.sign)
             if _beats(run, self._records_of_modes.get(mode, -math.inf)) and len(leaders) < self._width:
                 self._records_of_modes[mode] = run.score
                 leaders.append(run)
-            else:
+            elif best_for_now.setdefault(mode, run) is not run:
                 others.append(run)
-        self._beam = leaders + others[: self._width - len(leaders)]
+        self._beam = [*leaders, *self._spread_over_bands(list(best_for_now.values())), *others][: self._width]
+        self._strides_since_record = 0 if leaders else self._strides_since_record + 1
+        if self._strides_since_record > self._patience:
+            self._beam = []
         self._next_beam = {}
         self._records |= {(run.kind, run.sign): run.score for run in self._beam}
         self._winners = [*self._winners, *(run.vector for run in leaders)][-_RECENT_WINNERS:]
+
+    def _spread_over_bands(self, ranked: list[_Run]) -> list[_Run]:
+        """The best of each band first, then the second best, and so on."""
+        ranks: Counter[Hashable] = Counter()
+        rank_of = []
+        for run in ranked:
+            rank_of.append(ranks[self._bands(run.end)])
+            ranks[self._bands(run.end)] += 1
+        return [run for _, run in sorted(zip(rank_of, ranked, strict=True), key=lambda pair: pair[0])]
+
+    def _bands(self, end: RunEnd) -> Hashable:
+        """Roughly how much a run has used of each budget that the assumptions give it. It may pay to save that up."""
+        bands = []
+        for slot, largest in self._largest_totals.items():
+            used = abs(float(end.work[slot]))
+            self._largest_totals[slot] = largest = max(largest, used)
+            bands.append(math.ceil(used / largest * self._width / 2) if used else 0)
+        return tuple(bands)
 
     def _keep_if_record(self, run: _Run) -> None:
         contest = (run.kind, run.sign)
@@ -171,7 +205,7 @@ class ExtremeRuns:
         return None if end is parent.end else self._run(end, vector, parent.sign)
 
     def _run(self, end: RunEnd, vector: Vector, sign: int) -> _Run:
-        kind = (end.work[self._discrete].tobytes(), end.faults, self._runner.time_that_matters(end))
+        kind = (end.work[self._discrete].tobytes(), self._bands(end), end.faults, self._runner.time_that_matters(end))
         return _Run(end, vector, kind, float(end.work[self._slot]), sign)
 
 

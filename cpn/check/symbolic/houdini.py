@@ -1,12 +1,13 @@
 """Finds invariants by the Houdini algorithm: guess many, and drop each that a step breaks until the rest are inductive.
 
 Flanagan and Leino (2001), "Houdini, an annotation assistant for ESC/Java". Our guesses are the stores' bounds, the
-first values, the places that only faults fill, and the net's own properties.
+first values, the places that only faults fill, the order of clocks, and the net's own properties.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import permutations
 
 from cpn.check.budget import Budget
 from cpn.check.symbolic.conditions import conjuncts, same, store_bounds
@@ -16,6 +17,8 @@ from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import ONE, ZERO, Expr, all_of, any_of, le, variables
 from cpn.model.net import Net
 from cpn.model.sort import Sort
+
+_MOST_COMPARED_CLOCKS = 8
 
 
 def houdini(invariants: ProvedInvariants, wanted: list[Expr], budget: Budget) -> None:
@@ -34,7 +37,7 @@ def _guesses(system: TransitionSystem) -> list[Expr]:
     """Likely invariants, in linear form. One that reads an input is left out."""
     net = system.net
     guesses = [*store_bounds(net), *_one_sided_guesses(net), *_first_step_guesses(system), *_claimed(net)]
-    linear = system.theory.linear([*system.with_params(guesses), *_fault_guesses(system)])
+    linear = system.theory.linear([*system.with_params(guesses), *_fault_guesses(system), *_timer_guesses(system)])
     return [guess for guess in linear if all(variable in system.next for variable in variables([guess]))]
 
 
@@ -74,6 +77,12 @@ def _fault_guesses(system: TransitionSystem) -> list[Expr]:
             if gain > 0:
                 faults[place] |= dict.fromkeys(read)
     return [le(place, ZERO) | any_of(read) for place, read in faults.items() if read]
+
+
+def _timer_guesses(system: TransitionSystem) -> list[Expr]:
+    """That a property's clock, or a `lasted`, is never ahead of another: one condition then implies the other."""
+    clocks = [clock for clock in system.clock_limits if clock.kind != "clock"][:_MOST_COMPARED_CLOCKS]
+    return [le(first, second) for first, second in permutations(clocks, 2)]
 
 
 def _claimed(net: Net) -> list[Expr]:

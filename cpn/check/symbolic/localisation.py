@@ -58,11 +58,13 @@ class Localiser:
         reaches = [reached if index == goal else TRUE for index, reached in enumerate(step.reaches)]
         settled = [condition for condition in step.settled if self._reads[condition] & part]
         formulas = [*(step.next[variable] for variable in kept), *reaches, *settled]
-        cuts = self._cuts(part, [*formulas, *step.allowed])
+        # An assumption on what another part has done, such as on a total, would draw that part in.
+        assumed = [condition for condition in step.allowed if self._reads[condition] <= part]
+        cuts = self._cuts(part, formulas)
 
         next_values = {variable: self._input_for(variable) for variable in step.next}
         next_values |= zip(kept, substitute((step.next[variable] for variable in kept), cuts), strict=True)
-        allowed = substitute(step.allowed, cuts)
+        allowed = substitute(assumed, cuts)
         allowed += [bound for quantity in cuts for bound in self._range_of(quantity)]
         return StepFormulas(
             blocks=step.blocks,

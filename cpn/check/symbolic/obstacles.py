@@ -11,6 +11,7 @@ from fractions import Fraction
 from cpn.check.answer import Obstacle
 from cpn.check.budget import Budget
 from cpn.check.symbolic.conditions import same, store_bounds
+from cpn.check.symbolic.proof_time import TICK
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.smt import At, Query
 from cpn.check.symbolic.state_text import StatePrinter
@@ -40,7 +41,7 @@ def find_obstacle(invariants: ProvedInvariants, goal: int, budget: Budget) -> Ob
                 read = read.union(*(system.support(system.next[variable]) for variable in read))
             within_bounds = all_of(system.theory.linear(system.with_params(store_bounds(system.net))))
             state = _plain_state(
-                query, [(reached, steps)], within_bounds, [each for each in cone if each in read or each.kind == "time"]
+                query, [(reached, steps)], within_bounds, [each for each in cone if each in read or each is TICK]
             )
             return StatePrinter(system).obstacle(goal, _deciding_part(query, state, (reached, steps)), steps)
     return None
@@ -82,7 +83,11 @@ def _deciding_part(query: Query, state: Values, reached: At) -> Values:
     deciding = dict(state)
     for variable in reversed(state):
         others = [(same(other, const(value)), 0) for other, value in deciding.items() if other is not variable]
-        # The time and the stores tell most, so they stay if they matter at all.
-        if variable.kind not in ("time", "store") and not query.possible(*inputs, *others, missed, refine=False):
+        # The time of day and the stores tell most, so they stay if they are read at all.
+        if (
+            variable is not TICK
+            and variable.kind != "store"
+            and not query.possible(*inputs, *others, missed, refine=False)
+        ):
             del deciding[variable]
     return deciding

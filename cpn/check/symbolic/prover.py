@@ -163,6 +163,9 @@ class Prover:
         if not of_few_blocks:
             self._by_joint_induction()
         self._try_on(queue.open_properties(), self._by_k_induction, slices=_SHORT_TRY)
+        self._try_on(
+            queue.open_properties(), partial(self._by_mode_bounds_in_parts, TemplateChooser.short_waits), slices=1
+        )
         barrier_slices = max(_FIRST_TRY_OF_BARRIERS / self._growth, _LATER_TRY_OF_BARRIERS)
         self._try_on(queue.open_properties(), self._by_barriers, barrier_slices)
         for method in (*of_time, *dear):

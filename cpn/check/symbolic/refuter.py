@@ -48,12 +48,13 @@ _DEPTHS_FROM_REACHED_STATES = (0, 1, 3)
 _TURNS_FOR_EXTREMES = 4
 _MOST_AIMS = 8
 _FIRST_WIDTH = 12
-_WIDENING = 8
+_WIDENING = 1.6
+_MOST_WIDTH = 500
 _LONG_STRIDE_MS = 15 * 60_000
 
 _MOST_SHRINKING_SECONDS = 1.0  # for each stage of one run
 _SHORT_RUN = 60  # steps; for a run no longer than this, Z3 is asked for the shortest
-_ROBUST_DIGITS = 7
+_ROBUST_DIGITS = 4  # as a sensor gives; with many more, a sum of inputs can be steered into the tolerance
 _LARGEST_INPUT = 1e300
 
 # The methods, in words for the user.
@@ -283,7 +284,13 @@ class Refuter:
         earlier = self._extreme_searches[aim]
         self._extreme_searches[aim] += 1
         stride = 1 if earlier % 2 else max(1, _LONG_STRIDE_MS // self._runner.step_ms)
-        return ExtremeRuns(self._runner, self._sampler, aim, _FIRST_WIDTH + _WIDENING * earlier, stride)
+        return ExtremeRuns(
+            self._runner,
+            self._sampler,
+            aim,
+            min(_MOST_WIDTH, round(_FIRST_WIDTH * _WIDENING ** min(earlier, 20))),
+            stride,
+        )
 
     # Shrinking
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import calendar
 from fractions import Fraction
+from itertools import accumulate, takewhile
 
 from cpn.check.answer import Obstacle
 from cpn.check.symbolic.proof_time import THE_DAY, THE_MONTH, THE_WEEKDAY, TICK
+from cpn.check.symbolic.recent_starts import RecentStarts
 from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr, Values, evaluate, variables, walk
@@ -56,20 +58,35 @@ class StatePrinter:
     def obstacle(self, goal: int, state: Values, steps: int) -> Obstacle:
         """`steps` is how many steps after this state the goal is reached."""
         marked = [variable.name for variable, value in state.items() if variable.kind == "place" and value == 1]
-        measures = self._measures(goal, state)
+        told = {variable: value for variable, value in state.items() if self._is_worth_telling(variable, value)}
         facts = [f"{name} marked" for name in marked]
-        facts += [f"{quantity.name} = {_with_unit(value, quantity.unit)}" for quantity, value in measures]
         facts += [
-            self._fact(variable, value) for variable, value in state.items() if _is_worth_telling(variable, value)
+            f"{quantity.name} = {_with_unit(value, quantity.unit)}" for quantity, value in self._measures(goal, state)
         ]
+        facts += [self._fact(variable, value) for variable, value in told.items()]
+        facts += filter(None, (self._starts(starts, state) for starts in self._system.recent_starts.values()))
         if len(facts) > _MOST_NAMED:
             facts[_MOST_NAMED:] = [f"{len(facts) - _MOST_NAMED} more"]
         return Obstacle(self._when(state), facts, steps, self._ruling_out(state, marked))
 
+    def _is_worth_telling(self, variable: Expr, value: Fraction | bool) -> bool:
+        """The time, the marked places and the starts are told apart. Idle clocks and absent faults are left out."""
+        if variable.kind == "time" or (variable.kind == "place" and value <= 1):
+            return False
+        if variable.kind == "past" and variable not in self._units:
+            return False
+        is_idle = variable in self._system.clock_limits or variable in self._system.faults.variables
+        return bool(value) or not is_idle
+
     def _fact(self, variable: Expr, value: Fraction | bool) -> str:
         if isinstance(value, bool):
-            return f"{self.name(variable)} {'true' if value else 'false'}"
+            return f"{self.name(variable)} = {'true' if value else 'false'}"
         return f"{self.name(variable)} = {self.amount(variable, value)}"
+
+    def _starts(self, starts: RecentStarts, state: Values) -> str:
+        ages = accumulate(state[span] for span in takewhile(state.__contains__, starts.spans))
+        shown = [self.amount(starts.spans[0], age) for age in ages if age <= starts.memory.size]
+        return f"starts {' and '.join(shown)} ago in {starts.memory.name}" if shown else ""
 
     def _measures(self, goal: int, state: Values) -> list[tuple[Quantity, Fraction]]:
         """What the property names that follows from the stores alone, such as a temperature."""
@@ -91,10 +108,9 @@ class StatePrinter:
             parts.append(f"at {self._clock_time(state[TICK])}")
         if THE_WEEKDAY in state:
             parts.append(f"on a {calendar.day_name[int(state[THE_WEEKDAY]) - 1]}")
-        if THE_DAY in state:
-            parts.append(f"on day {state[THE_DAY]} of the month")
         if THE_MONTH in state:
-            parts.append(f"in {calendar.month_name[int(state[THE_MONTH])]}")
+            month = calendar.month_name[int(state[THE_MONTH])]
+            parts.append(f"({state[THE_DAY]} {month})" if THE_DAY in state else f"in {month}")
         return " ".join(parts)
 
     def _clock_time(self, tick: Fraction, later_ms: int = 0) -> str:
@@ -104,25 +120,23 @@ class StatePrinter:
     def _ruling_out(self, state: Values, marked: list[str]) -> str:
         """A condition in the net's language that is false there. It is empty if the language has no words for one."""
         system = self._system
+        numbers = {variable: value for variable, value in state.items() if self._is_worth_telling(variable, value)}
+        if not numbers or not all(map(self._has_words_for_bound, numbers)):
+            return ""
         situation = list(marked)
         step_ms = system.question.binding.step_ms
         if TICK in state and step_ms % 60_000 == 0 and step_ms < MS_PER_DAY:
             situation.insert(0, f"during({self._clock_time(state[TICK])}, {self._clock_time(state[TICK], step_ms)})")
         alternatives = [f"not {part}" for part in situation]
-        for variable, value in state.items():
-            if variable.kind in ("store", "value") and variable.sort is not Sort.BOOL and variable in system.initial:
-                first = system.initial[variable]
-                is_low = first.op == "const" and value <= first.data
-                alternatives.append(f"{variable.name} {'>' if is_low else '<'} {self.amount(variable, value)}")
-        return " or ".join(alternatives[:_MOST_NAMED])
+        for variable, value in numbers.items():
+            first = system.initial[variable]
+            is_low = first.op == "const" and value <= first.data
+            alternatives.append(f"{variable.name} {'>' if is_low else '<'} {self.amount(variable, value)}")
+        return " or ".join(alternatives) if len(alternatives) <= _MOST_NAMED else ""
 
-
-def _is_worth_telling(variable: Expr, value: Fraction | bool) -> bool:
-    """The time is told apart, and so are the marked places. Idle clocks and faults that do not occur are left out."""
-    if variable.kind == "time" or (variable.kind == "place" and value <= 1):
-        return False
-    is_idle = variable.kind in ("clock", "monitor") or variable.name.startswith("may_occur(")
-    return bool(value) or not is_idle
+    def _has_words_for_bound(self, variable: Expr) -> bool:
+        is_number = variable.sort is not Sort.BOOL and variable in self._system.initial
+        return is_number and variable.kind in ("store", "value", "past")
 
 
 def _with_unit(value: Fraction, unit: str) -> str:

@@ -28,6 +28,7 @@ _SMALL_COUNT = 4  # a count that stays within this many is told apart value by v
 _MOST_COMPARED_SUMS = 12
 _MOST_NUMBERS_IN_PAIRS = 4
 _MOST_DRIVEN_STORES = 2
+_FEW_STEPS_AS_MODES = 60
 _MOST_STEPS_AS_MODES = 300  # of a day, or of a clock
 
 
@@ -99,10 +100,13 @@ class TemplateChooser:
                 yield self._modes_only(places, budget)
 
     def deadline_clocks(self, goal: int, budget: Budget) -> Iterator[Template]:
-        """For a `whenever`: the markings and clocks that it reads, with no value and no store."""
-        if self._system.goals[goal].kind == "whenever":
+        """For a property about durations: the markings and clocks that it reads, with no number and no calendar."""
+        system = self._system
+        read = variables([system.goals[goal].watch or TRUE])
+        if not system.clock_limits.keys().isdisjoint(read):
             for template in self.read_by_goal(goal, budget):
-                yield Template(tuple(key for key in template.keys if key.kind != "value"), timers=template.timers)
+                keys = tuple(key for key in template.keys if key.kind != "value" and not reads_only_time(key))
+                yield Template(keys, timers=tuple(timer for timer in template.timers if timer.variable is not TICK))
 
     def markings_with_flags(self, goal: int, budget: Budget) -> Iterator[Template]:
         """The markings of each block with each of its truth values in turn: far fewer modes than with all at once."""
@@ -143,7 +147,7 @@ class TemplateChooser:
         yield self._template_over(cone, self._formulas_about(goal, cone), budget, with_pairs=True)
 
     def step_by_step(self, goal: int, budget: Budget) -> Iterator[Template]:
-        """Each step of a period, a day or a wait as a mode of its own, for a bound that follows no straight line."""
+        """Each step of a period, a day or a long wait as a mode of its own, for a bound that follows no straight line."""
         system = self._system
         cone = self._cone(goal)
         whole = self.over(goal, set(cone), budget)
@@ -158,11 +162,22 @@ class TemplateChooser:
             of_transitions = tuple(timer for timer in timers if timer.variable.kind == "clock")
             ages = [timer.variable for timer in timers if timer not in of_transitions]
             yield Template((*untimed_keys, TICK, *days), (*whole.sums, *ages), of_transitions, counts_steps=True)
-        counted = {timer.variable: self._last_step_told_apart(timer.variable) for timer in timers}
-        steps = [apply("min", clock, last) for clock, last in counted.items() if 1 < last <= _MOST_STEPS_AS_MODES]
-        if steps:
-            others = [timer for timer in whole.timers if not 1 < counted.get(timer.variable, 0) <= _MOST_STEPS_AS_MODES]
-            yield Template((*whole.keys, *steps), whole.sums, tuple(others), counts_steps=True)
+        yield from self._steps_of_waits(whole, most_modes=math.inf)
+
+    def short_waits(self, goal: int, budget: Budget) -> Iterator[Template]:
+        """The same for waits alone, if all their steps make few modes."""
+        whole = self.over(goal, set(self._cone(goal)), budget)
+        if whole.sums and not whole.reads_time:
+            yield from self._steps_of_waits(whole, _FEW_STEPS_AS_MODES)
+
+    def _steps_of_waits(self, whole: Template, most_modes: float) -> Iterator[Template]:
+        clocks = [timer.variable for timer in whole.timers if timer.variable is not TICK]
+        lasts = {clock: self._last_step_told_apart(clock) for clock in clocks}
+        counted = {clock: last for clock, last in lasts.items() if 1 < last <= _MOST_STEPS_AS_MODES}
+        if counted and math.prod(counted.values()) <= most_modes:
+            steps = [apply("min", clock, last) for clock, last in counted.items()]
+            others = tuple(timer for timer in whole.timers if timer.variable not in counted)
+            yield Template((*whole.keys, *steps), whole.sums, others, counts_steps=True)
 
     def _last_step_told_apart(self, clock: Expr) -> int:
         """Its limit, or else the largest constant that it is compared with. It is 0 if there is none."""

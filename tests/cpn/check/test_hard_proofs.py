@@ -5,8 +5,11 @@ from pathlib import Path
 import pytest
 
 import adhec
+from cpn.check.goal_queue import GoalQueue
+from cpn.check.question import Question
+from cpn.check.symbolic.refuter import Refuter
 from dsl.build import parse_net
-from tests.support.prover_alone import GENEROUS_SECONDS, proved_alone
+from tests.support.prover_alone import GENEROUS_SECONDS, ample, proved_alone
 from tests.support.tiers import all_but, first
 
 THIN_MARGINS = Path(__file__).parent / "thin_margins"
@@ -78,3 +81,49 @@ def test_a_run_that_needs_a_date_is_shown_and_replayed_on_it():
     assert (run.index[-1].month, run.index[-1].day_name()) == (7, "Sunday")
     assert f"Sun {run.index[-1].date()}" in str(proof)
     assert "step" in model.simulate(run).summary["properties"][0]
+
+
+# A set takes over after 20 min without mains, which is out for at most 3 h a day.
+MAST = """step 10 min
+input mains : bool
+assume mains or total(1 if not mains else 0, day) + dt <= 3 h
+place off = 1
+place on
+let testing = weekday() == 2 and during(10:00, 10:30) and month() != 12
+transition crank : off -> on when not mains and lasted(not mains) >= 20 min or testing
+transition halt : on -> off when mains and lasted(mains) >= 30 min and not testing
+"""
+
+
+@pytest.mark.parametrize(("minutes", "expected"), [(20, []), (10, ["dark"])])
+def test_a_propertys_clock_follows_a_lasted(minutes, expected):
+    assert failing(adhec.parse(f"{MAST}never dark : not mains and not on for {minutes} min")) == expected
+
+
+@pytest.mark.thorough
+def test_a_failing_run_saves_up_the_budget_of_an_assumption():
+    """Each 20 min out and 10 min back cost 1 kWh. A day allows nine of those, so 12 kWh take both sides of midnight."""
+    battery = """store battery : kWh = 12 kWh
+flow charge : -> battery = min(2 kW, (12 kWh - battery) / dt) while mains or on
+flow drain : battery -> = 4 kW while not (mains or on)
+never flat : battery < 0"""
+    assert failing(adhec.parse(MAST + battery)) == ["flat"]
+
+
+def test_a_run_that_steers_a_sum_into_the_tolerance_breaks_nothing():
+    """The guard starts the pump at 30 m3, and one step of it brings the well below that again."""
+    text = """step 5 min
+input inflow : m3/h in 0 .. 60 m3/h
+store well : m3 = 15 m3
+place idle = 1
+place pumping
+transition start : idle -> pumping when well >= 30 m3
+transition stop : pumping -> idle when well <= 10 m3
+flow sewer : -> well = inflow
+flow pump : well -> = 120 m3/h while pumping
+never high : well >= 30 m3 for 5 min"""
+    question = Question(parse_net(text).net.bind(), advice=False)
+    refuter = Refuter(question, GoalQueue(question.goals(), bytearray(9), lambda message: None), ample())
+    a_hair_below_30 = [(2, (60.0,)), (1, (59.9999997,)), (2, (0.0,))]
+    assert 0 in refuter._runner.extend(refuter._runner.start(), a_hair_below_30).reached
+    assert not refuter._report(0, 0, a_hair_below_30)
