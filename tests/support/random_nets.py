@@ -148,6 +148,8 @@ class RandomNetWithAPast(RandomNet):
             f"previous({inner})",
             f"previous({inner}, 2 kW)",
             f"(total({inner}, {self.period()}) / 1 h)",
+            f"(total({self.pick(1, 2)} kW if on else 4 kW, {self.period()}) / 1 h)",
+            f"(total({self.pick(*self.places)}, {self.period()}) * 1 kW/h)",
             f"peak({inner}, {self.period()})",
         )
 

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from cpn.check.budget import Budget
 from cpn.check.symbolic.barriers import BarrierSearch, BarrierShape
 from cpn.check.symbolic.linearization import CLOSE_ENOUGH
+from cpn.check.symbolic.maximisation import maximise
 from cpn.check.symbolic.mode_bounds import ModeBoundSearch
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.templates import Template
-from cpn.model.expr import Expr
+from cpn.model.expr import Expr, le
 
 _TOLERANCES = (1e-2, 1e-5, CLOSE_ENOUGH)  # of products and curves, in each pass: a coarse one is far quicker
+_OF_TEMPLATES = "per-marking invariants"
 
 Form = Template | BarrierShape
 
@@ -46,12 +49,26 @@ class InvariantSearches:
             progress.search = progress.search or _search_for(invariants, form, _TOLERANCES[progress.passes])
             progress.candidate = progress.search.find(budget.part(seconds)) or []
         known = invariants.count
-        method = "per-marking invariants" if isinstance(form, Template) else "moving bounds"
+        method = _OF_TEMPLATES if isinstance(form, Template) else "moving bounds"
         invariants.admit(progress.candidate, method, budget.part(seconds))
+        if invariants.count > known:
+            _carry_over_to_older_gaps(invariants, budget.part(seconds))
         progress.search = progress.candidate = None
         progress.passes += 1
         progress.invariants_after_last_pass = invariants.count
         return invariants.count > known
+
+
+def _carry_over_to_older_gaps(invariants: ProvedInvariants, budget: Budget) -> None:
+    """The least gap between the last two starts is also the least between any two before them."""
+    for starts in invariants.system.recent_starts.values():
+        gaps = starts.spans[1:]
+        if starts.older_gaps and invariants.system.next[gaps[-1]].kind != "input":  # else it is another part's
+            known = [*invariants.system.allowed, *invariants.conditions_about(gaps[:1])]
+            shortest = maximise(invariants.state_query(gaps[:1], budget), -gaps[0], known)
+            if shortest is not None:
+                least = math.ceil(-shortest.bound.value)
+                invariants.admit([le(least, gap) for gap in gaps], _OF_TEMPLATES, budget)
 
 
 def _is_worth_a_pass(invariants: ProvedInvariants, progress: _Progress) -> bool:

@@ -99,7 +99,8 @@ class InvariantPrinter:
             clock: var("value", f"({self._name(clock)} / 1 h)") / hours
             for clock, hours in self._hours_per_count.items()
         }
-        return show(substitute([root], in_hours)[0], self._state.names)
+        amounts = {count: var("value", count.name) / portion for count, portion in self._state.portions.items()}
+        return show(substitute([root], in_hours | amounts)[0], self._state.names)
 
     def _with_phases_named(self, number: Expr) -> Expr:
         """Each count of the day's periods, in terms of the time into the present one."""
@@ -150,7 +151,8 @@ class InvariantPrinter:
         """A term after the first, with its sign. The factor of a clock is a rate, such as `+ 6 kW * waited(ready)`."""
         hours = self._hours_per_count
         sign = "-" if coefficient < 0 else "+"
-        factor = abs(coefficient) * hours.get(lead, 1) / hours.get(variable, 1)
+        sizes = hours | self._state.portions
+        factor = abs(coefficient) * sizes.get(lead, 1) / sizes.get(variable, 1)
         if variable in hours and lead not in hours:
             unit = self._state.unit(lead)
             rate_unit = "kW" if unit == "kWh" else f"{unit or 1}/h"

@@ -18,6 +18,7 @@ from cpn.model.remembering import Spelling
 from cpn.model.sort import Sort
 
 _MOST_KEPT = 50
+_FEW_SPANS = 4
 _KEPT_IF_NOT_COMPARED = 8
 
 
@@ -50,6 +51,11 @@ class RecentStarts:
         advance |= {older: ite(memory.begins, younger, older) for younger, older in pairwise(self.spans)}
         initial = dict.fromkeys(self.spans, const(self._too_old)) | {memory.was_true: FALSE}
         return Spelling(initial, advance)
+
+    @property
+    def older_gaps(self) -> list[Expr]:
+        """If the gaps are many, all but the first. Each has once been the first, so a bound on that one carries over."""
+        return self.spans[2:] if len(self.spans) > _FEW_SPANS else []
 
     def with_ages(self, ages: list[int]) -> dict[Expr, int]:
         """The value of each variable, if the window holds starts of these ages, youngest first."""

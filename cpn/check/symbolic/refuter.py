@@ -259,6 +259,7 @@ class Refuter:
         state = {variable: value for variable, value in in_engine.items() if variable in system.next}
         for starts in system.recent_starts.values():
             state |= starts.with_ages(ages_of_starts(starts.memory, in_engine.__getitem__))
+        state |= {each.count: round(in_engine[each.memory.var] / each.portion) for each in system.counted_totals}
         state |= {system.faults.chosen[name]: True for name in end.faults}
         return state | system.time.at(self._runner.time_of(end))
 

@@ -42,6 +42,13 @@ class StatePrinter:
             if clock.kind != "past":
                 self.names[clock] = f"{_CLOCK_FUNCTIONS[clock.kind, keyword]}({owner})"
         self._units = {memory.var: memory.unit for memory in system.net.memories}
+        self.portions: dict[Expr, Fraction] = {}  # of each count that stands for an amount, but is no time
+        for memory, count, portion, _ in system.counted_totals:
+            self._units[count] = memory.unit
+            if memory.in_ms:
+                self.hours_per_count[count] = portion / MS_PER_HOUR
+            else:
+                self.portions[count] = portion
 
     def name(self, variable: Expr) -> str:
         return self.names.get(variable, variable.name)
@@ -53,7 +60,7 @@ class StatePrinter:
     def amount(self, variable: Expr, value: Fraction) -> str:
         if variable in self.hours_per_count:
             return duration(value * self.hours_per_count[variable])
-        return _with_unit(value, self.unit(variable))
+        return _with_unit(value * self.portions.get(variable, 1), self.unit(variable))
 
     def obstacle(self, goal: int, state: Values, steps: int) -> Obstacle:
         """`steps` is how many steps after this state the goal is reached."""

@@ -21,7 +21,6 @@ from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import ONE, TRUE, Expr, any_of, apply, eq, le, lt, variables, walk
 from cpn.model.operators import COMPARISONS
-from cpn.model.past import Total
 from cpn.model.sort import Sort
 
 _SMALL_COUNT = 4  # a count that stays within this many is told apart value by value
@@ -91,8 +90,9 @@ class TemplateChooser:
     def stores_and_markings(self, goal: int, budget: Budget) -> Iterator[Template]:
         """Each store alone, and the markings of each block."""
         cone = self._cone(goal)
+        real_memories = [variable for variable in cone if variable.kind == "past" and variable.sort is Sort.REAL]
         for variable in cone:
-            if variable.kind == "store" or (variable.kind == "past" and variable.sort is Sort.REAL):
+            if variable.kind == "store" or variable in (*self._system.totals, *real_memories):
                 yield Template(keys=(), sums=(variable,))
         for block in self._blocks:
             places = _places_of(block, cone)
@@ -121,9 +121,7 @@ class TemplateChooser:
         """One for each block that bears on the goal, with the stores that it watches or drives; then other stores."""
         cone = self._cone(goal)
         stores = [variable for variable in cone if variable.kind == "store"]
-        totals = [
-            memory.var for memory in self._system.net.memories if isinstance(memory, Total) and memory.var in cone
-        ]
+        totals = [total for total in self._system.totals if total in cone]
         covered: set[Expr] = set()
         for block in self._blocks:
             if not block.written.isdisjoint(cone):
@@ -147,7 +145,7 @@ class TemplateChooser:
         yield self._template_over(cone, self._formulas_about(goal, cone), budget, with_pairs=True)
 
     def step_by_step(self, goal: int, budget: Budget) -> Iterator[Template]:
-        """Each step of a period, a day or a long wait as a mode of its own, for a bound that follows no straight line."""
+        """Each step of a period, a day or a long wait as a mode, for a bound that follows no straight line."""
         system = self._system
         cone = self._cone(goal)
         whole = self.over(goal, set(cone), budget)
@@ -236,6 +234,7 @@ class TemplateChooser:
     ) -> Template:
         """Make each chosen variable a key, a timer or a number to bound. The `formulas` suggest further sums."""
         system = self._system
+        chosen = chosen.difference(*(starts.older_gaps for starts in system.recent_starts.values()))
         ordered = [variable for variable in system.state if variable in chosen and variable.kind != "time"]
         keys: list[Expr] = []
         numbers: list[Expr] = []

@@ -18,6 +18,7 @@ from cpn.check.goals import Goal, lenient
 from cpn.check.question import Question
 from cpn.check.symbolic.chosen_faults import ChosenFaults
 from cpn.check.symbolic.conditions import same
+from cpn.check.symbolic.counted_totals import counted_totals
 from cpn.check.symbolic.firing_rule import FiringRule, blocks_of
 from cpn.check.symbolic.likely_states import likely_states
 from cpn.check.symbolic.params import ParamSubstitution
@@ -46,7 +47,7 @@ from cpn.model.expr import (
     variables,
 )
 from cpn.model.net import Input, Property, Transition
-from cpn.model.past import Starts
+from cpn.model.past import Starts, Total
 from cpn.model.place_invariants import conserved_sums
 from cpn.model.semantics import Machine, Move, arcs_satisfied
 from cpn.model.sort import Sort
@@ -121,14 +122,17 @@ class TransitionSystem:
         self._machine = Machine(self.net, lenient, lambda memory: self.recent_starts[memory.var].spelling)
         self.goals = question.single_state_goals(self._machine)
         counts = {variable: starts.count for variable, starts in self.recent_starts.items()}
+        self.counted_totals = counted_totals(question)
+        counts |= {each.memory.var: each.count * each.portion for each in self.counted_totals}
         self.with_params = ParamSubstitution(question, {**self.time.replacements, **self.faults.replacements, **counts})
         self.free = self.with_params.free
         self._supports: dict[Expr, frozenset[Expr]] = {}
         self._after_settle: dict[Expr, Expr] = {}
 
-        declared = {
-            variable: first for variable, first in self._machine.initial.items() if variable not in CLOCK_READINGS
-        }
+        self._advance = self._machine.advance | {each.count: each.next_count for each in self.counted_totals}
+        left_out = {*CLOCK_READINGS, *counts}
+        declared = {variable: first for variable, first in self._machine.initial.items() if variable not in left_out}
+        declared |= {each.count: ZERO for each in self.counted_totals}
         self.initial = dict(zip(declared, self.with_params(declared.values()), strict=True))
         self.shared_state = [*self.free.values(), *self.faults.variables]
         if self.net.clocked:
@@ -170,6 +174,12 @@ class TransitionSystem:
         return next(
             (claim for claim in self.net.properties if (claim.name, claim.kind) == (decided.name, decided.kind)), None
         )
+
+    @property
+    def totals(self) -> list[Expr]:
+        """The state variable of each `total`."""
+        counts = {each.memory: each.count for each in self.counted_totals}
+        return [counts.get(memory, memory.var) for memory in self.net.memories if isinstance(memory, Total)]
 
     def named_quantities(self) -> set[Expr]:
         """The nodes of `step` that compute something to which the net gives a name, or an end of a flow's range."""
@@ -280,7 +290,7 @@ class TransitionSystem:
         settle = SettleFormula(self.rules, self.theory, unchanged_by_firings, structural, budget)
         self._after_settle = settle.state
 
-        advanced = self.when_settled(self._machine.advance.get(variable, variable) for variable in self.initial)
+        advanced = self.when_settled(self._advance.get(variable, variable) for variable in self.initial)
         next_values = dict(zip(self.initial, advanced, strict=True)) | self.time.next
         finite = self.when_settled(self._machine.finite.values())
         watches = self.when_settled(goal.watch or FALSE for goal in self.goals)

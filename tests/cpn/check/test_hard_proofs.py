@@ -127,3 +127,23 @@ never high : well >= 30 m3 for 5 min"""
     a_hair_below_30 = [(2, (60.0,)), (1, (59.9999997,)), (2, (0.0,))]
     assert 0 in refuter._runner.extend(refuter._runner.start(), a_hair_below_30).reached
     assert not refuter._report(0, 0, a_hair_below_30)
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(12, []), (11.9, ["capped"])])
+def test_a_total_of_whole_portions_lands_on_its_limit(limit, expected):
+    text = "step 15 min\ninput cheap : bool\nlet heater : kW = 2 kW if cheap and total(heater, day) < 12 kWh else 0\n"
+    assert failing(adhec.parse(f"{text}always capped : total(heater, day) <= {limit} kWh")) == expected
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(("most", "expected"), [(24, []), (23, ["few"])])
+def test_many_starts_in_a_long_window(most, expected):
+    """A cycle takes at least an hour."""
+    text = """step 5 min
+input demand : bool
+place off = 1
+place on
+transition start : off -> on when demand after 20 min
+transition stop : on -> off when not demand after 40 min
+"""
+    assert failing(adhec.parse(f"{text}always few : starts(on, 24 h) <= {most}")) == expected

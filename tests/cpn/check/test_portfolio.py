@@ -11,9 +11,12 @@ from tests.support.hard_nets import HARD
 from tests.support.prover_alone import GENEROUS_SECONDS
 from tests.support.tiers import all_but
 
-SHIPPED = {path.name: path for path in (*nets.NETS.values(), *nets.SITES.values())}
+AT_THEIR_OWN_STEP_ONLY = ("house.cpn", "minigrid.cpn")  # docs/benchmarks.md tells how they fare at 1 min
+SHIPPED = {
+    path.name: path for path in (*nets.NETS.values(), *nets.SITES.values()) if path.name not in AT_THEIR_OWN_STEP_ONLY
+}
 SLOW_TO_PROVE = ["thermal_store.cpn", "thermal_replay.cpn", "thermal-store.toml", "one-tariff.toml", "adhec.toml"]
-SLOW_TO_PROVE += ["peak_shaving.cpn", "peak-shaving.toml", "house.cpn", "house.toml", "minigrid.cpn", "minigrid.toml"]
+SLOW_TO_PROVE += ["peak_shaving.cpn", "peak-shaving.toml", "house.toml", "minigrid.toml"]
 
 
 def all_but_holds(proof):
