@@ -6,8 +6,8 @@ As a real number, "less than 6 h" could be 5.99 h, and one more step would pass 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 from cpn.check.question import Question
 from cpn.check.symbolic.params import ParamSubstitution
@@ -19,7 +19,8 @@ from cpn.model.sort import Sort
 _MOST_NESTING = 8
 
 
-class CountedTotal(NamedTuple):
+@dataclass(frozen=True)
+class CountedTotal:
     """The engines' variable is `portion` × `count`."""
 
     memory: Total

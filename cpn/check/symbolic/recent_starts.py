@@ -54,7 +54,7 @@ class RecentStarts:
 
     @property
     def older_gaps(self) -> list[Expr]:
-        """If the gaps are many, all but the first. Each has once been the first, so a bound on that one carries over."""
+        """If the gaps are many, all but the first. Each was once the first, so a bound on that one carries over."""
         return self.spans[2:] if len(self.spans) > _FEW_SPANS else []
 
     def with_ages(self, ages: list[int]) -> dict[Expr, int]:

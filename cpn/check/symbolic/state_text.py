@@ -43,12 +43,12 @@ class StatePrinter:
                 self.names[clock] = f"{_CLOCK_FUNCTIONS[clock.kind, keyword]}({owner})"
         self._units = {memory.var: memory.unit for memory in system.net.memories}
         self.portions: dict[Expr, Fraction] = {}  # of each count that stands for an amount, but is no time
-        for memory, count, portion, _ in system.counted_totals:
-            self._units[count] = memory.unit
-            if memory.in_ms:
-                self.hours_per_count[count] = portion / MS_PER_HOUR
+        for total in system.counted_totals:
+            self._units[total.count] = total.memory.unit
+            if total.memory.in_ms:
+                self.hours_per_count[total.count] = total.portion / MS_PER_HOUR
             else:
-                self.portions[count] = portion
+                self.portions[total.count] = total.portion
 
     def name(self, variable: Expr) -> str:
         return self.names.get(variable, variable.name)

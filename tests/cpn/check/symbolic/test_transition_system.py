@@ -55,8 +55,8 @@ def is_a_path(system, runner, steps, goals, last_step_off_by=0):
         state = {variable: before.work[slot] for variable, slot in slots.items()}
         if frame == len(steps) - 1:
             state[system.net.stores[0].expr] += last_step_off_by
-        for memory, count, portion, _ in system.counted_totals:
-            state[count] = Fraction(before.work[runner.program.state[memory.var]]) / portion
+        for total in system.counted_totals:
+            state[total.count] = Fraction(before.work[runner.program.state[total.memory.var]]) / total.portion
         state |= system.time.at(runner.time_of(before))
         inputs = dict(zip((declared.expr for declared in system.net.inputs), vector, strict=True))
         query.add([has(variable, value) for variable, value in (state | inputs).items()], frame)
