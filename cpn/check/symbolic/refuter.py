@@ -35,7 +35,7 @@ from cpn.model.remembering import ages_of_starts
 from cpn.model.sort import Sort
 
 # The quick first round.
-_FIRST_SECONDS = 3  # but a third of the budget at most
+_FIRST_SECONDS = 2  # but a third of the budget at most
 _FIRST_TRIALS = 1500
 _FIRST_HOLD = 2**16  # steps
 

@@ -8,7 +8,7 @@ Only Z3's "unsat" is ever believed. A model may rest on a loose lemma, so it is 
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -87,7 +87,7 @@ class Query:
         self._last_asked: z3.Solver | None = self._solver  # None is a nonlinear one, made for one question
         self._model: Any = None
         self._assumed: list[Term] = []
-        self._answers = 0
+        self._answers: Counter[z3.Solver] = Counter()  # that each has given
 
     def mention(self, expr: Expr, frame: int = 0) -> Term:
         """Its term. From now on, models give values to its variables, and their lemmas are in force."""
@@ -135,7 +135,7 @@ class Query:
         """The last word on a proof: asked of a new solver that has learnt nothing."""
         if self.possible(*assumed):
             return False
-        if self._answers <= 1 or self._last_asked is None:
+        if self._last_asked is None or self._answers[self._last_asked] <= 1:
             return True
         solver = _new_solver(self.theory)
         solver.add(self._last_asked.assertions())
@@ -255,5 +255,5 @@ class Query:
         solver.set("timeout", max(1, int(min(seconds, _MAX_SECONDS) * 1000)))
         context = self.theory.context.ref()
         result = z3.Z3_solver_check_assumptions(context, solver.solver, len(assumed), as_array(assumed))
-        self._answers += 1
+        self._answers[solver] += 1
         return None if result == z3.Z3_L_UNDEF else result == z3.Z3_L_TRUE
