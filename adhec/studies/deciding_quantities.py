@@ -1,7 +1,8 @@
 """Finds the quantities that explain a failing run: those that the property reads, and those that deciding guards read.
 
 A guard decides if its transition fires in the run, or if it had its tokens and could have changed what the property
-depends on, directly or through other transitions.
+depends on, directly or through other transitions. A memory, such as `peak(grid, month)`, counts as a quantity, and
+brings in what its subject reads.
 """
 
 from __future__ import annotations
@@ -51,6 +52,7 @@ def deciding_quantities(
         deciding += [transition for transition in _writers(net, read) if _had_its_tokens(transition, witness)]
     for transition in deciding:
         read += _clauses(transition)
+    read += _remembered_by(net, read)
 
     behind = [*_truths_and_their_numbers(net, read), *_variables_behind(net, read)]
     others = {quantity.name: quantity for quantity in behind}
@@ -60,8 +62,21 @@ def deciding_quantities(
 
 
 def _by_expression(net: Net) -> dict[Expr, Quantity]:
+    memories = [Quantity(name=memory.name, expr=memory.expr, unit=memory.unit) for memory in net.memories]
     # In reverse, so that the first of two names for one expression wins.
-    return {quantity.expr: quantity for quantity in reversed(net.quantities.values()) if not quantity.expr.static}
+    quantities = reversed([*net.quantities.values(), *memories])
+    named = {quantity.expr: quantity for quantity in quantities if not quantity.expr.static}
+    # Exact arithmetic takes a duration apart, and may leave only a memory's variable in a formula.
+    return named | {memory.var: named[memory.expr] for memory in net.memories if memory.expr in named}
+
+
+def _remembered_by(net: Net, roots: list[Expr]) -> list[Expr]:
+    """The subjects of the memories that these read, and of those that such subjects read in turn."""
+    subjects = {memory.var: memory.subject for memory in net.memories}
+    found: list[Expr] = []
+    while roots := [subjects.pop(node) for node in _nodes_behind(net, roots) if node in subjects]:
+        found += roots
+    return found
 
 
 def _is_formula_for_a_truth(node: Expr) -> bool:
@@ -88,12 +103,19 @@ def _clauses(transition: Transition) -> list[Expr]:
 
 
 def _variables_behind(net: Net, roots: list[Expr]) -> list[Quantity]:
-    """The inputs, params and state that these read, through any lets. A merit order's flow would bring in all."""
-    ranged = {flow.expr for flow in net.flows if flow.range is not None and flow.expr.op != "var"}
-    declared = {
+    """The inputs, params, state and memories that these read."""
+    named = _by_expression(net)
+    declared: dict[Expr, Quantity] = {
         quantity.expr: quantity for quantity in (*net.params, *net.inputs, *net.places, *net.values, *net.stores)
     }
-    return [declared[node] for node in walk(roots, ranged.__contains__) if node in declared]
+    declared |= {memory.var: named[memory.var] for memory in net.memories if memory.var in named}
+    return [declared[node] for node in _nodes_behind(net, roots) if node in declared]
+
+
+def _nodes_behind(net: Net, roots: list[Expr]) -> list[Expr]:
+    """Through any lets, but not through a merit order's flow, which would bring in all."""
+    ranged = {flow.expr for flow in net.flows if flow.range is not None and flow.expr.op != "var"}
+    return walk(roots, ranged.__contains__)
 
 
 def _writers(net: Net, roots: list[Expr]) -> list[Transition]:
@@ -102,17 +124,18 @@ def _writers(net: Net, roots: list[Expr]) -> list[Transition]:
     for transition in net.transitions:
         for variable in (*transition.changes, *transition.assigns):
             writers[variable].append(transition)
-    rates = {
+    fed_by = {
         store.expr: [flow.expr * flow.efficiency for flow in net.flows if store.name in (flow.source, flow.target)]
         for store in net.stores
     }
+    fed_by |= {memory.var: [memory.subject] for memory in net.memories}
 
     found: dict[str, Transition] = {}
     waiting = deque(variables(roots))
     seen = set(waiting)
     while waiting:
         variable = waiting.popleft()
-        causes = list(rates.get(variable, ()))
+        causes = list(fed_by.get(variable, ()))
         for transition in writers[variable]:
             if transition.name not in found:
                 found[transition.name] = transition

@@ -23,6 +23,7 @@ from cpn.engines.simulator import Outcome, Simulator
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr, variables, walk
 from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
+from cpn.model.past import Memory, Peak, variables_behind
 from cpn.model.semantics import Machine, Reading
 from cpn.model.sort import Sort
 from cpn.model.tolerance import tolerant
@@ -91,8 +92,9 @@ class Runner:
         self._goals = question.single_state_goals(machine)
         self.reads_calendar = bool(calendar_read_by(machine.formulas))
         self._reads_time_of_day = TIME_OF_DAY in variables(machine.formulas)
-        self._shown = [quantity for quantity in net.quantities.values() if not quantity.expr.static]
-        series = [quantity.expr for quantity in self._shown]
+        self._shown = {name: quantity.expr for name, quantity in net.quantities.items() if not quantity.expr.static}
+        self._shown |= {memory.name: memory.expr for memory in net.memories}
+        series = list(self._shown.values())
         watches = [goal.watch for goal in self._goals if goal.watch]
         self.slow = _calls_python(machine, [*watches, *series])  # only the reference engine can do that
         self._simulator = Simulator(machine, "snakes" if self.slow else "compiled", series=series, watches=watches)
@@ -202,9 +204,8 @@ class Runner:
         rows, _ = self.within_fault_scope(frozenset(), rows)
         schedule = self._schedule(self.start(start_time), rows)
         last_step = schedule.steps - 1
-        recorder = _MomentRecorder(
-            schedule, [quantity.name for quantity in self._shown], [transition.name for transition in net.transitions]
-        )
+        transition_names = [transition.name for transition in net.transitions]
+        recorder = _MomentRecorder(schedule, list(self._shown), transition_names, self._memories_read_by(goal))
         outcome = self._simulator.run(self.question.binding, schedule, recorder.take, proceed)
         if self._step_reaching(goal, outcome) != last_step:
             return None
@@ -224,6 +225,15 @@ class Runner:
             after={store.name: outcome.final(store.expr) for store in net.stores},
             firings=[] if outcome.halt is None else list(outcome.halt.names),
         )
+
+    def _memories_read_by(self, goal: int) -> list[Memory]:
+        net = self.question.net
+        read = self.read_by(goal)
+        for claim in net.properties:
+            if claim.name == self._goals[goal].name:  # the watch of a `whenever` may leave out its trigger
+                read.append(claim.condition)
+        behind = set(variables_behind(read, net.memories))
+        return [memory for memory in net.memories if memory.var in behind]
 
     def _range(self, index: int) -> tuple[float, float]:
         """An input's lowest and highest value, which may be infinite."""
@@ -285,26 +295,50 @@ def _calls_python(machine: Machine, observed: list[Expr]) -> bool:
 
 
 class _MomentRecorder:
-    """Keeps the first and the last few steps of a simulation in which an input changes or a transition fires."""
+    """Keeps the first and the last few steps of a simulation in which an input changes or a transition fires.
 
-    def __init__(self, schedule: Schedule, series_names: list[str], transition_names: list[str]) -> None:
+    The `memories` that the goal reads tell of earlier steps. So the step before the last is kept too, and for each
+    peak the step that set it.
+    """
+
+    def __init__(
+        self, schedule: Schedule, series_names: list[str], transition_names: list[str], memories: list[Memory]
+    ) -> None:
         self._series_names = series_names
         self._transition_names = transition_names
-        self._input_changes = np.unique(np.append(schedule.ends[:-1], [0, schedule.steps - 1]))
+        ends = [0, schedule.steps - 1, *([max(schedule.steps - 2, 0)] if memories else [])]
+        self._wanted = np.unique(np.append(schedule.ends[:-1], ends))
+        self._peak_columns = {peak.name: series_names.index(peak.name) for peak in memories if isinstance(peak, Peak)}
+        self._set_peak: dict[str, Moment] = {}
+        self._end_of_stretch: Moment | None = None
         self._first: list[Moment] = []
         self._last: deque[Moment] = deque(maxlen=_KEPT_MOMENTS)
 
     def take(self, first_step: int, series: np.ndarray, firings: np.ndarray) -> None:
         """The simulator's sink: `series` has a line for each step, and `firings` a (step, transition) for each."""
         firing_steps = firings[:, 0]
-        in_stretch = (self._input_changes >= first_step) & (self._input_changes < first_step + len(series))
-        eventful = np.union1d(firing_steps, self._input_changes[in_stretch])
-        for step in np.union1d(eventful[:_KEPT_MOMENTS], eventful[-_KEPT_MOMENTS:]).tolist():
+
+        def moment_at(step: int) -> Moment:
             transitions = firings[firing_steps == step, 1][:_MOST_FIRINGS_PER_MOMENT]
             fired = [self._transition_names[transition] for transition in transitions]
-            values = dict(zip(self._series_names, series[step - first_step].tolist(), strict=True))
+            return Moment(step, fired, dict(zip(self._series_names, series[step - first_step].tolist(), strict=True)))
+
+        in_stretch = (self._wanted >= first_step) & (self._wanted < first_step + len(series))
+        eventful = np.union1d(firing_steps, self._wanted[in_stretch])
+        for step in np.union1d(eventful[:_KEPT_MOMENTS], eventful[-_KEPT_MOMENTS:]).tolist():
             kept = self._first if len(self._first) < _KEPT_MOMENTS else self._last
-            kept.append(Moment(step, fired, values))
+            kept.append(moment_at(step))
+        if not self._peak_columns or not len(series):
+            return
+        for name, column in self._peak_columns.items():
+            # A peak shows its new value only in the next step, which may be the first of the next stretch.
+            changes = np.flatnonzero(series[1:, column] != series[:-1, column])
+            if len(changes):
+                self._set_peak[name] = moment_at(first_step + int(changes[-1]))
+            elif self._end_of_stretch is not None and self._end_of_stretch.values[name] != series[0, column]:
+                self._set_peak[name] = self._end_of_stretch
+        self._end_of_stretch = moment_at(first_step + len(series) - 1)
 
     def moments(self) -> list[Moment]:
-        return [*self._first, *self._last]
+        by_step = {moment.step: moment for moment in (*self._first, *self._last, *self._set_peak.values())}
+        return [by_step[step] for step in sorted(by_step)]

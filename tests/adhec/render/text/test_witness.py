@@ -63,3 +63,33 @@ let shedding = shed > 0
 never lost : shed > 0"""
     assert "In the first step, shed is " in repr(adhec.parse(net).verify(timeout=GENEROUS_SECONDS))
     assert {"shedding", "shed"} <= names_in(table_of(net + "\nnever told : shedding", "told"))
+
+
+FILLING = """step 1 h
+store tank : kWh = 0
+flow fill : -> tank = 1 kW
+let draw = 9 kW if tank == 5 kWh else 1 kW
+"""
+
+
+def steps_in(table):
+    return {int(step) for step in re.findall(r"(?m)^ +(\d+) ", table)}
+
+
+def test_a_peak_is_shown_with_its_subject_and_the_step_that_set_it():
+    table = table_of(FILLING + "never late : peak(draw, month) > 8 kW and tank >= 10 kWh", "late")
+    assert "peak(draw, month) kW" in table
+    assert "draw kW" in table
+    assert {5, 9, 10} <= steps_in(table)
+
+
+def test_a_memory_is_shown_though_exact_time_takes_it_apart_and_so_is_one_within_it():
+    table = table_of(FILLING + "never long : lasted(previous(draw) > 0) + dt >= 4 h", "long")
+    assert all(heading in table for heading in ("lasted(previous(draw) > 0) h", "previous(draw) kW", "draw = 1 kW"))
+
+
+def test_a_memory_in_a_deciding_guard_is_shown_with_its_subject():
+    net = FILLING + "place off = 1\nplace on\ntransition go : off -> on when total(draw, month) > 3 kWh\nnever ran : on"
+    table = table_of(net, "ran")
+    assert "total(draw, month) kWh" in table
+    assert "draw" in names_in(table.replace("total(draw", ""))
