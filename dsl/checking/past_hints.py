@@ -55,6 +55,16 @@ _BY_NAME = {
     **{day: f"write `weekday() == {number}` for {day.title()}" for number, day in enumerate(_DAYS, start=1)},
 }
 
+_PERIOD_SPELLINGS = {
+    "15 min": "quarterhour quarterhourly",
+    "1 h": "hour hours hourly perhour h",
+    "day": "day days daily today perday d",
+    "week": "week weeks weekly thisweek perweek",
+    "month": "month months monthly thismonth permonth",
+    "": "quarter quarters quarterly year years yearly annual annually",
+}
+_PERIODS = {spelling: period for period, spellings in _PERIOD_SPELLINGS.items() for spelling in spellings.split()}
+
 OVER_TIME = {
     "sum": f"{_TOTAL}. For a mean, divide by the period",
     "max": _PEAK,
@@ -74,6 +84,11 @@ def hint_for_function(name: str) -> str:
 def hint_for_name(name: str) -> str:
     """For a name that is not declared. It is empty if there is no hint."""
     return _BY_NAME.get(_plain(name), "")
+
+
+def period_meant_by(name: str) -> str | None:
+    """Such as `day` for `daily`. It is empty if the language has no such period, and None if the name is like none."""
+    return _PERIODS.get(_plain(name))
 
 
 def _plain(name: str) -> str:

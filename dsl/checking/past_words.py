@@ -13,12 +13,13 @@ from typing import NamedTuple
 from cpn.model import calendar, remembering
 from cpn.model.calendar import Period
 from cpn.model.exact_time import counted, is_quotient
-from cpn.model.expr import FALSE, ONE, ZERO, Expr, apply, eq, le, lt, var
+from cpn.model.expr import FALSE, ONE, ZERO, Expr, apply, eq, ite, le, lt, var
 from cpn.model.net import MS_PER_DAY, MS_PER_HOUR
-from cpn.model.past import MAX_STEPS_IN_A_WINDOW, Memory
+from cpn.model.past import MAX_STEPS_IN_A_WINDOW, Memory, Total
 from cpn.model.sort import Sort
 from dsl.checking import operators
 from dsl.checking.context import CheckContext
+from dsl.checking.past_hints import period_meant_by
 from dsl.checking.past_names import in_full
 from dsl.checking.past_types import UNKNOWN, is_unknown, ms_per, rests_on_unknown, stand_in
 from dsl.checking.past_uses import PastUse
@@ -33,7 +34,6 @@ from energy.units import HOUR
 
 NAMED_PERIODS = {"day": calendar.DAYS, "week": calendar.WEEKS, "month": calendar.MONTHS}
 
-_LIKE_A_PERIOD = ("hour", "quarter", "year", "hourly", "daily", "weekly", "monthly", "yearly", "today")
 _IS_FIRST_STEP = Typed(var("past", "", Sort.BOOL))  # any condition that varies would do to find a type
 
 
@@ -100,6 +100,8 @@ def _checked_subject(call: PastCall, made: _Made) -> Expr:
         fix = "declare it, as in `let x : kW = …`, or give a first value, as in `previous(x, 0 kW)`"
         raise Mistake(call.node.span, "type", cause, fix)
     expr = call.context.coerce(subject, made.subject_type, f"what `{call.word}` remembers")
+    if isinstance(made.memory, Total) and expr.sort is Sort.BOOL:
+        return ite(expr, ONE, ZERO)
     size = ms_per(made.subject_type.unit)
     return _in_ms(expr, size) if made.memory.in_ms and size is not None else expr
 
@@ -156,6 +158,9 @@ def _starts(call: PastCall, name: str) -> _Made:
 
 def _total(call: PastCall, name: str) -> _Made:
     subject = call.check_type(call.subject)
+    if subject.is_condition:  # it counts as 1 while it is true, like a place with one token
+        memory = remembering.total(name, ZERO, _period(call), str(HOUR), in_ms=True)
+        return _Made(memory, Typed(memory.expr, HOUR), CONDITION)
     shape = stand_in(operators.as_factor(subject))
     unit = shape.unit * HOUR
     memory = remembering.total(name, ZERO, _period(call), str(unit), in_ms=shape.expr.sort is Sort.INT)
@@ -199,11 +204,13 @@ def named_period(node: Node, scope: Scope) -> Period | None:
     return None
 
 
-def _is_no_known_period(node: Node, scope: Scope) -> bool:
-    """Such as `year` or `1 month`, for which the usual hints on names and units would mislead."""
-    if isinstance(node, nodes.Name):
-        return node.word.text in _LIKE_A_PERIOD and scope.find(node.word) is None
-    return isinstance(node, nodes.NumberLiteral) and node.unit is not None and node.unit.text in ("month", "months")
+def _period_meant(node: Node, scope: Scope) -> str | None:
+    """For such as `days` or `1 month`, where the usual hints on names and units would mislead."""
+    if isinstance(node, nodes.Name) and scope.find(node.word) is None:
+        return period_meant_by(node.word.text)
+    if isinstance(node, nodes.NumberLiteral) and node.unit is not None and node.unit.text in ("month", "months"):
+        return "month" if node.value == 1 else ""
+    return None
 
 
 def _period(call: PastCall) -> Period:
@@ -214,9 +221,11 @@ def _period(call: PastCall) -> Period:
         return named
     role = f"the period of `{call.word}`"
     example = f"`{call.word}(load, 15 min)`, or with `day`, `week` or `month`"
-    if _is_no_known_period(call.second, call.scope):
+    meant = _period_meant(call.second, call.scope)
+    if meant is not None:
         span = call.second.span
-        raise Mistake(span, "argument", f"{span.quoted} is no period", f"write it like {example}")
+        fix = f"write `{call.word}({call.subject.span.excerpt}, {meant})`" if meant else f"write it like {example}"
+        raise Mistake(span, "argument", f"{span.quoted} is no period", fix)
     if call.check(call.second).expr is calendar.MONTH:  # as after `let month = month()`
         return calendar.MONTHS
     hours = _fixed_hours(call, role, example)

@@ -69,3 +69,11 @@ def test_a_bad_window_or_period_is_named(formula, cause):
 @pytest.mark.parametrize("formula", ["max(until(07:00), 1 h)", "sum(lasted(p), 1 h)", "min(0, 1 h)"])
 def test_an_aggregate_of_durations_is_in_order(formula):
     assert parse_net(f"{DECLARED}let y = {formula}").net.quantities["y"].unit == "h"
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [("days", "day"), ("Daily", "day"), ("weeks", "week"), ("months", "month"), ("1 month", "month"), ("hour", "1 h")],
+)
+def test_the_period_that_was_meant_is_suggested(written, meant):
+    assert only_fault(f"total(x, {written})").fix == f"write `total(x, {meant})`"

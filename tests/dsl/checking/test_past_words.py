@@ -114,3 +114,11 @@ def test_a_memory_is_named_by_its_words_whatever_their_layout():
     text = DECLARED + "let a = total( x*2 ,15 min )\nlet b = total((x * 2), 15 min) + previous(x, 0.5 kW) * dt"
     names = {memory.name for memory in parse_net(text).net.memories}
     assert names == {"total(x * 2, 15 min)", "previous(x, 0.5 kW)"}
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_total_of_a_condition_is_the_time_for_which_it_was_true(engine):
+    text = "step 30 min\ninput p : bool\nlet off = total(not p, 2 h)\nlet allowed = total(allowed, 2 h) < 1 h"
+    got = run(text, engine=engine, p=[0, 1, 0, 0, 0, 1])
+    assert got["off"] == [0, 0.5, 0.5, 1, 0, 0.5]
+    assert got["allowed"] == [1, 1, 0, 0, 1, 1]
