@@ -23,6 +23,7 @@ _LONGEST_QUOTE = 60  # characters
 Code = Literal[
     "argument",
     "array",
+    "calendar",
     "circle",
     "clocked",
     "duplicate-name",

@@ -18,6 +18,7 @@ from cpn.model.expr import ZERO, all_of, any_of, const
 from cpn.model.net import DT
 from dsl.checking import operators
 from dsl.checking.aggregates import AGGREGATES, is_written_out
+from dsl.checking.calendar_ranges import warn_if_decided
 from dsl.checking.context import CheckContext, table_items
 from dsl.checking.function_rules import FunctionCall
 from dsl.checking.functions import FUNCTIONS
@@ -164,8 +165,11 @@ class ExpressionChecker:
 
     def _comparison(self, node: nodes.Comparison, scope: Scope) -> Typed:
         operands = self.check_all(node.operands, scope)
-        neighbours = zip(operands[:-1], node.operators, operands[1:], strict=True)
-        return Typed(all_of(operators.compare(left, sign, right, self._report) for left, sign, right in neighbours))
+        comparisons = []
+        for left, sign, right in zip(operands[:-1], node.operators, operands[1:], strict=True):
+            comparisons.append(operators.compare(left, sign, right, self._report))
+            warn_if_decided(left, sign, right, self._report, in_a_chain=len(operands) > 2)
+        return Typed(all_of(comparisons))
 
     def _conditional(self, node: nodes.Conditional, scope: Scope) -> Typed:
         operands = self.check_all(node.operands, scope)
