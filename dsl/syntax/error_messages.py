@@ -3,6 +3,9 @@
 The fix is advice on a common slip where one is recognised, and else an example of the statement.
 """
 
+import re
+from itertools import pairwise
+
 from dsl.diagnostics import Mistake, Span
 from dsl.syntax.nodes import Node
 from dsl.syntax.scanner import Word
@@ -57,6 +60,10 @@ _CLAUSES = {
 }
 
 _CLAIMS = ("always", "never", "reachable", "lemma")
+
+# What people put before a duration, as in `for at least 30 min`; and what each keyword means without it.
+_QUALIFIERS = ("more", "longer", "less", "shorter", "at", "over", "under", "up", "no", "exactly", ">", ">=", "<", "<=")
+_BEFORE_A_DURATION = {"FOR": "at least that long", "WITHIN": "at most that long", "AFTER": "once that time has passed"}
 
 # What other languages start a statement with, and the statement that this one has for it.
 _FOREIGN_STARTS = {
@@ -146,7 +153,10 @@ def _describe_expected(expected: set[str], before: list[Word]) -> str:
             return "an operator or `)`"
         return "an operator or the next part of the statement"
     terminals = expected - _NOT_WORTH_LISTING - _of_other_statements(before)
-    choices = sorted(_TERMINALS_IN_WORDS.get(terminal, f"`{terminal.lower()}`") for terminal in terminals)
+    in_words = _TERMINALS_IN_WORDS
+    if before and before[0].text == "fault":
+        in_words = in_words | {"STRING": "a description in quotation marks"}
+    choices = sorted(in_words.get(terminal, f"`{terminal.lower()}`") for terminal in terminals)
     if not choices:
         return "something else"
     if len(choices) == 1:
@@ -169,6 +179,8 @@ def _advice(word: Word, keyword: str, before: list[Word], expected: set[str]) ->
     if word.text in STATEMENT_STARTS and _starts_its_line(word.span):
         return "an indented line continues the statement above: start this one at the margin"
     if advice := _advice_on_faults_and_times(word, keyword, kinds_before, expected):
+        return advice
+    if advice := _advice_on_qualifiers([*before, word]) or _advice_on_membership(word, keyword, kinds_before, expected):
         return advice
     if word.text in KEYWORDS and word.text not in clauses and _expects_a_value(expected):
         return f"`{word.text}` is a word of the language: put a value before it, or choose another name"
@@ -203,6 +215,8 @@ def _advice(word: Word, keyword: str, before: list[Word], expected: set[str]) ->
 
 def _advice_on_faults_and_times(word: Word, keyword: str, kinds_before: list[str], expected: set[str]) -> str:
     """How to mend a `fault` that says too much, or a `for` or a `within` in the wrong place; or ""."""
+    if keyword == "fault" and len(kinds_before) >= 2 and word.kind == "COLON":
+        return f"a fault has only a name, and no type, since it is true or false: write it like `{EXAMPLES['fault']}`"
     if keyword == "fault" and len(kinds_before) >= 2:
         return (
             'a fault has only a name, and perhaps a description: `fault set_trips "the set trips"`; '
@@ -225,6 +239,38 @@ def _advice_on_faults_and_times(word: Word, keyword: str, kinds_before: list[str
     if word.kind == END:
         return "end it with `within 30 min` for a deadline, or with `for 1 h` for how long the response must last"
     return ""
+
+
+def _advice_on_qualifiers(words: list[Word]) -> str:
+    """How to mend `for more than 30 min` and the like, if the last of the words is in or just after that; or ""."""
+    for keyword, following in pairwise(words[-3:]):
+        # A param may have such a name, as in `for longer within 1 h`: then it is a keyword that is out of place.
+        ends_the_duration = following is not words[-1] and words[-1].kind not in ("NAME", "NUMBER")
+        if keyword.kind in _BEFORE_A_DURATION and following.text in _QUALIFIERS and not ends_the_duration:
+            meaning = _BEFORE_A_DURATION[keyword.kind]
+            return f"`{keyword.text}` means {meaning}, and takes only the duration: `{keyword.text} 30 min`"
+    return ""
+
+
+def _advice_on_membership(word: Word, keyword: str, kinds_before: list[str], expected: set[str]) -> str:
+    """How to mend `x in [6, 7]` or `x not in 6 .. 8` within an expression; or ""."""
+    found = re.match(r"(not\s+)?in\b\s*(.*)", word.span.source.text[word.span.start :])
+    if found is None or _expects_a_value(expected):
+        return ""
+    is_in_brackets = kinds_before.count("OPEN") > kinds_before.count("CLOSE")
+    is_in_a_clause = not {"WHEN", "WHILE", "IF", "ASSIGN"}.isdisjoint(kinds_before)
+    is_a_formula = keyword in ("let", "output") and "EQUALS" in kinds_before
+    is_a_claim = keyword in (*_CLAIMS, "whenever", "ctl") and "COLON" in kinds_before
+    if not (is_in_brackets or is_in_a_clause or is_a_formula or is_a_claim or keyword == "assume"):
+        return ""  # it may be meant as the range of a declaration
+    negated, members = found.groups()
+    if members.startswith(("[", "(", "{")) and ".." not in members:
+        example = "x != 6 and x != 7" if negated else "x == 6 or x == 7"
+        return f"an expression has no `in`: compare with each value, as in `{example}`"
+    example = "x < 6 or x > 8" if negated else "6 <= x <= 8"
+    if re.match(r"\d+:\d", members):
+        return "an expression has no `in`: test the time of day with `during(07:00, 09:00)`"
+    return f"an expression has no `in`: compare with both ends, as in `{example}`"
 
 
 def _starts_its_line(span: Span) -> bool:
