@@ -48,7 +48,8 @@ class TomlFile:
         self.path = path
         raw = read_bytes(path, MAX_BYTES)
         self.text = decode(raw, path, legacy_encoding(raw))
-        self.data = self._parse()
+        self._as_written = self._parse()
+        self.data = dict(self._as_written)
 
         version = self.data.pop("version", VERSION)
         if version != VERSION or isinstance(version, bool):  # in Python, `true` equals 1
@@ -86,14 +87,24 @@ class TomlFile:
         `tomllib` keeps no positions, so each part is searched for in the text, from the line of the part before.
         """
         position = 0
-        for part in key:
+        for part in _without_missing_parts(key, self._as_written):
             if isinstance(part, int):
+                position = self._repeated_header(position, part)
                 continue
             line_start = self.text.rfind("\n", 0, position) + 1
             found = self._find(part, line_start) or self._find(_SUBSCRIPT.sub("", part), line_start)
             if found:
                 position = found.start(1)
         return self.text.count("\n", 0, position) + 1
+
+    def _repeated_header(self, position: int, index: int) -> int:
+        """Where a table of a list begins, if the line at `position` is the `[[header]]` of its first."""
+        line_start = self.text.rfind("\n", 0, position) + 1
+        header = re.compile(r"[ \t]*(\[\[.*?\]\])").match(self.text, line_start)
+        if header is None:
+            return position
+        repeats = list(re.compile(rf"(?m)^[ \t]*{re.escape(header[1])}").finditer(self.text, line_start))
+        return repeats[index].start() if index < len(repeats) else position
 
     def _find(self, name: str, start: int) -> re.Match[str] | None:
         """The name, perhaps in quotes, outside a comment, and followed by `=`, `.` or `]`."""
@@ -150,6 +161,20 @@ def run_all(tasks: Iterable[Callable[[], ResultT]]) -> list[ResultT]:
     if errors:
         raise DataError.together(errors[:MAX_ERRORS_SHOWN])
     return results
+
+
+def _without_missing_parts(key: Key, data: object) -> Iterator[str | int]:
+    """The parts of a key, but for those that their table surely lacks: a search would find them in a later table."""
+    for part in key:
+        if isinstance(part, int):
+            if isinstance(data, list):
+                data = data[part] if part < len(data) else None
+        elif isinstance(data, dict):
+            whole = _SUBSCRIPT.sub("", part)
+            if data.keys().isdisjoint((part, whole, part.partition(".")[0], whole.partition(".")[0])):
+                continue
+            data = data.get(part, data.get(whole))
+        yield part
 
 
 def _dotted_name(key: Key) -> str:

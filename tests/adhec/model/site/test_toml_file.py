@@ -42,3 +42,15 @@ def test_several_faults_are_told_at_once():
 
     with pytest.raises(DataError, match="error: first\nerror: second"):
         run_all([lambda: failing("first"), lambda: 1, lambda: failing("second")])
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "line"),
+    [
+        ("[t]\na = { x = 1 }\nb = { size = 1 }\n", ("t", "a", "size"), 2),
+        ("[a]\nx = 1\n[b]\nsize = 1\n", ("a", "size"), 1),
+        ("[[a]]\nsize = 1\n[[a]]\nx = 1\n[[a]]\nsize = 1\n", ("a", 1, "size"), 3),
+    ],
+)
+def test_a_missing_key_is_told_at_its_own_table_though_another_has_it(write, text, key, line):
+    assert TomlFile(write("a.toml", text)).line_of(key) == line
