@@ -22,7 +22,7 @@ GoalKind = Literal[
     CheckKind,
     # The other built-in properties.
     "settles",  # the firings of a step come to an end
-    "finite",  # a value, an output or a store is a finite number
+    "finite",  # a value, an output, a store or a memory is a finite number
     # The advisory goals.
     "fires",  # a transition fires
     "trigger",  # something happens without which a property says nothing
@@ -117,6 +117,8 @@ def _finiteness_goals(machine: Machine) -> list[Goal]:
     flows_finite = all_of(machine.finite[flow.name] for flow in net.flows)
     numbers = {quantity.name: quantity.expr for quantity in (*net.values, *net.outputs)}
     numbers |= {store.name: machine.advance[store.expr] for store in net.stores}
+    remembered = [memory for memory in net.memories if memory.name in machine.finite]
+    numbers |= {memory.name: machine.advance[memory.var] for memory in remembered}
     risky = may_be_nan(numbers.values())
     return [
         Goal(f"finite:{name}", "finite", flows_finite & ~apply("finite", number))

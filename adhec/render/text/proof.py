@@ -238,7 +238,7 @@ def _subjects(net: Net, failed: PropertyVerdict, conditions: list[Expr]) -> list
         bus = _owner(failed)
         return [flow for flow in net.flows if bus in (flow.source, flow.target)]
     if failed.kind in ("bounds", "forward", "finite"):
-        return [net.quantities[_owner(failed)]]
+        return [quantity for name, quantity in net.quantities.items() if name == _owner(failed)]  # none for a memory
     claim = _claim(net, failed)
     return named_in(net, conditions, claim.caption if claim else "")
 

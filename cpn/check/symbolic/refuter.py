@@ -8,6 +8,7 @@ A run is replayed and reported at once, and reported again when it has been shru
 
 from __future__ import annotations
 
+import time
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -38,6 +39,9 @@ from cpn.model.sort import Sort
 _FIRST_SECONDS = 2  # but a third of the budget at most
 _FIRST_TRIALS = 1500
 _FIRST_HOLD = 2**16  # steps
+_WAY_GIVEN = 2  # times as long as that round took
+_MOST_SECONDS_GIVEN_WAY = 2.5
+_POLL_SECONDS = 0.02
 
 # The later rounds.
 _FIRST_TURN_SECONDS = 0.5
@@ -103,7 +107,9 @@ class Refuter:
         return Runner(self._question, lenient)
 
     def run(self) -> None:
+        began = time.monotonic()
         self._first_round()
+        self._give_way(min(_MOST_SECONDS_GIVEN_WAY, _WAY_GIVEN * (time.monotonic() - began)))
         if not self._queue.open_goals():
             return
         from_start = Unrolling(self._system, self._budget)
@@ -139,6 +145,12 @@ class Refuter:
         self._sampler.explore(_FIRST_TRIALS, budget)
         self._queue.send(SamplingDone())
         self._shrink_new_runs()
+
+    def _give_way(self, seconds: float) -> None:
+        """What survives the first round is mostly true, and its proof comes sooner if it has the processor alone."""
+        waiting = self._budget.part(min(seconds, self._budget.left / 10))
+        while not waiting.spent and self._queue.open_properties():
+            time.sleep(_POLL_SECONDS)
 
     def _round_is_needless(self, properties: list[int]) -> bool:
         """Whether the properties that the round began for are decided; or all goals, if it began for advice."""
@@ -237,9 +249,9 @@ class Refuter:
         return self._queue.is_closed(goal)
 
     def _start_of(self, unrolling: Unrolling) -> RunEnd:
-        time = self._system.time
-        values = {variable: unrolling.query.value(variable) for variable in time.next}
-        return self._runner.start(time.first_instant_of(values))
+        clock = self._system.time
+        values = {variable: unrolling.query.value(variable) for variable in clock.next}
+        return self._runner.start(clock.first_instant_of(values))
 
     def _rows_of(self, unrolling: Unrolling) -> Rows:
         inputs = self._system.with_params(declared.expr for declared in self._question.net.inputs)

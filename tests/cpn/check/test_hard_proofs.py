@@ -147,3 +147,9 @@ transition start : off -> on when demand after 20 min
 transition stop : on -> off when not demand after 40 min
 """
     assert failing(adhec.parse(f"{text}always few : starts(on, 24 h) <= {most}")) == expected
+
+
+@pytest.mark.parametrize(("low", "expected"), [(1, []), (0, ["finite:previous(1 / x)"])])
+def test_a_memory_that_is_no_number_is_a_failure(low, expected):
+    model = adhec.parse(f"step 1 h\ninput x : real in {low} .. 2\noutput y : real = previous(1 / x)")
+    assert failing(model) == expected
