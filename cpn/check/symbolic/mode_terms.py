@@ -50,7 +50,7 @@ class ModeTermChooser:
         """The terms to bound from above in the mode with these values of the keys, of which `in_mode` is true."""
         template = self._template
         running = [timer.variable for timer in template.timers if evaluate([timer.running], key_values)[0]]
-        sums = _with_both_signs(list(template.sums))
+        sums = [-term for term in template.sums] if template.floors_only else _with_both_signs(list(template.sums))
         speeds = {clock: self._speed(clock) for clock in running}
         rates: Rates = {}
         if (

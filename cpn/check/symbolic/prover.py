@@ -61,6 +61,14 @@ Method = Callable[[int, Budget], None]
 """Works on one goal, and posts a finding if it proves it."""
 TemplateFamily = Callable[[TemplateChooser, int, Budget], Iterator[Template]]
 
+_SMALL_FAMILIES: list[TemplateFamily] = [
+    TemplateChooser.stores_and_markings,
+    TemplateChooser.deadline_clocks,
+    TemplateChooser.markings_with_flags,
+    TemplateChooser.per_block,
+    TemplateChooser.read_by_goal,
+]
+
 
 def prove(question: Question, queue: GoalQueue, budget: Budget) -> None:
     """The worker. It ends when no property is open, or the budget is spent."""
@@ -133,49 +141,54 @@ class Prover:
 
     def _run_round(self) -> None:
         queue = self._queue
-        families: list[TemplateFamily] = [
-            TemplateChooser.deadline_clocks,
-            TemplateChooser.markings_with_flags,
-            TemplateChooser.per_block,
-            TemplateChooser.read_by_goal,
-        ]
-        simplest: Method = partial(self._by_mode_bounds, TemplateChooser.stores_and_markings, of_time=False)
-        cheap: list[Method] = [partial(self._by_mode_bounds, family, of_time=False) for family in families]
-        # Where the time of day matters, a barrier is mostly found sooner than these.
-        of_time: list[Method] = [partial(self._by_mode_bounds, family, of_time=True) for family in families]
-        dear: list[Method] = [
+        self._run_houdini()
+        self._try_on(queue.open_goals(), self._by_invariants, slices=_QUICK_TRY)
+        # Every other method asks harder forms of this question, so one that was cut off gets more time first.
+        self._try_on(queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
+        self._try_cheap_methods()
+        self._try_dear_methods()
+        if self._round == 1 or not queue.open_properties():
+            for method in (self._by_invariants, *self._by_families(), *self._by_families(of_time=True)):
+                self._try_on(queue.open_advice(), method, slices=_TRY_FOR_ADVICE)
+            self._try_on(queue.open_advice(), self._by_k_induction, slices=_TRY_FOR_ADVICE)
+
+    def _try_cheap_methods(self) -> None:
+        """In a plant of many blocks, what is done for all of it adds up. There, each block's own templates go first."""
+        open_properties = self._queue.open_properties
+        simplest, *others = self._by_families()
+        of_few_blocks = list(filter(self._has_few_blocks, open_properties()))
+        of_many_blocks = [goal for goal in open_properties() if goal not in of_few_blocks]
+        self._try_on(of_few_blocks, simplest)
+        if of_few_blocks:
+            self._by_joint_induction()
+        self._try_on(of_many_blocks, partial(self._by_mode_bounds, TemplateChooser.floors_per_block, of_time=False))
+        for method in (*others, simplest):
+            self._try_on(open_properties(), method)
+        if not of_few_blocks:
+            self._by_joint_induction()
+        self._try_on(open_properties(), self._by_k_induction, slices=_SHORT_TRY)
+        self._try_on(open_properties(), partial(self._by_mode_bounds_in_parts, TemplateChooser.short_waits))
+
+    def _try_dear_methods(self) -> None:
+        """Where the time of day matters, a barrier is mostly found sooner than bounds for each part of the day."""
+        barrier_slices = max(_FIRST_TRY_OF_BARRIERS / self._growth, _LATER_TRY_OF_BARRIERS)
+        self._try_on(self._queue.open_properties(), self._by_barriers, barrier_slices)
+        methods: list[Method] = [
+            *self._by_families(of_time=True),
             partial(self._by_mode_bounds_in_parts, TemplateChooser.step_by_step),
             self._by_k_induction,
             partial(self._by_mode_bounds_in_parts, TemplateChooser.whole_cone),
             self._by_spacer,
         ]
+        for method in methods:
+            self._try_on(self._queue.open_properties(), method)
 
-        self._run_houdini()
-        self._try_on(queue.open_goals(), self._by_invariants, slices=_QUICK_TRY)
-        # Every other method asks harder forms of this question, so one that was cut off gets more time first.
-        self._try_on(queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
-        of_few_blocks = list(filter(self._has_few_blocks, queue.open_properties()))
-        self._try_on(of_few_blocks, simplest, slices=1)
-        if of_few_blocks:
-            self._by_joint_induction()
-        for method in (*cheap, simplest):
-            self._try_on(queue.open_properties(), method, slices=1)
-        if not of_few_blocks:
-            self._by_joint_induction()
-        self._try_on(queue.open_properties(), self._by_k_induction, slices=_SHORT_TRY)
-        self._try_on(
-            queue.open_properties(), partial(self._by_mode_bounds_in_parts, TemplateChooser.short_waits), slices=1
-        )
-        barrier_slices = max(_FIRST_TRY_OF_BARRIERS / self._growth, _LATER_TRY_OF_BARRIERS)
-        self._try_on(queue.open_properties(), self._by_barriers, barrier_slices)
-        for method in (*of_time, *dear):
-            self._try_on(queue.open_properties(), method, slices=1)
-        if self._round == 1 or not queue.open_properties():
-            for method in (self._by_invariants, simplest, *cheap, *of_time, self._by_k_induction):
-                self._try_on(queue.open_advice(), method, slices=_TRY_FOR_ADVICE)
+    def _by_families(self, *, of_time: bool = False) -> list[Method]:
+        """A method for each of the small families: for those of its templates that read the time, or for the rest."""
+        return [partial(self._by_mode_bounds, family, of_time=of_time) for family in _SMALL_FAMILIES]
 
     def _has_few_blocks(self, goal: int) -> bool:
-        """With many, even the simplest templates add up, and those of each block come first."""
+        """Whether few blocks of transitions bear on the goal."""
         system = self._system
         cone = set(system.cone([system.reaches[goal]]))
         bearing = [
@@ -198,7 +211,7 @@ class Prover:
         """A budget that also ends when any worker decides the goal."""
         return self._budget.part(seconds, partial(self._queue.is_closed, goal))
 
-    def _try_on(self, goals: list[int], method: Method, slices: float) -> None:
+    def _try_on(self, goals: list[int], method: Method, slices: float = 1) -> None:
         """Lemmas come first, since the others may rest on them."""
         for goal in sorted(goals, key=lambda goal: goal not in self._lemmas):
             self._budget.check()

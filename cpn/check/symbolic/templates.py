@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
@@ -45,6 +45,7 @@ class Template:
     keys: tuple[Expr, ...]
     sums: tuple[Expr, ...] = ()
     timers: tuple[Timer, ...] = ()
+    floors_only: bool = False  # the sums are bounded from below alone
     counts_steps: bool = False  # its modes follow each other in a long chain
 
     @property
@@ -131,6 +132,10 @@ class TemplateChooser:
         for store in (*stores, *totals):
             if store not in covered:
                 yield self._template_over({store}, [], budget)
+
+    def floors_per_block(self, goal: int, budget: Budget) -> Iterator[Template]:
+        """The same for half the work. Most properties ask only that stores do not run low."""
+        return (replace(template, floors_only=True) for template in self.per_block(goal, budget) if template.sums)
 
     def read_by_goal(self, goal: int, budget: Budget) -> Iterator[Template]:
         """All that the goal itself reads, together."""
