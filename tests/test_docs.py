@@ -6,15 +6,16 @@ import shlex
 import pytest
 
 from tests.support.paths import ROOT
+from tests.support.tiers import all_but
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?ms)^(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)^```")
 EXAMPLES = {page.name: BLOCK.findall(page.read_text(encoding="utf-8")) for page in PAGES}
+PAGES_WITH_EXAMPLES = [name for name, blocks in EXAMPLES.items() if any(kind != "sh" for _, kind, _ in blocks)]
+SLOW_PAGES = ["tutorial.md", "gallery.md", "design.md", "faults.md"]
 
 
-@pytest.mark.parametrize(
-    "page", [name for name, blocks in EXAMPLES.items() if any(kind != "sh" for _, kind, _ in blocks)]
-)
+@pytest.mark.parametrize("page", all_but(SLOW_PAGES, PAGES_WITH_EXAMPLES))
 def test_examples(cli, write, page):
     for name, kind, text in EXAMPLES[page]:
         if name:

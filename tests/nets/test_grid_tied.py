@@ -45,7 +45,7 @@ def test_sizing_on_kyivs_weather_gives_the_papers_plant(cli, kyiv):
     assert found["cost_reduction"] > 2.73
 
 
-@pytest.mark.parametrize("name", all_but(["dynamic-price"], SITES))
+@pytest.mark.parametrize("name", all_but(["dynamic-price", "one-tariff"], SITES))
 def test_a_year_in_kyiv_with_a_days_plot(cli, kyiv, tmp_path, name):
     ended = cli("simulate", name, "--weather", kyiv, "-o", "out", "--day", "2025-12-06", "--every", "1 d", "--json")
     assert ended.status == 0

@@ -53,7 +53,7 @@ def rename_site(site, renamed):
         return renamed(value) if holds_names and isinstance(value, str) else value
 
     changed = dict(site)
-    for section in {"inputs", "params"} & site.keys():
+    for section in {"inputs", "params", "faults"} & site.keys():
         changed[section] = {renamed(name): with_new_names(value) for name, value in site[section].items()}
     if "costs" in site:
         changed["costs"] = with_new_names(site["costs"])

@@ -110,6 +110,7 @@ def test_what_fails_with_no_fault_has_the_empty_set(verify, tmp_path):
     ]
 
 
+@pytest.mark.thorough
 def test_find_covers_the_faults():
     # With the 100 kW set out, the 60 kW set and the spare must carry 100 kW.
     net = """step 1 h

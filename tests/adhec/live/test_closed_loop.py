@@ -3,6 +3,8 @@
 import json
 import os
 
+import pytest
+
 from tests.support.live_rig import until
 
 
@@ -25,6 +27,7 @@ def test_the_closed_loop_decides_as_the_simulation_and_its_journal_replays(cli, 
     assert not with_another_param.json["journal"]["same_firings"]
 
 
+@pytest.mark.thorough
 def test_the_emulator_notices_a_controller_that_decides_otherwise(start, control, tmp_path):
     plant = start("emulate", "island", "--speed", "max", "--duration", "1 d", "-o", "loop", "--json")
     until((tmp_path / "loop/live.toml").exists)

@@ -39,6 +39,7 @@ def test_a_rating_replaces_that_of_the_site_and_outlasts_other_settings(site):
     assert roof_kwh(model.set(sun=0).set(sun=16)) == pytest.approx(2 * of_8_kw)
 
 
+@pytest.mark.thorough
 def test_a_sweep_of_years_keeps_a_rating_that_is_set(cli, site, write):
     write("site.toml", SITE.replace("start = 2025-06-01\nend = 2025-06-02", "year = 2025"))
     of_8_kw = roof_kwh(adhec.load(site))
@@ -54,6 +55,7 @@ def test_bad_ratings_are_refused(cli, site, setting, cause):
     assert cause in ended.err
 
 
+@pytest.mark.thorough
 def test_check_and_sweep_say_that_a_store_starts_outside_its_bounds(cli, site):
     assert "starts outside" not in cli("check", site).err
     assert "`tank` starts outside its bounds" in cli("check", site, "--set", "top=4 kWh").err

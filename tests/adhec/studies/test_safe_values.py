@@ -30,6 +30,7 @@ def test_a_safe_set_with_a_hole_is_no_interval():
     assert intervals == [(0, 5.41, True), (5.52, 8, True)]
 
 
+@pytest.mark.thorough
 def test_a_value_at_which_an_output_is_infinite_is_not_proved_safe():
     found = adhec.parse(POLE).find("p", between=("1", "2"), timeout=GENEROUS_SECONDS)
     assert [(safe["low"], safe["high"]) for safe in found["safe"]] == [(1, 1.69), (1.71, 2)]

@@ -17,6 +17,8 @@ SHIPPED = {
 }
 SLOW_TO_PROVE = ["thermal_store.cpn", "thermal_replay.cpn", "thermal-store.toml", "one-tariff.toml", "adhec.toml"]
 SLOW_TO_PROVE += ["peak_shaving.cpn", "peak-shaving.toml", "house.toml", "minigrid.toml"]
+SLOW_TO_PROVE += ["wind-park.toml", "two_tariff.cpn", "two-tariff.toml", "adhec.cpn", "one_tariff.cpn"]
+SLOW_AND_HARD = ["counter passes", "untimed and deep", "assumed sun, a little short", "slow drain in a sliver"]
 
 
 def all_but_holds(proof):
@@ -24,7 +26,7 @@ def all_but_holds(proof):
     return {entry["name"]: entry["verdict"] for entry in proof.summary["properties"] if entry["verdict"] != "holds"}
 
 
-@pytest.mark.parametrize("name", all_but(["counter passes"], HARD))
+@pytest.mark.parametrize("name", all_but(SLOW_AND_HARD, HARD))
 def test_hard_net(name):
     text, failing = HARD[name]
     assert all_but_holds(adhec.parse(text).verify(timeout=GENEROUS_SECONDS)) == dict.fromkeys(failing, "fails")

@@ -62,7 +62,7 @@ def reached_by_random_runs(text, seed, runs):
     return reached
 
 
-@pytest.mark.parametrize("seed", first(6, FINITE_SEEDS))
+@pytest.mark.parametrize("seed", first(3, FINITE_SEEDS))
 def test_verdicts_equal_exhaustive_search(seed):
     text = RandomNet(seed, finite=True).text()
     oracle = Exhaustive(net_of(text))
@@ -77,7 +77,8 @@ def test_verdicts_equal_exhaustive_search(seed):
     assert proved.isdisjoint(oracle.reached), text
 
 
-@pytest.mark.parametrize("batch", first(1, range(3)))
+@pytest.mark.thorough
+@pytest.mark.parametrize("batch", range(3))
 def test_no_random_run_breaks_a_proved_property(batch):
     breaks = 0
     for seed in range(batch * 6, batch * 6 + 6):
@@ -138,7 +139,7 @@ def cpu_seconds_to_prove(net, names):
     return time.thread_time() - began
 
 
-@pytest.mark.parametrize("name", first(2, MUTATED_NETS))
+@pytest.mark.parametrize("name", first(1, MUTATED_NETS))
 def test_a_mutant_that_a_run_breaks_is_never_proved(name):
     text = (nets.NETS | nets.GALLERY)[name].read_text(encoding="utf-8")
     broken = broken_mutants(text, most=3)

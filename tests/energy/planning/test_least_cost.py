@@ -49,6 +49,7 @@ def test_random_cases_agree_with_exhaustive_search(seed):
     assert cheapest(catalogue, demand).cost(catalogue) == least
 
 
+@pytest.mark.thorough
 def test_a_large_case_is_solved_in_silence(capfd):
     catalogue = random_catalogue(random.Random(2), levels=20, types=50, sections=50, towers=40)
     plant = cheapest(catalogue, 2500)

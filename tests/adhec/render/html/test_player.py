@@ -81,6 +81,7 @@ def test_scrubbing_shows_the_runs_marking_and_flows(cli, visit):
     assert len(page.pdf()) > 10_000
 
 
+@pytest.mark.thorough
 def test_a_journals_report_keeps_the_true_times_across_a_pause(cli, write, visit, control, broker, equipment):
     running = control(write("pump.cpn", PUMP), file=write("live.toml", PLANT_CLOCK), broker=broker.address, prefix="p")
     for minute, load in [(0, 1), (1, 1), (30, 6), (31, 6)]:
@@ -110,6 +111,7 @@ def test_a_year_of_minutes_is_small_and_keeps_a_spike_and_a_short_mode(cli, writ
         assert marked_places(page) == [place]
 
 
+@pytest.mark.thorough
 def test_modules_fold_and_the_net_zooms_by_keyboard(cli, visit):
     cli("simulate", "adhec", "--duration", "1 d", "-o", "out")
     page = visit("out/report.html")

@@ -22,6 +22,7 @@ def test_a_comparison_has_a_report(check_report):
     check_report("compare", "one-tariff", shows="possible saving")
 
 
+@pytest.mark.thorough
 def test_a_sweep_has_a_report(check_report):
     check_report("sweep", "wind-park", "--vary", "batteries=50, 100", "--jobs", 1, shows="Cost against reliability")
 

@@ -61,6 +61,7 @@ def test_an_impossible_design_says_why(cli, write, text, words):
     assert words in ended.err
 
 
+@pytest.mark.thorough
 def test_the_reliable_plant_is_written_as_a_site_that_runs_alike(cli, write):
     write("makers.toml", MAKERS)
     design = cli("design", write("a.toml", WINDY_VILLAGE), "-o", "out", "--json").json

@@ -154,6 +154,7 @@ def test_a_case_that_breaks_a_property_is_marked_and_errors_are_told_by_cause(cl
     assert "the net's fuel has no price" in resumed.err
 
 
+@pytest.mark.thorough
 def test_equipment_years_and_seeds(cli, write):
     write("a.cpn", "step 1 h\ninput solar : kW\nflow pv : -> = solar")
     site = """
@@ -168,6 +169,7 @@ inputs.solar = { pv = "1 kW", fails_every = "500 h" }
     assert energy.nunique() == 8
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 def test_ctrl_c_keeps_the_batches_under_way_and_the_sweep_resumes(cli, start, held_sweep, tmp_path):
     process = start(*held_sweep.command, "-o", "out", "--jobs", 1)
