@@ -32,7 +32,7 @@ def _prove_with_spacer(case: Case, faults: int, send: Callable[[str], None]) -> 
     budget = Budget(SPACER_SECONDS)
     invariants = ProvedInvariants(system)
     for index, goal in enumerate(system.goals):
-        if goal.kind != "reachable" and spacer(invariants, index, budget) is None:
+        if goal.kind != "reachable" and spacer(invariants, index, budget, forks=False) is None:
             return
     send(PROVED)
 

@@ -26,7 +26,7 @@ _NO_RELATION = "unsat"
 _POLL_SECONDS = 0.1
 
 
-def spacer(invariants: ProvedInvariants, goal: int, budget: Budget) -> list[Expr] | None:
+def spacer(invariants: ProvedInvariants, goal: int, budget: Budget, *, forks: bool = FORKS) -> list[Expr] | None:
     """The clauses of Spacer's invariant, or an empty list if it cannot be read back. None if the goal is in reach."""
     system = invariants.system
     reached = system.reaches[goal]
@@ -36,7 +36,7 @@ def spacer(invariants: ProvedInvariants, goal: int, budget: Budget) -> list[Expr
     problem.add_start(system.start)
     problem.add_step([*known, *system.settled, *system.finite], [system.next[variable] for variable in cone])
     problem.add_excluded([*known, reached])
-    relation = problem.solve()
+    relation = problem.solve(forks=forks)
     if relation is None:
         return None
     try:
@@ -72,14 +72,14 @@ class _HornProblem:
         false = z3.BoolVal(False, self._theory.context)
         self._add_clause([self._reachable(*self._now)], conditions, false, also_read=[])
 
-    def solve(self) -> Term | None:
+    def solve(self, *, forks: bool) -> Term | None:
         """A relation that meets all clauses, or None if there is none. Raises `OutOfTime` if Z3 gives no answer.
 
-        Spacer can overrun its timeout by minutes, so it runs in a process that can be killed.
+        Spacer can overrun its timeout by minutes, so with `forks` it runs in a process that can be killed.
         """
         self._budget.check()
         self._solver.set("timeout", max(1, int(self._budget.left * 1000)))
-        text = self._answer_of_a_worker() if FORKS else self._answer()
+        text = self._answer_of_a_worker() if forks else self._answer()
         if text == _NO_ANSWER:
             raise OutOfTime
         if text == _NO_RELATION:
