@@ -31,7 +31,8 @@ _RECENT_WINNERS = 200
 _SHARE_BISECTED = 0.1  # of the changes of an input that turn a decision
 _BISECTIONS = 18
 _SHORT_CLOCK = 16  # strides
-_LEAST_PATIENCE = 200  # strides with no record, after which a search ends; and at least two days
+_LEAST_PATIENCE = 100  # strides with no progress, after which a search ends; and at least a day
+_LEAST_PROGRESS = 0.05  # as a share of all so far
 _PROBES = 300
 _PROBE_STEPS = 3
 _PUSHES = (0.1, 0.5, 1.0, 10.0)  # times the number's size
@@ -75,8 +76,8 @@ class ExtremeRuns:
         ]
         self._records_of_modes: dict[Hashable, float] = {}  # a mode is a kind without the time and the long clocks
         self._records: dict[Hashable, float] = {}  # the best score of each kind
-        self._strides_since_record = 0
-        self._patience = max(_LEAST_PATIENCE, 2 * MS_PER_DAY // (stride * runner.step_ms))
+        self._best_scores: list[float] = []  # so far, after each stride
+        self._patience = max(_LEAST_PATIENCE, MS_PER_DAY // (stride * runner.step_ms))
         assumed = variables(rule.condition for rule in runner.question.net.assumptions)
         totals = [memory.var for memory in runner.question.net.memories if isinstance(memory, Total)]
         self._largest_totals = {slots[total]: 0.0 for total in totals if total in assumed}
@@ -112,12 +113,19 @@ class ExtremeRuns:
             elif best_for_now.setdefault(mode, run) is not run:
                 others.append(run)
         self._beam = [*leaders, *self._spread_over_bands(list(best_for_now.values())), *others][: self._width]
-        self._strides_since_record = 0 if leaders else self._strides_since_record + 1
-        if self._strides_since_record > self._patience:
+        if self._is_stuck():
             self._beam = []
         self._next_beam = {}
         self._records |= {(run.kind, run.sign): run.score for run in self._beam}
         self._winners = [*self._winners, *(run.vector for run in leaders)][-_RECENT_WINNERS:]
+
+    def _is_stuck(self) -> bool:
+        """Whether the best score has hardly risen of late. A new and wider search then does better."""
+        scores = self._best_scores
+        scores.append(max([*scores[-1:], *(run.score for run in self._beam)], default=-math.inf))
+        if len(scores) <= self._patience:
+            return False
+        return scores[-1] - scores[-self._patience] <= _LEAST_PROGRESS * (scores[-1] - scores[0])
 
     def _spread_over_bands(self, ranked: list[_Run]) -> list[_Run]:
         """The best of each band first, then the second best, and so on."""
