@@ -38,6 +38,7 @@ def units_of(function):
     return {name: unit_of(annotation) for name, annotation in annotations.items()}
 
 
+@pytest.mark.thorough
 def test_a_users_program_gives_its_results(restore):
     restore("program")
     results = runpy.run_path("program.py")["study"]()

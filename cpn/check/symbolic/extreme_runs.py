@@ -88,7 +88,7 @@ class ExtremeRuns:
         self._next_beam: dict[Hashable, _Run] = {}
 
     def search(self, budget: Budget) -> None:
-        """Go on until no run sets a record. Else it raises `OutOfTime`."""
+        """Go on until no run sets a record, or the search is stuck. Else it raises `OutOfTime`."""
         while self._beam:
             budget.check()
             for run in self._successors(self._beam.pop()):

@@ -12,6 +12,7 @@ CLOCKED = "step 1 h\nflow f : -> = 1 kW"
 UNTIMED = "place p\ntransition t : -> p"
 
 
+@pytest.mark.thorough
 def test_the_shipped_site_from_init_to_results(cli, tmp_path):
     assert cli("init", "adhec", "plant").status == 0
     summary = cli("simulate", "plant/site.toml", "-o", "out", "--json").json

@@ -70,6 +70,7 @@ def test_stepping_a_clocked_net(write, serve, visit):
     page.goto("about:blank")
 
 
+@pytest.mark.thorough
 def test_the_keyboard_types_into_a_field_and_u_undoes(write, serve, visit):
     page = visit(serve(write("island.cpn", nets.NETS["island"].read_text())))
     field = page.locator("input[name=load]")

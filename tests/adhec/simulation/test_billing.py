@@ -68,6 +68,7 @@ def test_what_the_grid_could_not_deliver_is_said_beside_the_saving(cli, site, fu
     assert ("buys 18 kWh that the grid could not deliver" in cli(*arguments).out) == bool(kwh)
 
 
+@pytest.mark.thorough
 def test_a_sweep_names_its_currency_and_what_the_grid_could_not_deliver(cli, site):
     arguments = ["sweep", site(), "--vary", "fuse=0.25 kW,1 kW", "-o", "swept"]
     assert cli(*arguments, "--json").json["currency"] == "EUR"

@@ -39,6 +39,7 @@ def test_every_shipped_net_and_site_is_proved(name):
     assert all_but_holds(model.verify(timeout=GENEROUS_SECONDS)) == {}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("fault", "failing"),
     [

@@ -146,6 +146,7 @@ def test_names_stay_text(cli, write, visit):
     assert page.inner_text("h1") == page.inner_text("#marking") == "</script><img src=x onerror=alert(1)>"
 
 
+@pytest.mark.thorough
 def test_a_failing_run_opens_at_its_fault(cli, visit):
     assert cli("verify", "island", "--set", "start_level=9 kWh", "-o", "out").status == 1
     page = visit("out/report.html")

@@ -39,5 +39,6 @@ def test_simulated_lives_have_a_report(check_report):
     check_report("life", "island", shows="full cycles a year")
 
 
+@pytest.mark.thorough
 def test_a_design_has_a_report(check_report, shared):
     check_report("design", shared / "oracles/design/valley.toml", shows="375,640")

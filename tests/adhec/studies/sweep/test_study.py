@@ -186,6 +186,7 @@ def test_ctrl_c_keeps_the_batches_under_way_and_the_sweep_resumes(cli, start, he
     assert_has_every_case("out/cases.csv")
 
 
+@pytest.mark.thorough
 def test_a_killed_sweep_resumes_after_its_last_stored_batch(cli, start, held_sweep, tmp_path):
     process = start(*held_sweep.command, "-o", "out", "--jobs", 1)
     held_sweep.wait_for_gate(process)

@@ -17,6 +17,7 @@ def small_matrix(monkeypatch):
     monkeypatch.setattr(coverability, "_MOST_CELLS", 10 * (MOST_FIRINGS + 1))
 
 
+@pytest.mark.thorough
 def test_a_bounded_net_is_covered_by_its_own_bounds():
     covered = 0
     for net, graph in all_nets():
