@@ -81,7 +81,7 @@ def _operand(node: Node, parent: Node | nodes.Chain, scope: Scope) -> str:
 
 def _chain(node: nodes.Chain, scope: Scope) -> str:
     signs = [word.text for word in node.operators]
-    if isinstance(node, nodes.Conditional):
+    if isinstance(node, nodes.Conditional):  # `a if P else b if Q else c`: the two words take turns
         signs = ["if", "else"] * (len(signs) // 2)
     words = [_operand(node.operands[0], node, scope)]
     for sign, operand in zip(signs, node.operands[1:], strict=True):

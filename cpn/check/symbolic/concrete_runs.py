@@ -90,8 +90,9 @@ class Runner:
         machine = Machine(net, reading)
         self._clocks = machine.clocks
         self._goals = question.single_state_goals(machine)
-        self.reads_calendar = bool(calendar_read_by(machine.formulas))
-        self._reads_time_of_day = TIME_OF_DAY in variables(machine.formulas)
+        formulas = machine.formulas
+        self.reads_calendar = bool(calendar_read_by(formulas))
+        self._reads_time_of_day = TIME_OF_DAY in variables(formulas)
         self._shown = {name: quantity.expr for name, quantity in net.quantities.items() if not quantity.expr.static}
         self._shown |= {memory.name: memory.expr for memory in net.memories}
         series = list(self._shown.values())

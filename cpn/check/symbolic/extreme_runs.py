@@ -71,9 +71,8 @@ class ExtremeRuns:
         self._slot = slots[aim.number]
         self._signs = aim.signs
         self._discrete = [slot for variable, slot in slots.items() if _is_discrete(variable, runner, aim)]
-        self._of_mode = [
-            slot for slot in self._discrete if slot not in runner.slots_of_long_clocks(_SHORT_CLOCK * stride)
-        ]
+        long_clocks = runner.slots_of_long_clocks(_SHORT_CLOCK * stride)
+        self._of_mode = [slot for slot in self._discrete if slot not in long_clocks]
         self._records_of_modes: dict[Hashable, float] = {}  # a mode is a kind without the time and the long clocks
         self._records: dict[Hashable, float] = {}  # the best score of each kind
         self._best_scores: list[float] = []  # so far, after each stride
