@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from cpn.check.goals import GoalKind
+from cpn.check.ties import Rounding
 from cpn.check.witness import Witness
 from cpn.model.verdict import Verdict
 
@@ -35,6 +36,8 @@ class PropertyVerdict:
     invariant: list[str] = field(default_factory=list)  # why it holds, if that was asked for
     value: float | None = None  # of a bound
     obstacle: Obstacle | None = None  # why it is unknown
+    robust: bool | None = None  # of one that holds: it does so however rounding turns each decision
+    rounding: Rounding | None = None  # why it is not robust, or how rounding breaks it
 
 
 @dataclass(frozen=True)

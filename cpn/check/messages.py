@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from cpn.check.answer import Obstacle
+from cpn.check.ties import Tie
 from cpn.check.witness import Witness
 
 
@@ -89,6 +90,53 @@ class SuspectParams:
     values: dict[str, Fraction]
 
 
+@dataclass(frozen=True)
+class ProvedRobust:
+    """The goal is out of reach however rounding turns each decision."""
+
+    goal: int
+
+
+@dataclass(frozen=True)
+class TiesBlamed:
+    """The goal's proof hangs on these decisions, unless a robust one follows."""
+
+    goal: int
+    ties: tuple[Tie, ...]
+
+
+@dataclass(frozen=True)
+class RobustnessGivenUp:
+    """No robust proof of this goal will follow."""
+
+    goal: int
+
+
+@dataclass(frozen=True)
+class RoundingSeen:
+    """A search that depends on the time allowed has met a run that reaches the goal only by rounding."""
+
+    goal: int
+
+
+@dataclass(frozen=True)
+class ReachedByRounding:
+    """The search for ties has found a run that reaches the goal, and would miss it with exact numbers."""
+
+    goal: int
+    method: str
+    witness: Witness
+    ties: tuple[Tie, ...]
+
+
+@dataclass(frozen=True)
+class TiesSearched:
+    """The search for ties has nothing more to tell of this goal."""
+
+    goal: int
+
+
+RoundingMessage = ProvedRobust | TiesBlamed | RobustnessGivenUp | RoundingSeen | ReachedByRounding | TiesSearched
 Message = (
     Finding
     | DepthSearched
@@ -100,4 +148,5 @@ Message = (
     | ShrinkingStarted
     | ShrinkingDone
     | SuspectParams
+    | RoundingMessage
 )

@@ -80,6 +80,12 @@ def _workers_for(question: Question, goals: list[Goal]) -> list[Worker]:
 
         return untimed_workers(question, goals)
 
+    if question.minds_rounding:
+        from cpn.check.rounding.robustness import prove_with_rounding
+        from cpn.check.rounding.screen import refute_with_screen
+
+        return [partial(_on_single_states, prove_with_rounding), partial(_on_single_states, refute_with_screen)]
+
     from cpn.check.symbolic.prover import prove
     from cpn.check.symbolic.refuter import refute
     from cpn.check.symbolic.suspect_params import suspect_params

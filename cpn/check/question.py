@@ -28,10 +28,16 @@ class Question:
     polish: bool = True  # shorten and round the failing runs
     explain: bool = False  # put the invariants into words
     faults: FaultScope = field(default_factory=FaultScope)
+    rounding: bool = True  # also ask whether rounding can upset a verdict
 
     @property
     def net(self) -> Net:
         return self.binding.net
+
+    @property
+    def minds_rounding(self) -> bool:
+        """No run can be made while params are free, so such a proof is of exact numbers alone."""
+        return self.rounding and not self.free
 
     def range_of(self, index: int) -> Range:
         """The range that a proof must cover of the input with this number."""

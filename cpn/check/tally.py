@@ -13,6 +13,7 @@ from cpn.check.messages import (
     Finding,
     Message,
     ObstacleFound,
+    RoundingMessage,
     SamplingDone,
     ShrinkingDone,
     ShrinkingStarted,
@@ -20,6 +21,7 @@ from cpn.check.messages import (
     SuspectParams,
 )
 from cpn.check.question import Question
+from cpn.check.rounding_tally import RoundingTally
 from cpn.check.worker_pool import Crashed
 from cpn.model.verdict import Verdict
 
@@ -34,6 +36,7 @@ class Tally:
         self.crashes: list[str] = []
         self.no_input_allowed = False
         self.suspect: dict[str, Fraction] | None = None
+        self._rounding = RoundingTally(question)
 
         # What the answer still waits for.
         self._sampling = not question.free  # no run can be made while params are free
@@ -75,6 +78,8 @@ class Tally:
                 self.suspect = values
             case Crashed(cause):
                 self.crashes.append(cause)
+            case _ if isinstance(message, RoundingMessage):
+                self._rounding.take(message)
             case _:
                 raise TypeError(f"a worker sent an unknown message: {message!r}")
 
@@ -92,7 +97,7 @@ class Tally:
         """Whether every property has its verdict, and nothing that could change one is awaited."""
         if self._sampling or self._checking_assumptions or self._shrinking:
             return False
-        return self.decided_count == self.property_count
+        return all(self._rounding.is_final(index, self.findings.get(index)) for index in self._properties)
 
     @property
     def all_goals_decided(self) -> bool:
@@ -104,8 +109,7 @@ class Tally:
         """Whether a property fails, or is suspected to at some values of the free params."""
         if self.suspect is not None:
             return True
-        decided = (index for index in self._properties if index in self.findings)
-        return any(self._verdict(index).verdict is Verdict.FAILS for index in decided)
+        return any(self._verdict(index).verdict is Verdict.FAILS for index in self._properties)
 
     def verdicts(self) -> list[PropertyVerdict]:
         """The verdicts to show. That a number is finite is left out if it holds, or only adds to other unknowns."""
@@ -119,6 +123,11 @@ class Tally:
         goal = self._goals[index]
         if self.no_input_allowed:
             return PropertyVerdict(goal.name, goal.kind, Verdict.UNKNOWN, NO_INPUT_ALLOWED)
+        finding = self.findings.get(index)
+        return self._rounding.applied_to(self._with_exact_numbers(index), index, finding)
+
+    def _with_exact_numbers(self, index: int) -> PropertyVerdict:
+        goal = self._goals[index]
         finding = self.findings.get(index)
         if finding is None:
             extent = self._extent_of_search(index)

@@ -50,6 +50,8 @@ _LEVEL_OF_VARIABLE: dict[VariableKind, Level] = {
     "enabled": Level.FIRING,
 }
 TEMPORAL = ("EX", "EU", "EG")
+SEAMLESS = Fraction(0)
+"""The `data` of a comparison that only chooses between two formulas which agree where its sides are equal."""
 _MAX_WRITTEN_OUT_POWER = 8
 _CLEARLY_APART = 10**8  # constants that differ by more than one part in this are beyond any property's tolerance
 _FEW_ROOTS = 3
@@ -80,7 +82,7 @@ class Expr:
     - `const`: the value, a truth or an exact number;
     - `var`: the variable's kind and name;
     - `call`: the `Opaque` function;
-    - a comparison: the amount that a property's absolute tolerance is a share of, or None for 1;
+    - a comparison: the amount that a property's absolute tolerance is a share of, None for 1, or `SEAMLESS`;
     - `div`: the mark of an `exact_time.quotient`, or None.
     """
 

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from cpn.model.expr import ONE, ZERO, Expr, apply, const, ite, le, lt, total
+from cpn.model.expr import ONE, SEAMLESS, ZERO, Expr, apply, const, ite, total
 from cpn.model.net import Flow, FlowRange, Merit, MeritMember
 
 Rates = dict[str, Expr]
@@ -104,10 +104,10 @@ class _Totals(NamedTuple):
 
     def covers(self, owed: Expr) -> Expr:
         """Whether the bus can give a converter what it is `owed`."""
-        return le(self.demand, self.supply) if owed is ZERO else le(owed, self.surplus)
+        return _at_most(self.demand, self.supply) if owed is ZERO else _at_most(owed, self.surplus)
 
     def spares_nothing(self, owed: Expr) -> Expr:
-        return le(self.supply, self.demand) if owed is ZERO else le(self.surplus, owed)
+        return _at_most(self.supply, self.demand) if owed is ZERO else _at_most(self.surplus, owed)
 
 
 class _Ladder:
@@ -252,7 +252,7 @@ class _Converter:
         if feeds.name is not None:
             lacking = _times(takes.low, takes.factor) - surplus
             needed = apply("min", lacking / feeds.factor, feeds.high)
-            rates[feeds.name] = ite(lt(_times(feeds.low, feeds.factor), lacking), needed, feeds.low)
+            rates[feeds.name] = ite(_below(_times(feeds.low, feeds.factor), lacking), needed, feeds.low)
         if takes.name is not None:
             spare = surplus + _times(feeds.low, feeds.factor)
             rates[takes.name] = _clamp(spare / takes.factor, takes.low, takes.high)
@@ -293,9 +293,18 @@ def _shared(moves: Sequence[_Move], shortage: Expr) -> Rates:
         most = apply("min", move.room, left)
         share = most if later is ZERO else _clamp(fraction * move.room, apply("max", left - later, ZERO), most)
         left -= share
-        change = share if move.factor is ONE else ite(lt(ZERO, share), share / move.factor, ZERO)  # a factor may be 0
+        change = share if move.factor is ONE else ite(_below(ZERO, share), share / move.factor, ZERO)  # it may be 0
         rates[move.flow] = move.start + change if move.arrives else move.start - change
     return rates
+
+
+def _at_most(left: Expr, right: Expr) -> Expr:
+    """No rate of an order jumps: where two formulas take over from each other, they have the same value."""
+    return apply("le", left, right, data=SEAMLESS)
+
+
+def _below(left: Expr, right: Expr) -> Expr:
+    return apply("lt", left, right, data=SEAMLESS)
 
 
 def _clamp(number: Expr, low: Expr, high: Expr) -> Expr:

@@ -174,6 +174,16 @@ class Rule(Element):
     condition: Expr
 
 
+@dataclass(frozen=True)
+class WrittenComparison:
+    """A comparison in its author's words. Its node has no `>`, and knows no unit."""
+
+    text: str
+    unit: str
+    origin: Origin
+    is_mirrored: bool  # its left side is the node's right one
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Net:
     """A whole net, with its modules written out."""
@@ -201,6 +211,7 @@ class Net:
     arrays: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # `sets.on` has `sets[1].on` and so on
     shaping_params: frozenset[str] = frozenset()  # the net's arrays are written out for one value of each
     labels: Mapping[str, str] = field(default_factory=dict)  # what an editor shows in place of an id
+    comparisons: Mapping[Expr, WrittenComparison] = field(default_factory=dict)  # only so that messages can quote them
 
     @property
     def clocked(self) -> bool:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cpn.model.expr import TRUE, Expr, apply, eq, rebuild, walk
-from cpn.model.net import Origin, Rule
+from cpn.model.net import Origin, Rule, WrittenComparison
 from cpn.model.operators import OPERATORS, Gives
 from cpn.model.sort import Sort
 from dsl.checking.past_uses import PastUses
@@ -37,6 +37,7 @@ class CheckContext:
         self.clocked = clocked
         self.past = PastUses()
         self.types_only = False
+        self.comparisons: dict[Expr, WrittenComparison] = {}
         self._requirements: dict[Expr, Requirement] = {}
 
     def for_types_only(self, report: Report, guesses: dict[str, Typed]) -> CheckContext:

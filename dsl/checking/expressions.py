@@ -15,7 +15,7 @@ from typing import assert_never
 
 from cpn.model import temporal
 from cpn.model.expr import ZERO, all_of, any_of, const
-from cpn.model.net import DT
+from cpn.model.net import DT, Origin, WrittenComparison
 from dsl.checking import operators
 from dsl.checking.aggregates import AGGREGATES, is_written_out
 from dsl.checking.calendar_ranges import warn_if_decided
@@ -167,9 +167,21 @@ class ExpressionChecker:
         operands = self.check_all(node.operands, scope)
         comparisons = []
         for left, sign, right in zip(operands[:-1], node.operators, operands[1:], strict=True):
-            comparisons.append(operators.compare(left, sign, right, self._report))
+            compared = operators.compare(left, sign, right, self._report)
+            comparisons.append(compared.expr)
+            self._keep_words_of(compared, left.where, sign.text, right.where)
             warn_if_decided(left, sign, right, self._report, in_a_chain=len(operands) > 2)
         return Typed(all_of(comparisons))
+
+    def _keep_words_of(self, compared: Typed, left: Span, sign: str, right: Span) -> None:
+        """Where a guard and a property write the same comparison, messages quote the guard."""
+        node = ~compared.expr if sign == "!=" else compared.expr
+        known = self.context.comparisons
+        if node.static or (self._property_keyword and node in known):
+            return
+        unit = "" if compared.unit == ONE else str(compared.unit)
+        origin = Origin(left.source.name, left.line)
+        known[node] = WrittenComparison(f"{left.text} {sign} {right.text}", unit, origin, sign in (">", ">="))
 
     def _conditional(self, node: nodes.Conditional, scope: Scope) -> Typed:
         operands = self.check_all(node.operands, scope)

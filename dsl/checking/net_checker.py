@@ -57,7 +57,8 @@ def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Settin
     for name, value in expansion.shaping_params.items():
         _require_shape(params[name], definitions.known[params[name]], value, context)
     net = parts.assemble(_name_of_net(file), (requirement.rule for requirement in context.requirements))
-    net = replace(net, memories=memories, shaping_params=frozenset(expansion.shaping_params))
+    shaping_params = frozenset(expansion.shaping_params)
+    net = replace(net, memories=memories, shaping_params=shaping_params, comparisons=context.comparisons)
     if not replaced_defaults:  # else they are settings, which are judged with the others when the net is bound
         _check_defaults(net, context.requirements, file, report)
     return Analysis(net, expansion, definitions.known, params)

@@ -102,13 +102,16 @@ def prepare_power(base: Typed, exponent: Fraction, span: Span) -> tuple[Expr, Un
     return rescale(base.expr, base.unit.scale / (root**degree).scale), unit
 
 
-def compare(left: Typed, sign: Word, right: Typed, report: Report) -> Expr:
-    """One comparison of two numbers; or, with `==` and `!=`, of two conditions."""
+def compare(left: Typed, sign: Word, right: Typed, report: Report) -> Typed:
+    """One comparison of two numbers; or, with `==` and `!=`, of two conditions. Its unit is that of the sides."""
     if sign.text in ("==", "!=") and (left.is_condition or right.is_condition):
         same = ite(as_condition(left), as_condition(right), ~as_condition(right))
-        return same if sign.text == "==" else ~same
+        return Typed(same if sign.text == "==" else ~same)
     (first, second), leader = align([left, right], Operation.COMPARE, sign.span, report)
-    tolerance_base = resolution(leader.unit)
+    return Typed(_compared(first, sign, second, resolution(leader.unit)), leader.unit)
+
+
+def _compared(first: Expr, sign: Word, second: Expr, tolerance_base: Fraction) -> Expr:
     match sign.text:
         case "<":
             return exactly("lt", first, second, data=tolerance_base)

@@ -13,6 +13,7 @@ from adhec.render.html.player import render_with_replay
 from adhec.render.text.cut_sets import describe_completeness, describe_cut_set
 from adhec.render.text.layout import counted
 from adhec.render.text.proof import describe_failure, describe_method, describe_scope, describe_unknown
+from adhec.render.text.rounding import describe_fragile_verdicts, describe_robustness
 from adhec.studies.verify import FailingRun, Verification
 from adhec.studies.witness_replay import replay_witness
 from cpn.check.answer import PropertyVerdict
@@ -42,6 +43,7 @@ def proof_pages(verification: Verification, deadline: float) -> Iterator[tuple[s
     report = Page(case.net.name, "Verification")
     scope = describe_scope(case, verification.most_faults) if case.net.clocked else ""
     report.parts += [_count_tiles(verification), _verdict_tables(verification, pages), note(scope)]
+    report.parts.append(_rounding_section(verification))
     report.parts += [_obstacle_section(case, judged) for judged in verification.verdicts if judged.obstacle]
     report.parts += [_cut_set_section(verification, judged, pages) for judged in verification.verdicts]
     warnings = verification.answer.warnings
@@ -61,6 +63,12 @@ def _linked(text: str, runs: list[FailingRun], pages: set[str]) -> str:
     """The text, as a link to the page of the first of these runs if that has one."""
     page = run_file_name(runs[0], _PAGE_SUFFIX) if runs else ""
     return tag("a", text, href=quote(page)) if page in pages else text
+
+
+def _rounding_section(verification: Verification) -> Html:
+    fragile = [tag("pre", "\n".join(lines)) for lines in describe_fragile_verdicts(verification.verdicts)]
+    robust = note(describe_robustness(verification.verdicts) if verification.case.net.clocked else "")
+    return section("Rounding", *fragile, robust) if fragile else robust
 
 
 def _obstacle_section(case: Case, unknown: PropertyVerdict) -> Html:

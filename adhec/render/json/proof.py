@@ -32,6 +32,11 @@ def verification_json(verification: Verification) -> JsonObject:
 
 def _property_json(judged: PropertyVerdict, verification: Verification) -> JsonObject:
     entry: JsonObject = {"name": judged.name, "verdict": judged.verdict.value, "method": judged.method}
+    if judged.robust is not None:
+        entry["robust"] = judged.robust
+    if judged.rounding is not None:
+        entry["by_rounding"] = judged.rounding.decides
+        entry["ties"] = [asdict(tie) for tie in judged.rounding.ties]
     if judged.kind == "bound":
         if judged.value == math.inf:
             entry["value"] = None

@@ -14,6 +14,12 @@ from adhec.render.text.cut_sets import (
     describe_occurrence,
 )
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs
+from adhec.render.text.rounding import (
+    describe_fragile_verdicts,
+    describe_robustness,
+    describe_run_by_rounding,
+    rounding_remark,
+)
 from adhec.render.text.witness import value_with_unit, witness_table
 from adhec.studies.cut_sets import faults_in
 from adhec.studies.deciding_quantities import deciding_quantities, named_in
@@ -47,16 +53,18 @@ def describe_verification(
     ]
     blocks += [[describe_unknown(case, judged)] for judged in verdicts if judged.obstacle]
     blocks += [_why_it_holds(judged) for judged in verdicts if judged.invariant]
+    blocks += describe_fragile_verdicts(verdicts)
     blocks.append(_verdict_table(verification, list_built_in=list_built_in) or [f"{case.net.name} states no property."])
     if unexplained := [judged.name for judged in verdicts if _is_unknown_for_lack_of_time(judged)]:
         blocks.append([f"A longer --timeout may decide {', '.join(unexplained[:_MOST_NAMES])}."])
     if case.net.clocked:
-        blocks.append([describe_scope(case, verification.most_faults)])
+        blocks.append([*filter(None, [describe_robustness(verdicts)]), describe_scope(case, verification.most_faults)])
     return paragraphs(blocks)
 
 
 def _is_unknown_for_lack_of_time(judged: PropertyVerdict) -> bool:
-    return judged.verdict is Verdict.UNKNOWN and judged.obstacle is None and judged.method != NO_INPUT_ALLOWED
+    is_explained = judged.obstacle or judged.rounding or judged.method == NO_INPUT_ALLOWED
+    return judged.verdict is Verdict.UNKNOWN and not is_explained
 
 
 def describe_failure(case: Case, failed: PropertyVerdict) -> str:
@@ -76,7 +84,7 @@ def describe_method(net: Net, judged: PropertyVerdict) -> str:
     if judged.verdict is Verdict.HOLDS and (faults := faults_in(net, judged.witness)):
         return f"{judged.method}, in a run in which {describe_occurrence(net, faults)}"
     if judged.value is None:
-        return judged.method
+        return judged.method + rounding_remark(judged)
     if judged.value == math.inf:
         return f"unbounded, by {judged.method}"
     return f"at most {judged.value:,}, by {judged.method}"
@@ -103,7 +111,7 @@ def _verdict_table(verification: Verification, *, list_built_in: bool) -> list[s
     for judged in verification.properties:
         if judged.verdict is not Verdict.HOLDS:
             rows.append([judged.verdict.upper(), judged.name, describe_method(net, judged)])
-        elif judged.kind in _BUILT_IN_KINDS and not list_built_in:
+        elif judged.kind in _BUILT_IN_KINDS and not list_built_in and not judged.rounding:
             summed_up_kinds.append(judged.kind)
         else:
             rows.append(["holds", judged.name, describe_method(net, judged)])
@@ -114,7 +122,9 @@ def _verdict_table(verification: Verification, *, list_built_in: bool) -> list[s
 
 
 def _lemma_rows(net: Net, lemmas: list[PropertyVerdict], *, list_all: bool) -> list[list[str]]:
-    folded = [] if list_all else [judged for judged in lemmas if judged.verdict is Verdict.HOLDS]
+    folded = (
+        [] if list_all else [judged for judged in lemmas if judged.verdict is Verdict.HOLDS and not judged.rounding]
+    )
     rows = []
     for judged in lemmas:
         if judged not in folded:
@@ -209,6 +219,8 @@ def _failure(case: Case, failed: PropertyVerdict) -> list[str]:
         lines.append(f"No shorter {which} breaks this property. The simulator reproduced this one.")
     else:
         lines.append("The simulator reproduced this run.")
+    if failed.rounding:
+        lines += describe_run_by_rounding(failed.rounding)
     return lines
 
 

@@ -6,10 +6,11 @@ The searches call `Runner.extend`, which goes on from the end of an earlier run 
 
 from __future__ import annotations
 
+import copy
 import math
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from cpn.engines.program import EVENT_CAPACITY, Schedule
 from cpn.engines.simulator import Outcome, Simulator
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr, variables, walk
-from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
+from cpn.model.net import MS_PER_DAY, TIME_OF_DAY, Binding
 from cpn.model.past import Memory, Peak, variables_behind
 from cpn.model.semantics import Machine, Reading
 from cpn.model.sort import Sort
@@ -182,6 +183,22 @@ class Runner:
         valid_rows = rows if valid_steps == schedule.steps else first_steps(rows, valid_steps - origin.step)
         end = RunEnd(run.work, valid_steps, origin.start_time, origin, valid_rows, faults)
         return Extension(end, reached, run.first_firing)
+
+    def observe(self, origin: RunEnd, vector: Vector) -> dict[str, float]:
+        """The named quantities in the next step, with these inputs. There are none if it does not settle."""
+        series = np.empty((1, len(self._shown)))
+        schedule = self._schedule(origin, [(1, vector)])
+        stretch = self._simulator.engine.run(
+            origin.work.copy(), self._constants, schedule, self.step_ms, origin.step, origin.step + 1, series
+        )
+        return dict(zip(self._shown, series[0].tolist(), strict=True)) if stretch.settled else {}
+
+    def with_binding(self, binding: Binding) -> Runner:
+        """The same compiled net with other params, which no range and no first value may read."""
+        other = copy.copy(self)
+        other.question = replace(self.question, binding=binding)
+        other._constants = self.program.constants_for(binding)
+        return other
 
     def within_fault_scope(self, occurred: frozenset[str], rows: Rows) -> tuple[Rows, frozenset[str]]:
         """The rows without each fault that the scope forbids after the earlier ones; and all that have occurred."""

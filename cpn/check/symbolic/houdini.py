@@ -23,8 +23,14 @@ _MOST_COMPARED_CLOCKS = 8
 
 def houdini(invariants: ProvedInvariants, wanted: list[Expr], budget: Budget) -> None:
     """Add to `invariants` all guesses that keep each other true, of those that can bear on the `wanted` conditions."""
+    admit_inductive(invariants, _guesses(invariants.system), wanted, budget)
+
+
+def admit_inductive(invariants: ProvedInvariants, guesses: list[Expr], wanted: list[Expr], budget: Budget) -> None:
+    """The same for any guesses in linear form."""
     system = invariants.system
-    guesses = _true_at_start(system, _guesses(system), budget)
+    known = set(invariants.conditions_about(guesses))
+    guesses = _true_at_start(system, [guess for guess in guesses if guess not in known], budget)
     for group in _groups_by_cone(system, guesses, wanted):
         step = invariants.step_query(group, budget)
         survivors = group

@@ -44,7 +44,7 @@ def _readings(invariants: ProvedInvariants, goal: int) -> list[Expr]:
     readings = [~system.reaches[goal]]
     if claim is not None and claim.kind in ("always", "never") and claim.hold is None:
         exact = claim.condition if claim.kind == "always" else ~claim.condition
-        readings += system.theory.linear([~all_of(system.settled) | system.when_settled([exact])[0]])
+        readings += system.theory.linear([~all_of(system.settled) | system.claimed_when_settled(exact)])
     return readings
 
 

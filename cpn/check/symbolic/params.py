@@ -19,6 +19,7 @@ class ParamSubstitution:
         if self.free:
             self._follow_formulas()
         self._done |= others
+        self.replaced = frozenset(others)
 
     def __call__(self, roots: Iterable[Expr]) -> list[Expr]:
         """The roots rewritten. No operator is interpreted here: each is evaluated by the table, or rebuilt."""

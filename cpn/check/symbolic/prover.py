@@ -39,6 +39,7 @@ _MOST_SLOWDOWN = 4  # by which a slice is stretched on a busy machine
 _SLOWDOWN_DAMPING_SECONDS = 0.1  # keeps that measure near 1 while there is little to measure
 _SHARE_FOR_OBSTACLES = 0.3  # of the time, at its end
 _MOST_SECONDS_FOR_OBSTACLES = 5
+_SHARE_BETWEEN_PAUSES = 0.3  # of the time that is left
 _SHORTEST_ROUND_SECONDS = 0.05  # with every method spent, it only waits for the other worker
 
 # In slices.
@@ -73,20 +74,27 @@ _SMALL_FAMILIES: list[TemplateFamily] = [
 def prove(question: Question, queue: GoalQueue, budget: Budget) -> None:
     """The worker. It ends when no property is open, or the budget is spent."""
     with suppress(OutOfTime):
-        Prover(TransitionSystem(question, budget), queue, budget).run()
+        # An untimed net has no search for ties, but its states are listed on floats. So only a robust proof counts.
+        is_loose = question.minds_rounding and not question.net.clocked
+        Prover(TransitionSystem(question, budget, loose=is_loose), queue, budget).run()
 
 
 class Prover:
     """Schedules the proof methods, and keeps their unfinished work from one round to the next."""
 
-    def __init__(self, system: TransitionSystem, queue: GoalQueue, budget: Budget) -> None:
+    def __init__(
+        self, system: TransitionSystem, queue: GoalQueue, budget: Budget, on_pause: Callable[[], None] = lambda: None
+    ) -> None:
+        """`on_pause` is called before each long stretch of work, and at the end."""
+        self._on_pause = on_pause
+        self._next_pause = time.monotonic() + budget.left * _SHARE_BETWEEN_PAUSES
         self._system = system
         self._queue = queue
         self._budget = budget
-        self._invariants = ProvedInvariants(system)
-        self._parts = PlantParts(self._invariants)
+        self.invariants = ProvedInvariants(system)
+        self._parts = PlantParts(self.invariants)
         self._searches = InvariantSearches()
-        self._sum_splitter = SumSplitter(self._invariants)
+        self._sum_splitter = SumSplitter(self.invariants)
 
         self._houdini_done = False
         self._invariants_at_last_try: dict[tuple[View, int], int] = {}  # their number, by goal
@@ -94,7 +102,7 @@ class Prover:
         self._k_inductions: dict[int, KInduction] = {}
         self._k_induction_done: set[int] = set()
         self._spacer_done: set[int] = set()
-        self._proved: set[int] = set()
+        self.proved: set[int] = set()
         self._claims = {goal: claim for goal in range(len(system.goals)) if (claim := system.claim_of(goal))}
         self._lemmas = {goal for goal, claim in self._claims.items() if claim.is_lemma}
 
@@ -113,15 +121,35 @@ class Prover:
             self._run_rounds()
             return
         self._budget = whole
+        self._pause()
         self._tell_obstacles()
         self._run_rounds()
+
+    def try_quickly(self, budget: Budget) -> None:
+        """Only the methods that look for no invariant."""
+        self._budget = budget
+        self._try_on(self._queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
+        self._by_joint_induction()
+        self._try_on(self._queue.open_properties(), self._by_k_induction, slices=_SHORT_TRY)
+
+    def try_at_length(self, budget: Budget) -> None:
+        """All methods, from their first slices on."""
+        self._budget = budget
+        self._round = 0
+        self._searches = InvariantSearches()
+        if self._queue.open_properties():
+            self._run_rounds()
+
+    def _pause(self) -> None:
+        self._on_pause()
+        self._next_pause = time.monotonic() + self._budget.left * _SHARE_BETWEEN_PAUSES
 
     def _tell_obstacles(self) -> None:
         goals = [goal for goal in self._queue.open_properties() if self._queue.goals[goal].kind != "reachable"]
         for position, goal in enumerate(goals):
             share = self._budget.part(self._budget.left / min(2, len(goals) - position))
             with suppress(OutOfTime):
-                if obstacle := find_obstacle(self._invariants, goal, share):
+                if obstacle := find_obstacle(self.invariants, goal, share):
                     self._queue.send(ObstacleFound(goal, obstacle))
 
     def _run_rounds(self) -> None:
@@ -146,7 +174,9 @@ class Prover:
         # Every other method asks harder forms of this question, so one that was cut off gets more time first.
         self._try_on(queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
         self._try_cheap_methods()
+        self._pause()
         self._try_dear_methods()
+        self._pause()
         if self._round == 1 or not queue.open_properties():
             for method in (self._by_invariants, *self._by_families(), *self._by_families(of_time=True)):
                 self._try_on(queue.open_advice(), method, slices=_TRY_FOR_ADVICE)
@@ -215,6 +245,8 @@ class Prover:
         """Lemmas come first, since the others may rest on them."""
         for goal in sorted(goals, key=lambda goal: goal not in self._lemmas):
             self._budget.check()
+            if time.monotonic() > self._next_pause:
+                self._pause()
             if not self._queue.is_closed(goal):
                 with suppress(OutOfTime):
                     method(goal, self._while_open(goal, slices * self._slice))
@@ -225,13 +257,13 @@ class Prover:
             return
         wanted = [self._system.reaches[goal] for goal in self._queue.open_goals()]
         with suppress(OutOfTime):
-            houdini(self._invariants, wanted, self._budget.part(max(5 * self._slice, self._budget.left / 4)))
+            houdini(self.invariants, wanted, self._budget.part(max(5 * self._slice, self._budget.left / 4)))
             self._houdini_done = True
 
     def _by_invariants(self, goal: int, budget: Budget, view: View | None = None) -> None:
         """Prove the goal from the invariants so far, unless there are no new ones since the last try."""
         view = view or self._parts.whole
-        known = self._invariants.count
+        known = self.invariants.count
         if self._invariants_at_last_try.get((view, goal)) == known or self._queue.is_closed(goal):
             return
         reached = view.invariants.system.reaches[goal]
@@ -246,7 +278,7 @@ class Prover:
 
     def _method_to_credit(self, reached: Expr) -> str:
         """The method that found the latest of the invariants that the proof could use."""
-        used = self._invariants.about([reached])
+        used = self.invariants.about([reached])
         if not used or used[-1].method == STRUCTURAL_METHOD:
             return "induction"
         return used[-1].method
@@ -255,16 +287,16 @@ class Prover:
         """This gets the net's open properties and lemmas together, and may rely on its own that are proved."""
         open_goals = [goal for goal in self._queue.open_properties() if goal in self._claims]
         open_goals = [goal for goal in open_goals if self._claims[goal].kind != "reachable"]
-        if not open_goals or self._invariants_at_joint_induction == self._invariants.count:
+        if not open_goals or self._invariants_at_joint_induction == self.invariants.count:
             return
-        helping = [goal for goal, claim in self._claims.items() if goal in self._proved and not claim.origin.in_library]
+        helping = [goal for goal, claim in self._claims.items() if goal in self.proved and not claim.origin.in_library]
         with suppress(OutOfTime):
             proved = jointly_inductive(
-                self._invariants, open_goals, helping, self._budget.part(_JOINT_TRY * self._slice)
+                self.invariants, open_goals, helping, self._budget.part(_JOINT_TRY * self._slice)
             )
             for goal in proved:
                 self._post_proof(goal, "induction", by_invariants=False, together=[*proved, *helping])
-            self._invariants_at_joint_induction = self._invariants.count
+            self._invariants_at_joint_induction = self.invariants.count
 
     def _by_mode_bounds(self, family: TemplateFamily, goal: int, budget: Budget, *, of_time: bool) -> None:
         """Each template in the smallest part of the plant that has its variables; and then in the whole."""
@@ -312,7 +344,7 @@ class Prover:
     def _by_k_induction(self, goal: int, budget: Budget) -> None:
         if goal in self._k_induction_done:
             return
-        induction = self._k_inductions.setdefault(goal, KInduction(self._invariants, goal))
+        induction = self._k_inductions.setdefault(goal, KInduction(self.invariants, goal))
         if induction.prove(budget):
             self._post_proof(goal, f"k-induction (k = {induction.k})", by_invariants=False)
         self._k_induction_done.add(goal)
@@ -320,8 +352,8 @@ class Prover:
     def _by_spacer(self, goal: int, budget: Budget) -> None:
         if goal in self._spacer_done:
             return
-        clauses = spacer(self._invariants, goal, budget.part(budget.left / 2))
-        if clauses and self._invariants.admit(clauses, "Spacer", self._budget.part(self._slice)):
+        clauses = spacer(self.invariants, goal, budget.part(budget.left / 2))
+        if clauses and self.invariants.admit(clauses, "Spacer", self._budget.part(self._slice)):
             self._by_invariants(goal, self._budget.part(self._slice))
         elif not self._system.theory.abstraction.terms:  # else later lemmas may change the answer
             self._spacer_done.add(goal)
@@ -331,15 +363,15 @@ class Prover:
         explanation = []
         if self._system.question.explain and not self._queue.goals[goal].advisory:
             reached = self._system.reaches[goal]
-            shown = self._invariants.about([reached])
+            shown = self.invariants.about([reached])
             if by_invariants:
                 with suppress(OutOfTime):
-                    shown = self._invariants.needed_to_exclude(reached, self._budget.part(self._budget.left / 4))
+                    shown = self.invariants.needed_to_exclude(reached, self._budget.part(self._budget.left / 4))
             explanation = InvariantPrinter(self._system).lines(shown)
             if together:
                 names = ", ".join(self._queue.goals[other].name for other in together)
                 explanation.append(f"if the step before met {names}, then so does this one")
         self._queue.post(Finding(goal, reached=False, method=method, invariant=explanation))
-        self._proved.add(goal)
+        self.proved.add(goal)
         if goal in self._lemmas:
-            self._invariants.add_lemma(goal, "lemmas")
+            self.invariants.add_lemma(goal, "lemmas")

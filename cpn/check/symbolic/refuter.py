@@ -15,7 +15,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.goal_queue import GoalQueue
@@ -58,7 +58,7 @@ _LONG_STRIDE_MS = 15 * 60_000
 
 _MOST_SHRINKING_SECONDS = 1.0  # for each stage of one run
 _SHORT_RUN = 60  # steps; for a run no longer than this, Z3 is asked for the shortest
-_ROBUST_DIGITS = 4  # as a sensor gives; with many more, a sum of inputs can be steered into the tolerance
+_PLAIN_DIGITS = 4  # as a sensor gives; with many more, a sum of inputs can be steered into the tolerance
 _LARGEST_INPUT = 1e300
 
 # The methods, in words for the user.
@@ -80,11 +80,21 @@ class _FailingRun(NamedTuple):
     method: str
 
 
+class Screen(Protocol):
+    """Holds some runs back, and looks into them itself."""
+
+    def passes(self, goal: int, start_time: int, rows: Rows) -> bool: ...
+
+    def follow_up(self) -> None:
+        """Is called between two rounds."""
+
+
 class Refuter:
     """Schedules the searches, and checks, reports and shrinks the runs that they find."""
 
-    def __init__(self, question: Question, queue: GoalQueue, budget: Budget) -> None:
+    def __init__(self, question: Question, queue: GoalQueue, budget: Budget, screen: Screen | None = None) -> None:
         self._question = question
+        self._screen = screen
         self._queue = queue
         self._budget = budget
         self._runner = Runner(question)
@@ -173,7 +183,9 @@ class Refuter:
         if self._queue.goals[goal].advisory:
             self._queue.post(Finding(goal, reached=True, method=self._method))
             return True
-        if not self._is_robust(goal, start_time, rows):
+        if not self._has_plain_inputs(goal, start_time, rows):
+            return False
+        if self._screen and not self._screen.passes(goal, start_time, rows):
             return False
         witness = self._runner.replay(goal, start_time, rows, lambda steps_done: not self._budget.spent)
         if witness is None:
@@ -186,7 +198,7 @@ class Refuter:
         self._queue.post(Finding(goal, reached=True, method=self._method, witness=witness))
         return True
 
-    def _is_robust(self, goal: int, start_time: int, rows: Rows) -> bool:
+    def _has_plain_inputs(self, goal: int, start_time: int, rows: Rows) -> bool:
         """Whether the run reaches the goal with its inputs rounded, or else even as a proof reads the property.
 
         A run that needs an input tuned to within the tolerance of a threshold is no fault of the net's.
@@ -315,6 +327,8 @@ class Refuter:
                 self._report(goal, shrinker.start_time, shrinker.rows, shortest=shrinker.shortest)
                 self._shrunk.add(goal)
                 self._queue.send(ShrinkingDone(goal))
+        if self._screen:
+            self._screen.follow_up()
 
     def _shrink(self, goal: int, run: _FailingRun) -> Shrinker:
         """Shrink the run, and if it is then short, look for the shortest and shrink that."""
@@ -345,7 +359,7 @@ class Refuter:
 
 def _rounded(value: float) -> float:
     """The value with few decimals and few significant digits."""
-    return float(f"{round(value, _ROBUST_DIGITS):.{_ROBUST_DIGITS}g}")
+    return float(f"{round(value, _PLAIN_DIGITS):.{_PLAIN_DIGITS}g}")
 
 
 def _reaches(runner: Runner, goal: int, start_time: int, rows: Rows) -> bool:

@@ -17,10 +17,11 @@ from cpn.check.budget import Budget, OutOfTime
 from cpn.check.goals import Goal, lenient
 from cpn.check.question import Question
 from cpn.check.symbolic.chosen_faults import ChosenFaults
-from cpn.check.symbolic.conditions import same
+from cpn.check.symbolic.conditions import is_number, same
 from cpn.check.symbolic.counted_totals import counted_totals
 from cpn.check.symbolic.firing_rule import FiringRule, blocks_of
 from cpn.check.symbolic.likely_states import likely_states
+from cpn.check.symbolic.loosening import Loosening
 from cpn.check.symbolic.params import ParamSubstitution
 from cpn.check.symbolic.proof_time import ProofTime
 from cpn.check.symbolic.recent_starts import RecentStarts
@@ -41,10 +42,12 @@ from cpn.model.expr import (
     ite,
     le,
     lt,
+    rebuild,
     substitute,
     total,
     var,
     variables,
+    walk,
 )
 from cpn.model.net import Input, Property, Transition
 from cpn.model.past import Starts, Total
@@ -110,7 +113,8 @@ class TransitionSystem:
     blocks: list[list[int]]  # the groups of `rules` that settle independently
     clock_limits: dict[Expr, Expr | None]  # where each clock stops counting, if it does
 
-    def __init__(self, question: Question, budget: Budget) -> None:
+    def __init__(self, question: Question, budget: Budget, *, loose: bool = False) -> None:
+        """If `loose`, each decision on computed numbers may go either way within rounding."""
         self.question = question
         self.net = question.net
         self.theory = Theory()
@@ -119,13 +123,18 @@ class TransitionSystem:
         self.time = ProofTime(question.binding.step_ms, formulas, fresh)
         self.faults = ChosenFaults(question)
         self.recent_starts = _recent_starts(question, formulas, fresh)
-        self._machine = Machine(self.net, lenient, lambda memory: self.recent_starts[memory.var].spelling)
-        self.goals = question.single_state_goals(self._machine)
         counts = {variable: starts.count for variable, starts in self.recent_starts.items()}
         self.counted_totals = counted_totals(question)
         counts |= {each.memory.var: each.count * each.portion for each in self.counted_totals}
         self.with_params = ParamSubstitution(question, {**self.time.replacements, **self.faults.replacements, **counts})
         self.free = self.with_params.free
+        self.loosening = Loosening(question, self.with_params) if loose else None
+        self._as_computed = self.loosening or self.with_params
+        reading = self.loosening.reading if self.loosening else lenient
+        self._machine = Machine(self.net, reading, lambda memory: self.recent_starts[memory.var].spelling)
+        self.goals = question.single_state_goals(self._machine)
+        if self.loosening:
+            self.loosening.take_properties_of(self._machine)
         self._supports: dict[Expr, frozenset[Expr]] = {}
         self._after_settle: dict[Expr, Expr] = {}
 
@@ -142,6 +151,9 @@ class TransitionSystem:
         self._conserved = self._conserved_sums()
         self._most_tokens = _most_tokens(self._conserved)
         self.rules = [self._firing_rule(move) for move in self._machine.moves]
+        if self.loosening:
+            self.loosening(self._machine.formulas)  # all errors must be known before a firing can renew them
+            self.rules = self.loosening.with_new_errors(self.rules)
         self._most_tokens |= dict.fromkeys(self._never_marked(), 0)
 
         self.theory.abstraction.samples = likely_states(question, self._machine, self.free)
@@ -149,6 +161,7 @@ class TransitionSystem:
         for bound in (*structural, *self._input_ranges()):
             self.theory.intervals.assume_range(bound)
         step = self._clocked_step(structural, budget) if self.net.clocked else self._untimed_step()
+        step.allowed += self._bounds_of_errors([*step.next.values(), *step.reaches, *step.allowed, *step.settled])
         self.blocks = step.blocks
         self.structural = self._linear_conditions(self.theory.over_the_reals(structural))
         self.start = self.theory.linear([*map(same, self.initial, self.initial.values()), *structural])
@@ -166,7 +179,15 @@ class TransitionSystem:
 
     def when_settled(self, roots: Iterable[Expr]) -> list[Expr]:
         """The net's own expressions as Observe reads them, in terms of the state at the start of the step."""
-        return substitute(self.with_params(roots), self._after_settle)
+        return substitute(self._as_computed(roots), self._after_settle)
+
+    def claimed_when_settled(self, condition: Expr) -> Expr:
+        """The same for a claim on the exact numbers: its own comparisons are never loose."""
+        done: dict[Expr, Expr] = {}
+        for node in walk([condition], is_number):
+            is_logic = node.args and not is_number(node) and node not in self.with_params.replaced and not node.static
+            done[node] = rebuild(node, map(done.__getitem__, node.args)) if is_logic else self.when_settled([node])[0]
+        return done[condition]
 
     def claim_of(self, goal: int) -> Property | None:
         """The net's own property that a goal decides, if there is one."""
@@ -229,7 +250,7 @@ class TransitionSystem:
         return [clock for clock in possible if clock in self.clock_limits]
 
     def _firing_rule(self, move: Move) -> FiringRule:
-        enabled, *new_values = self.with_params([move.enabled, *move.updates.values()])
+        enabled, *new_values = self._as_computed([move.enabled, *move.updates.values()])
         limits = [self.clock_limits[clock] for clock in self._clocks_of(move.transition)]
         updates = dict(zip(move.updates, new_values, strict=True))
         for place, gain in move.transition.changes.items():
@@ -284,10 +305,11 @@ class TransitionSystem:
     def _clocked_step(self, structural: list[Expr], budget: Budget) -> StepFormulas:
         """Sample the inputs, settle, observe the settled state, and advance the stores, the clocks and the time."""
         allowed = self._input_ranges()
-        allowed += self.with_params(rule.condition for rule in self.net.assumptions)
+        allowed += [self._assumed(rule.condition) for rule in self.net.assumptions]
         written: set[Expr] = set().union(*(rule.updates for rule in self.rules))
         unchanged_by_firings = [fact for fact in allowed if written.isdisjoint(variables([fact]))]
-        settle = SettleFormula(self.rules, self.theory, unchanged_by_firings, structural, budget)
+        errors = self._bounds_of_errors(variable for rule in self.rules for variable in rule.reads)
+        settle = SettleFormula(self.rules, self.theory, unchanged_by_firings, [*structural, *errors], budget)
         self._after_settle = settle.state
 
         advanced = self.when_settled(self._advance.get(variable, variable) for variable in self.initial)
@@ -296,6 +318,17 @@ class TransitionSystem:
         watches = self.when_settled(goal.watch or FALSE for goal in self.goals)
         reaches = [_reached_in_step(goal, watch, settle) for goal, watch in zip(self.goals, watches, strict=True)]
         return StepFormulas(settle.blocks, next_values, reaches, allowed, settle.settled, finite)
+
+    def _assumed(self, condition: Expr) -> Expr:
+        """What the user says of the inputs alone is true of their exact values."""
+        reads_state = any(variable.kind in ("store", "value", "past") for variable in variables([condition]))
+        return (self._as_computed if reads_state else self.with_params)([condition])[0]
+
+    def _bounds_of_errors(self, formulas: Iterable[Expr]) -> list[Expr]:
+        bounds = self.loosening.bounds_of_errors(formulas) if self.loosening else []
+        for bound in bounds:
+            self.theory.intervals.assume_range(bound)
+        return bounds
 
     def _input_ranges(self) -> list[Expr]:
         return [bound for declared in self.net.inputs for bound in self._in_range(declared)]
@@ -315,14 +348,14 @@ class TransitionSystem:
         """Fire the transition numbered `CHOICE`. Choosing one that is not enabled changes nothing."""
         next_values = {variable: variable for variable in self.initial}
         for index, rule in enumerate(self.rules):
-            for target, update in rule.updates.items():
-                next_values[target] = ite(eq(CHOICE, index) & rule.enabled, update, next_values[target])
+            for target in filter(next_values.__contains__, rule.updates):
+                next_values[target] = ite(eq(CHOICE, index) & rule.enabled, rule.updates[target], next_values[target])
         # The state here holds real numbers only, so nothing is proved of a net that can leave them.
         numbers = [value.expr for value in self.net.values if value.expr.sort is not Sort.BOOL]
         leaves_the_reals = any_of(~apply("finite", next_values[number]) for number in numbers)
         reaches = []
         for goal in self.goals:
-            reached = self.rules[goal.moves[0]].enabled if goal.watch is None else self.with_params([goal.watch])[0]
+            reached = self.rules[goal.moves[0]].enabled if goal.watch is None else self._as_computed([goal.watch])[0]
             reaches.append(reached | leaves_the_reals)
         return StepFormulas(blocks_of(self.rules), next_values, reaches)
 

@@ -1,0 +1,114 @@
+"""Finds the decisions that a proof hangs on: those that tie in a step which rounding alone takes out of the proof."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from cpn.check.budget import Budget, OutOfTime
+from cpn.check.symbolic.loosening import Loosening
+from cpn.check.symbolic.smt import At, Query
+from cpn.check.symbolic.transition_system import TransitionSystem
+from cpn.model.expr import ZERO, Expr, all_of, apply, eq, le, variables, walk
+from cpn.model.operators import COMPARISONS
+
+_MOST_STEPS = 3
+_MOST_NAMED = 4
+
+
+class Blame:
+    """`system` is loose. `known` is true of every exact run, and `lost` is the part of it that rounding may break."""
+
+    def __init__(self, system: TransitionSystem, known: list[Expr], lost: list[Expr], proved: list[int]) -> None:
+        """`proved` are the goals that no exact run reaches."""
+        assert system.loosening is not None
+        self._system = system
+        self._loosening: Loosening = system.loosening
+        self._known = known
+        self._lost = lost
+        self._proved = proved
+
+    def decisions(self, goal: int, budget: Budget) -> list[Expr]:
+        """If Z3 singles out none in time, they are the first few that bear on the goal."""
+        with suppress(OutOfTime):
+            if found := self._on_the_way_to(goal, budget) or self._out_of_the_invariants(goal, budget):
+                return found[:_MOST_NAMED]
+        return self._bearing_on(goal)[:_MOST_NAMED]
+
+    def _on_the_way_to(self, goal: int, budget: Budget) -> list[Expr]:
+        system = self._system
+        cone = system.cone([system.reaches[goal]])
+        query = self._new_query(budget)
+        for frame in range(_MOST_STEPS):
+            reached = (system.reaches[goal], frame)
+            if not query.possible(reached):
+                return []
+            if found := self._needed_for(query, reached) or self._read_with_a_tie(query, reached, goal):
+                return found
+            query.add((~system.reaches[other] for other in self._proved), frame)
+            system.advance(query, cone, frame)
+            query.add([*system.allowed, *self._known], frame + 1)
+        return []
+
+    def _out_of_the_invariants(self, goal: int, budget: Budget) -> list[Expr]:
+        system = self._system
+        cone = system.cone([system.reaches[goal]])
+        query = self._new_query(budget)
+        system.advance(query, cone, 0)
+        kept = all_of(condition for condition in self._lost if system.support(condition) <= set(cone))
+        return self._needed_for(query, (~kept, 1)) if query.possible((~kept, 1)) else []
+
+    def _new_query(self, budget: Budget) -> Query:
+        query = Query(self._system.theory, budget)
+        query.add([*self._system.allowed, *self._known])
+        return query
+
+    def _needed_for(self, query: Query, event: At) -> list[Expr]:
+        """The decisions that tie on the few errors which the event needs. There are none if it needs no error."""
+        errors = [(error, frame) for frame, used in query.variables.items() for error in used if self._is_error(error)]
+        needed: list[At] = []
+        while not query.possible(*((eq(error, ZERO), frame) for error, frame in errors), event):
+            in_core = [position for position in query.core() if position < len(errors)]
+            if not in_core:
+                return []
+            needed.append(errors.pop(in_core[-1]))
+        at_work = [(error, frame) for error, frame in needed if query.value(error, frame)]
+        found = [decision for error, frame in at_work for decision in self._tying_on(error, query, frame)]
+        return list(dict.fromkeys(found))
+
+    def _read_with_a_tie(self, query: Query, reached: At, goal: int) -> list[Expr]:
+        """The property's own comparisons, if it breaks where their sides are within the tolerance of each other."""
+        claim = self._system.claim_of(goal)
+        parts = [] if claim is None else [part for part in (claim.condition, claim.response) if part is not None]
+        own = [node for node in walk(parts) if node in self._loosening.read_with_ties]
+        return [comparison for comparison in own if self._is_close(comparison, query, reached[1], may_be_equal=False)]
+
+    def _is_error(self, variable: Expr) -> bool:
+        return variable in self._loosening.errors
+
+    def _tying_on(self, error: Expr, query: Query, frame: int) -> list[Expr]:
+        number = self._loosening.errors[error].number
+        reading = [decision for decision in self._loosening.loosened if number in self._numbers_read_by(decision)]
+        return [decision for decision in reading if self._is_close(decision, query, frame)] or reading
+
+    def _numbers_read_by(self, decision: Expr) -> set[Expr]:
+        errors = self._loosening.errors
+        return {errors[error].number for error in variables([self._loosening.loosened[decision]]) if error in errors}
+
+    def _is_close(self, decision: Expr, query: Query, frame: int, *, may_be_equal: bool = True) -> bool:
+        """Whether its sides nearly agree in the last model, before the step's firings or after them."""
+        if decision.op not in COMPARISONS:
+            return True
+        left, right = decision.args
+        width = self._loosening.width_of_a_tie(decision)
+        gaps = [*self._loosening([left - right]), *self._system.when_settled([left - right])]
+        close = [le(apply("abs", gap), width) & (all_of([]) if may_be_equal else ~eq(gap, ZERO)) for gap in gaps]
+        return any(query.value(condition, frame) for condition in self._system.theory.linear(close))
+
+    def _bearing_on(self, goal: int) -> list[Expr]:
+        system = self._system
+        reached = system.reaches[goal]
+        formulas = [reached, *(system.next[variable] for variable in system.cone([reached]))]
+        read = system.theory.abstraction.behind(variables(formulas))
+        numbers = {self._loosening.errors[error].number for error in read if self._is_error(error)}
+        bearing = [decision for decision in self._loosening.loosened if numbers & self._numbers_read_by(decision)]
+        return bearing or list(self._loosening.loosened) or list(self._loosening.read_with_ties)
