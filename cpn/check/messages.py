@@ -99,17 +99,10 @@ class ProvedRobust:
 
 @dataclass(frozen=True)
 class TiesBlamed:
-    """The goal's proof hangs on these decisions, unless a robust one follows."""
+    """No robust proof was found. The exact one hangs on these decisions."""
 
     goal: int
     ties: tuple[Tie, ...]
-
-
-@dataclass(frozen=True)
-class RobustnessGivenUp:
-    """No robust proof of this goal will follow."""
-
-    goal: int
 
 
 @dataclass(frozen=True)
@@ -136,7 +129,7 @@ class TiesSearched:
     goal: int
 
 
-RoundingMessage = ProvedRobust | TiesBlamed | RobustnessGivenUp | RoundingSeen | ReachedByRounding | TiesSearched
+RoundingMessage = ProvedRobust | TiesBlamed | RoundingSeen | ReachedByRounding | TiesSearched
 Message = (
     Finding
     | DepthSearched

@@ -15,7 +15,6 @@ from cpn.check.messages import (
     Finding,
     ProvedRobust,
     ReachedByRounding,
-    RobustnessGivenUp,
     RoundingMessage,
     RoundingSeen,
     TiesBlamed,
@@ -34,10 +33,9 @@ class _Known:
     """Of one goal."""
 
     is_robust: bool = False
-    is_given_up: bool = False
     is_seen: bool = False
     is_searched: bool = False
-    blamed: tuple[Tie, ...] = ()
+    blamed: tuple[Tie, ...] | None = None
     run: ReachedByRounding | None = None
 
 
@@ -54,8 +52,6 @@ class RoundingTally:
                 known.is_robust = True
             case TiesBlamed():
                 known.blamed = message.ties
-            case RobustnessGivenUp():
-                known.is_given_up = True
             case RoundingSeen():
                 known.is_seen = True
             case ReachedByRounding():
@@ -72,7 +68,9 @@ class RoundingTally:
         known = self._known.get(goal, _Known())
         if finding.reached or known.run or not (self._is_asked and self._is_clocked):
             return True
-        return (known.is_robust or known.is_given_up) and (known.is_searched or not known.is_seen)
+        if known.is_robust and not known.is_seen:
+            return True
+        return known.is_searched and (known.is_robust or known.blamed is not None)
 
     def applied_to(self, judged: PropertyVerdict, goal: int, finding: Finding | None) -> PropertyVerdict:
         """`judged` is the verdict that the finding alone gives."""
@@ -85,14 +83,14 @@ class RoundingTally:
         if known.run:
             return _by_rounding(judged, known, has_exact_proof=finding is not None)
         if known.is_seen and known.is_searched:
-            return _unknown(judged, _SEEN_ONCE, known.blamed)
+            return _unknown(judged, _SEEN_ONCE, known.blamed or ())
         if finding is None:
             return judged
         if known.is_robust and not known.is_seen:
             return robust
         if not known.is_searched:
             return _unknown(judged, _OUT_OF_TIME, ())
-        return replace(judged, robust=False if robust.robust else None, rounding=Rounding(known.blamed))
+        return replace(judged, robust=False if robust.robust else None, rounding=Rounding(known.blamed or ()))
 
 
 def _by_rounding(judged: PropertyVerdict, known: _Known, *, has_exact_proof: bool) -> PropertyVerdict:
@@ -105,7 +103,7 @@ def _by_rounding(judged: PropertyVerdict, known: _Known, *, has_exact_proof: boo
         known.run.method,
         known.run.witness,
         robust=False if holds else None,
-        rounding=Rounding(known.run.ties or known.blamed, decides=True, has_exact_proof=has_exact_proof),
+        rounding=Rounding(known.run.ties or known.blamed or (), decides=True, has_exact_proof=has_exact_proof),
     )
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from cpn.model.exact_time import quotient
+from cpn.model.exact_time import no_later, quotient
 from cpn.model.expr import FALSE, ZERO, Expr, apply, const, eq, ite, le, lt, var
 from cpn.model.net import DT, MS_PER_DAY, MS_PER_HOUR, TIME_OF_DAY
 from cpn.model.sort import Sort
@@ -78,7 +78,7 @@ MONTH, DAY_OF_MONTH = _month_and_day(DATE)
 
 def until(time_ms: Expr) -> Expr:
     """The real hours until the clock next shows this time of day, or jumps over it. At that very time, it is a day."""
-    on_the_clock = ite(le(time_ms, TIME_OF_DAY), time_ms + MS_PER_DAY, time_ms) - TIME_OF_DAY
+    on_the_clock = ite(no_later(time_ms, TIME_OF_DAY), time_ms + MS_PER_DAY, time_ms) - TIME_OF_DAY
     to_the_change = NEXT_CHANGE - LOCAL_TIME
     after_the_change = apply("max", on_the_clock - COMING_SHIFT, to_the_change)
     # A time that has just been shown comes again if the clocks go back over it.

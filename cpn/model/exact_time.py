@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from cpn.model.expr import Expr, Operand, apply, const, node, rebuild, walk
+from cpn.model.net import MS_PER_HOUR
 from cpn.model.operators import COMPARISONS
 from cpn.model.sort import Sort
 
@@ -47,6 +48,18 @@ def exactly(op: str, *operands: Operand, data: Fraction | None = None) -> Expr:
         elif op == "div":
             result = _ratio(*args)
     return result or apply(op, *args, data=data)
+
+
+def no_later(first_ms: Expr, second_ms: Expr) -> Expr:
+    """Compares two times. One that was given in hours is compared in hours, as 1.1 × 3,600,000 is no whole float."""
+    if not (_is_scaled_hours(first_ms) or _is_scaled_hours(second_ms)):
+        return apply("le", first_ms, second_ms)
+    in_hours = [ms.args[0] if _is_scaled_hours(ms) else quotient(ms, MS_PER_HOUR) for ms in (first_ms, second_ms)]
+    return apply("le", *in_hours)
+
+
+def _is_scaled_hours(ms: Expr) -> bool:
+    return ms.op == "mul" and ms.sort is Sort.REAL and not ms.static and ms.args[1] is const(MS_PER_HOUR)
 
 
 def counted(root: Expr, divisor: int) -> Expr | None:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import partial, reduce
 
 from cpn.model import calendar
-from cpn.model.exact_time import exactly
-from cpn.model.expr import Expr, apply, ite, le
+from cpn.model.exact_time import exactly, no_later
+from cpn.model.expr import Expr, apply, ite
 from cpn.model.net import TIME_OF_DAY
 from dsl.checking.function_rules import (
     Build,
@@ -65,9 +65,9 @@ def _clamp(number: Expr, low: Expr, high: Expr) -> Expr:
 
 def _during(start_ms: Expr, end_ms: Expr) -> Expr:
     """Whether the time of day lies from the start up to, but not at, the end. The stretch may wrap midnight."""
-    has_begun = le(start_ms, TIME_OF_DAY)
-    has_ended = le(end_ms, TIME_OF_DAY)
-    return ite(le(start_ms, end_ms), has_begun & ~has_ended, has_begun | ~has_ended)
+    has_begun = no_later(start_ms, TIME_OF_DAY)
+    has_ended = no_later(end_ms, TIME_OF_DAY)
+    return ite(no_later(start_ms, end_ms), has_begun & ~has_ended, has_begun | ~has_ended)
 
 
 def _interpolate(position: Expr, points: list[Expr], values: list[Expr]) -> Expr:

@@ -9,8 +9,8 @@ import math
 
 from cpn.check.budget import Budget
 from cpn.check.rounding.probe import Probe
-from cpn.check.symbolic.concrete_runs import RunEnd
-from cpn.check.symbolic.input_rows import Vector
+from cpn.check.symbolic.concrete_runs import Extension, RunEnd
+from cpn.check.symbolic.input_rows import Rows, Vector
 from cpn.check.symbolic.sampler import OnReached, Sampler
 
 _DIGITS = (1, 2, 2, 2, 3, 3, 4)  # significant ones, of the largest value in an input's range
@@ -29,8 +29,18 @@ class DecimalSampler(Sampler):
     def __init__(self, probe: Probe, on_reached: OnReached) -> None:
         super().__init__(probe.runner, on_reached)
         self._probe = probe
+        self.runs = 0  # that it has made
 
-    def try_once(self) -> None:
+    def extend(self, origin: RunEnd, rows: Rows, *, archive: bool = True) -> Extension:
+        self.runs += 1
+        return super().extend(origin, rows, archive=archive)
+
+    def explore(self, trials: int, budget: Budget) -> None:
+        for _ in range(trials):
+            budget.check()
+            self._try_once()
+
+    def _try_once(self) -> None:
         """Go on from one drawn state in a random way."""
         origin = self.draw_state()
         choice = self._random.random()
@@ -42,11 +52,6 @@ class DecimalSampler(Sampler):
             self._repeat_a_cycle(origin)
         else:
             self._hold_random_inputs(origin)
-
-    def explore(self, trials: int, budget: Budget) -> None:
-        for _ in range(trials):
-            budget.check()
-            self.try_once()
 
     def _draw_between(self, low: float, high: float) -> float:
         drawn = super()._draw_between(low, high)
@@ -68,6 +73,7 @@ class DecimalSampler(Sampler):
             return self._runner.fitted([*vector[:position], value, *vector[position + 1 :]])
 
         def gaps(value: float) -> list[float]:
+            self.runs += 1
             inputs = changed(value)
             before = self._runner.extend(origin, [(1, inputs)]).end if steps_before else origin
             return self._probe.gaps(before, inputs).tolist()

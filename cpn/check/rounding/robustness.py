@@ -13,7 +13,7 @@ from functools import cached_property
 
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.goal_queue import GoalQueue
-from cpn.check.messages import Finding, Message, ProvedRobust, RobustnessGivenUp, TiesBlamed
+from cpn.check.messages import Finding, Message, ProvedRobust, TiesBlamed
 from cpn.check.question import Question
 from cpn.check.rounding.blame import Blame
 from cpn.check.rounding.naming import TieNamer
@@ -26,7 +26,7 @@ from cpn.check.symbolic.transition_system import TransitionSystem
 
 # Each stage gets some seconds of the processor, and a multiple of what the exact proofs have taken.
 _QUICK_TRY = (2.0, 1.0)
-_LOOK_FOR_A_RUN = (0.5, 0.1)
+_LOOK_FOR_A_RUN = (0.3, 0.05)
 _LONG_TRY = (4.0, 2.0)
 _BLAME = (1.0, 0.2)
 _MOST_STEPS_TO_A_TIE = 40
@@ -90,7 +90,6 @@ class RobustProver:
         self._seconds_on_rounding += time.thread_time() - began
 
     def _judge(self, goals: list[int]) -> None:
-        """The cheap way to a robust proof goes first, and then the search that a verdict needs without one."""
         loose = self._loose
         for goal in goals:
             self._closed_when_loose[goal] = 0
@@ -98,20 +97,16 @@ class RobustProver:
             budget = self._time_for(_QUICK_TRY)
             carry_over(of_the_state(self._exact.invariants), loose.invariants, budget)
             loose.try_quickly(budget)
-        if not self._not_robust(goals):
-            return
-        self._tell_blame(self._not_robust(goals))
-        self._tie_search.search(self._not_robust(goals))
         with suppress(OutOfTime):
-            self._close_those_that_ties_reach(self._not_robust(goals), self._time_for(_LOOK_FOR_A_RUN))
+            self._close_those_that_ties_reach(goals, self._time_for(_LOOK_FOR_A_RUN))
         with suppress(OutOfTime):
             loose.try_at_length(self._time_for(_LONG_TRY))
-        for goal in self._not_robust(goals):
-            self._closed_when_loose[goal] = 1
-            self._queue.send(RobustnessGivenUp(goal))
 
-    def _not_robust(self, goals: list[int]) -> list[int]:
-        return [goal for goal in goals if goal not in self._robust]
+        if fragile := [goal for goal in goals if goal not in self._robust]:
+            for goal in fragile:
+                self._closed_when_loose[goal] = 1
+            self._tell_blame(fragile)
+            self._tie_search.search(fragile)
 
     def _time_for(self, stage: tuple[float, float]) -> Budget:
         """It is counted on the processor, so that a busy machine gives the same answer."""
@@ -132,9 +127,7 @@ class RobustProver:
             self._queue.send(TiesBlamed(goal, tuple(map(namer.tie, blame.decisions(goal, budget)))))
 
     def _close_those_that_ties_reach(self, goals: list[int], budget: Budget) -> None:
-        """No proof need be sought of a goal that a run reaches, or a short one of the loose system."""
-        for goal in filter(self._tie_search.has_reached, goals):
-            self._closed_when_loose[goal] = 1
+        """No proof need be sought of a goal that a short run of the loose system reaches."""
         if all(self._closed_when_loose) or self._loose.invariants.system.theory.abstraction.terms:
             return  # with products, Z3's run may rest on a loose lemma
         unrolling = Unrolling(self._loose.invariants.system, budget)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -16,11 +17,14 @@ from cpn.check.symbolic.concrete_runs import Runner
 from cpn.check.symbolic.input_rows import Rows
 from cpn.check.symbolic.shrinking import Shrinker
 
-_TRIALS = 3000
-_TRIALS_ON_SLOW_ENGINE = 100
-_TRIALS_BEFORE_HOLDING = 500
+# The work is counted in calls of the engine.
+_MOST_RUNS = 8000
+_FEWEST_RUNS = 2000
+_RUNS_ON_SLOW_ENGINE = 200
+_NODES_OF_A_SMALL_NET = 400
+_SHARE_BEFORE_HOLDING = 0.2
+_SHARE_AFTER_HOLDING = 0.4
 _LONGEST_HOLD = 2**16  # steps
-_TRIALS_AT_A_TIME = 20
 _SECONDS_FOR_SHRINKING = 1.0
 _METHOD = "search for ties"
 
@@ -45,9 +49,6 @@ class TieSearch:
                 for goal in found or waiting:
                     self._tell(goal)
 
-    def has_reached(self, goal: int) -> bool:
-        return goal in self._runs
-
     @cached_property
     def _sampler(self) -> DecimalSampler:
         return DecimalSampler(self.probe, self._keep)
@@ -59,12 +60,21 @@ class TieSearch:
 
     def _stages(self) -> Iterator[bool]:
         """Pauses after each small piece of the work."""
-        trials = _TRIALS_ON_SLOW_ENGINE if self.probe.runner.slow else _TRIALS
-        for done in range(0, trials, _TRIALS_AT_A_TIME):
-            if done == _TRIALS_BEFORE_HOLDING:
-                self._sampler.hold_favourites(_LONGEST_HOLD, self._budget)
-            self._sampler.explore(_TRIALS_AT_A_TIME, self._budget)
+        sampler = self._sampler
+        runs = _RUNS_ON_SLOW_ENGINE if self.probe.runner.slow else self._runs_for_its_size()
+        while sampler.runs < runs * _SHARE_BEFORE_HOLDING:
+            sampler.explore(1, self._budget)
             yield True
+        holding = self._budget.part(math.inf, lambda: sampler.runs > runs * _SHARE_AFTER_HOLDING)
+        sampler.hold_favourites(_LONGEST_HOLD, holding)
+        self._budget.check()
+        while sampler.runs < runs:
+            sampler.explore(1, self._budget)
+            yield True
+
+    def _runs_for_its_size(self) -> int:
+        nodes = len(self.probe.runner.program.nodes)
+        return max(_FEWEST_RUNS, _MOST_RUNS * _NODES_OF_A_SMALL_NET // max(nodes, _NODES_OF_A_SMALL_NET))
 
     def _keep(self, goal: int, start_time: int, rows: Rows) -> bool:
         self._runs[goal] = (start_time, rows)

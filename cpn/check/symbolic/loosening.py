@@ -75,8 +75,9 @@ class Loosening:
             is_tolerated = node in self._tolerant and self._is_surely_tolerated(exact)
             done[node] = exact if is_tolerated or exact.op != node.op else self._loose(exact)
             if done[node] is not exact:
-                self.loosened[node] = done[node]
                 self._exact_forms[node] = exact
+                if node.data != SEAMLESS:
+                    self.loosened[node] = done[node]
             if exact.op == "ite" and node.op == "ite" and self._makes_no_jump(node):
                 condition, *branches = node.args
                 done[node] = ite(self._exact_forms[condition], *(done[branch] for branch in branches))

@@ -128,6 +128,7 @@ class Prover:
     def try_quickly(self, budget: Budget) -> None:
         """Only the methods that look for no invariant."""
         self._budget = budget
+        self._round = 1
         self._try_on(self._queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
         self._by_joint_induction()
         self._try_on(self._queue.open_properties(), self._by_k_induction, slices=_SHORT_TRY)
