@@ -10,12 +10,14 @@ from types import ModuleType
 from typing import NamedTuple
 
 from cpn.model.expr import Expr
+from cpn.model.net import Binding
 from dsl.checking.expansion import Setting
 from dsl.checking.loader import File, Loader
 from dsl.checking.net_checker import check_net
 from dsl.checking.scopes import Entry
 from dsl.checking.settings import check_settings, parse_settings, reshaping
-from dsl.diagnostics import Diagnostic, Report, Source
+from dsl.checking.user_physics import Ranges, UserPhysics
+from dsl.diagnostics import Diagnostic, Report, Source, Span
 from dsl.limits import MAX_FILE_BYTES
 from dsl.syntax.scanner import scan
 from dsl.syntax.statements import FromStatement, MeritStatement, ModuleStatement
@@ -81,11 +83,19 @@ class Checked:
     """A net that has passed every check, with its warnings and the means to read settings in its names and units."""
 
     def __init__(
-        self, file: File, included: list[Path], report: Report, replaced_defaults: Mapping[str, Setting]
+        self,
+        file: File,
+        included: list[Path],
+        report: Report,
+        replaced_defaults: Mapping[str, Setting],
+        distrusted: Mapping[Span, str] | None = None,
     ) -> None:
         self._file = file
         self._replaced_defaults = replaced_defaults
-        self._analysis = check_net(file, report, replaced_defaults)
+        self.physics = UserPhysics(distrusted or {})
+        self._analysis = check_net(file, report, replaced_defaults, self.physics)
+        self._trusting = self  # the same net with every call traced that can be
+        self._distrusting: dict[frozenset[Span], Checked] = {}
         # A sweep gives the same settings again and again. Each (name, text) leads to its params' values.
         self._cached_settings: dict[tuple[str, str], dict[str, Expr]] = {}
         self._other_shapes: dict[_Shape, Checked] = {}
@@ -133,6 +143,8 @@ class Checked:
         They belong to this net, unless one sizes an array, or sets a param whose default is a bare 0 and so gives it
         its unit. For those, the net is checked anew.
         """
+        if self._trusting is not self:  # with other params, its traced forms may be right
+            return self._trusting.settings(texts)
         cache = self._cached_settings
         if texts.items() <= cache.keys():
             return CheckedSettings(self, _merged(map(cache.__getitem__, texts.items())), [])
@@ -146,6 +158,21 @@ class Checked:
         if checked is self and not report.warnings and one_text_for_each_name and len(cache) < _MOST_CACHED_SETTINGS:
             cache.update(zip(texts.items(), values.values(), strict=True))
         return CheckedSettings(checked, _merged(values.values()), report.warnings)
+
+    def with_compared_physics(self, binding: Binding, ranges: Ranges) -> Checked:
+        """This net; or, if traced forms differ from their functions within the ranges, one that calls those instead."""
+        differences = self.physics.differences(binding, ranges)
+        if not differences:
+            return self
+        distrusted = {**self.physics.distrusted, **differences}
+        known = self._trusting._distrusting
+        calls = frozenset(distrusted)
+        if calls not in known:
+            known[calls] = Checked(self._file, self.included, Report(), self._replaced_defaults, distrusted)
+            known[calls].warnings = self.warnings
+            known[calls]._trusting = self._trusting
+        # A black box may give anything, also to another function.
+        return known[calls].with_compared_physics(binding, ranges)
 
     def _reshaped_for(self, parsed: Mapping[str, Setting], report: Report) -> Checked:
         """The net that these settings belong to. One new shape may bring params that give it another."""

@@ -7,14 +7,14 @@ A sweep builds a case for each combination of values, so nothing here may be slo
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from cpn.model.arithmetic import Number, to_float
 from cpn.model.expr import Expr
-from cpn.model.net import Binding, Net
+from cpn.model.net import DT, Binding, Net
 from dsl.build import Checked
 from dsl.diagnostics import SourceError
 from energy.errors import DataError
@@ -61,7 +61,24 @@ class Case:
         net = with_settings.net
         binding = net.bind(values, _step_in_hours(net, site, step))
         warnings = [*map(str, checked.warnings), *map(str, setting_warnings), *_causation_warnings(net)]
-        return Case(with_settings, binding, site and site.fitted_to(net).rated(ratings), step, settings, warnings)
+        case = Case(with_settings, binding, site and site.fitted_to(net).rated(ratings), step, settings, warnings)
+        return case.with_compared_physics()
+
+    def with_compared_physics(self, free_params: Mapping[str, Range] | None = None) -> Case:
+        """This case, with a black box for each of the user's functions that differs from its traced form here."""
+        if not isinstance(self.checked, Checked) or not self.checked.physics.modules:
+            return self
+        try:
+            ranges = self.ranges()
+        except DataError:  # a fault in the site's data is told by whatever needs them
+            ranges = {declared.name: (None, None) for declared in self.net.inputs}
+        checked = self.checked.with_compared_physics(self.binding, {**ranges, **(free_params or {})})
+        warnings = list(dict.fromkeys([*self.warnings, *map(str, checked.physics.all_warnings())]))
+        if checked is self.checked:
+            return replace(self, warnings=warnings)
+        binding = checked.net.bind(self.binding.settings, self.binding.known.get(DT))
+        site = self.site and self.site.fitted_to(checked.net)
+        return replace(self, checked=checked, binding=binding, site=site, warnings=warnings)
 
     def with_params(self, params: Mapping[str, object]) -> Case:
         """This case with some more params set, or set anew."""

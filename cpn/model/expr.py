@@ -64,15 +64,17 @@ class Opaque:
     name: str
     reason: str
     function: Callable[..., Any]
+    is_pure: bool = True  # its result follows from its arguments alone
 
     def __call__(self, *args: Any) -> float:
         """Its value. Both branches of an `if` are computed, so a number outside the function's domain gives NaN."""
         plain = [arg if isinstance(arg, bool) else to_float(arg) for arg in args]
         try:
-            return float(self.function(*plain))
+            result = self.function(*plain)
+            return math.nan if isinstance(result, complex) else float(result)
         except (ArithmeticError, ValueError):
             return math.nan
-        except Exception as error:  # it is the user's code
+        except (Exception, SystemExit) as error:  # it is the user's code
             raise NetError(f"`{self.name}` raised {type(error).__name__}: {error}", "mend that function") from error
 
 

@@ -16,6 +16,7 @@ from cpn.model.sort import Sort
 from dsl.checking.past_uses import PastUses
 from dsl.checking.typed import Type, Typed, as_condition
 from dsl.checking.unit_rules import convert
+from dsl.checking.user_physics import UserPhysics
 from dsl.diagnostics import Mistake, Report, Span
 
 _KEEPS_WHOLE = {op for op, row in OPERATORS.items() if row.gives in (Gives.WHOLE_IF_ALL_ARE, Gives.AS_ITS_BRANCHES)}
@@ -32,9 +33,10 @@ class Requirement(NamedTuple):
 class CheckContext:
     """Holds the report, whether the net is clocked, the requirements on its params, and what it remembers."""
 
-    def __init__(self, report: Report, *, clocked: bool) -> None:
+    def __init__(self, report: Report, *, clocked: bool, physics: UserPhysics | None = None) -> None:
         self.report = report
         self.clocked = clocked
+        self.physics = physics  # None where no traced form will be compared with its function, as in a setting
         self.past = PastUses()
         self.types_only = False
         self.comparisons: dict[Expr, WrittenComparison] = {}
@@ -42,7 +44,8 @@ class CheckContext:
 
     def for_types_only(self, report: Report, guesses: dict[str, Typed]) -> CheckContext:
         """A context that leaves no trace in the net, and in which a name that is not defined yet has its guess."""
-        context = CheckContext(report, clocked=self.clocked)
+        physics = self.physics and UserPhysics(self.physics.distrusted)
+        context = CheckContext(report, clocked=self.clocked, physics=physics)
         context.past.guesses = guesses
         context.types_only = True
         return context

@@ -19,6 +19,7 @@ from dsl.checking.scopes import Entry
 from dsl.checking.typed import Typed
 from dsl.checking.unit_rules import as_plain_ratio
 from dsl.checking.whole_numbers import Value
+from dsl.checking.user_physics import UserPhysics
 from dsl.diagnostics import Diagnostic, Mistake, Report, SourceError
 from dsl.syntax.statements import BrokenStatement, NetStatement, ParamStatement, Statement, StepStatement
 
@@ -33,12 +34,13 @@ class Analysis:
     params: Mapping[str, Entry]  # by their names in the net
 
 
-def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Setting]) -> Analysis:
+def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Setting], physics: UserPhysics) -> Analysis:
     """Check a file, and build its net. Raises `SourceError` with all that is wrong, here or already in the report.
 
     `replaced_defaults` holds new formulas for some params, written in the names of the net.
+    `physics` is given the net's calls of its user's own Python.
     """
-    context = CheckContext(report, clocked=any(map(_sets_the_step, file.statements)))
+    context = CheckContext(report, clocked=any(map(_sets_the_step, file.statements)), physics=physics)
     expansion = expand(file.statements, file, report, replaced_defaults)
     orders = read_orders(expansion.entries, expansion.unroller.lookup, report)
     warn_of_undecided(orders, report)
@@ -95,7 +97,7 @@ def _check_param_has_value(entry: Entry, report: Report) -> None:
 
 def _check_module_by_itself(module: Module, report: Report) -> None:
     """Report the faults of a module that the net does not use, as if it stood in a clocked net."""
-    context = CheckContext(report, clocked=True)
+    context = CheckContext(report, clocked=True, physics=UserPhysics())
     expansion = expand(module.body, module.file, report, replaced_defaults={})
     orders = read_orders(expansion.entries, expansion.unroller.lookup, report)
     build_elements(expansion.entries, context, Definitions(expansion.entries, context, orders.balances))

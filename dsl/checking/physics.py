@@ -2,6 +2,7 @@
 
 A function's annotations give the units of its parameters and of its result. The function is then traced, that is,
 called on symbols, so that its arithmetic becomes part of the graph. One that cannot be traced stays a black box.
+So does a user's own function whose traced form differs from it (`user_physics`); the tests compare the shipped ones.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ import importlib
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from types import ModuleType
 from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -18,7 +20,8 @@ from cpn.model.expr import Expr, Opaque, call, eq, ite
 from cpn.model.sort import Sort
 from dsl.checking.context import CheckContext
 from dsl.checking.typed import Type, Typed
-from dsl.diagnostics import AlreadyReported, Mistake
+from dsl.checking.user_physics import UserPhysics
+from dsl.diagnostics import AlreadyReported, Diagnostic, Mistake
 from dsl.syntax.nodes import Call
 from dsl.syntax.scanner import Word
 from energy.errors import did_you_mean
@@ -27,6 +30,7 @@ from energy.units import parse_unit
 PythonFunction = Callable[..., Any]
 Arguments = dict[str, Expr | list[Expr]]
 """The arguments of a call by their parameters' names, each in its parameter's unit. A list is a table."""
+_CACHED_FUNCTION = type(cache(abs))
 
 
 def find_physics_module(name: Word, own: Mapping[str, ModuleType]) -> ModuleType:
@@ -59,7 +63,15 @@ def call_physics(
             arguments[key] = context.coerce_table(typed, declared.type, role)
         else:
             arguments[key] = context.coerce(typed, declared.type, role)
-    expr, table_conditions = function.trace(arguments)
+    module_name = name.text.partition(".")[0]
+    module = imported[module_name]
+    assert module is not None
+    if module.__name__ == f"energy.{module_name}":
+        expr, table_conditions = function.trace(arguments)
+    else:
+        if context.physics is not None:
+            context.physics.modules[module_name] = module
+        expr, table_conditions = function.trace_users_own(arguments, context.physics)
     context.require_sound_tables(table_conditions, name.span)
     return function.result.of(expr)
 
@@ -81,7 +93,8 @@ def _find_function(name: Word, imported: Mapping[str, ModuleType | None]) -> Pyt
 
 def _public_functions(module: ModuleType) -> dict[str, PythonFunction]:
     """The functions that a module lists in `__all__`, or else the public ones that it defines itself."""
-    functions = {name: member for name, member in vars(module).items() if inspect.isfunction(member)}
+    members = {name: _without_cache(member) for name, member in vars(module).items()}
+    functions = {name: member for name, member in members.items() if inspect.isfunction(member)}
     listed = getattr(module, "__all__", None)
     if listed:
         return {name: function for name, function in functions.items() if name in listed}
@@ -90,6 +103,11 @@ def _public_functions(module: ModuleType) -> dict[str, PythonFunction]:
         for name, function in functions.items()
         if function.__module__ == module.__name__ and not name.startswith("_")
     }
+
+
+def _without_cache(member: Any) -> Any:
+    """The function behind `functools.cache` or `lru_cache`, which take no symbol for a key."""
+    return member.__wrapped__ if isinstance(member, _CACHED_FUNCTION) else member
 
 
 class _Annotation(NamedTuple):
@@ -164,20 +182,62 @@ class _PhysicsFunction:
         """The call as an expression, and the conditions that its tables must satisfy."""
         from cpn.model.tracing import Symbol, Untraceable, trace  # it loads NumPy
 
-        def call_with(*values: Any) -> Any:
-            """Call the function with one value in place of each of `flat_arguments`."""
-            return self._call(arguments, iter(values))
-
-        flat_arguments: list[Expr] = []
-        for given in arguments.values():
-            flat_arguments.extend(given if isinstance(given, list) else [given])
+        flat = _flattened(arguments).values()
         table_conditions: list[Expr] = []
         try:
-            expr = trace(lambda: call_with(*map(Symbol, flat_arguments)), table_conditions)
+            expr = trace(lambda: self._call(arguments, map(Symbol, flat)), table_conditions)
         except Untraceable as reason:
-            black_box = Opaque(self._name.text, str(reason), call_with)
-            return call(black_box, flat_arguments, self.result.sort), []
+            return self._black_box(arguments, str(reason)), []
         return self._in_sort_of_result(expr), table_conditions
+
+    def trace_users_own(self, arguments: Arguments, physics: UserPhysics | None) -> tuple[Expr, list[Expr]]:
+        """As `trace`, and leaves the call with `physics`, to be compared with its function when the params are set."""
+        from cpn.model.trace_comparison import Impure, TracedCall, UserCall  # they load NumPy
+        from cpn.model.tracing import Untraceable
+
+        span = self._name.span
+        flat = _flattened(arguments)
+        is_pure = True
+        reason = physics.distrusted.get(span, "") if physics else ""
+        if not reason:
+            made = UserCall(
+                self._function, lambda *values: self._call(arguments, iter(values)), list(flat.values()), list(flat)
+            )
+            try:
+                traced = TracedCall(made)
+            except Untraceable as refusal:
+                reason = str(refusal)
+                is_pure = not isinstance(refusal, Impure)
+            else:
+                if physics is not None and traced.free_arguments:
+                    physics.traced.append((span, traced))
+                else:
+                    reason = traced.difference_anywhere
+                if not reason:
+                    return self._in_sort_of_result(traced.expr), traced.needs
+        black_box = self._black_box(arguments, reason, is_pure=is_pure)
+        if physics is not None and not (black_box.static and is_pure):  # else the function itself gives the number
+            physics.warnings.setdefault(span, self._warning(reason, is_pure=is_pure))
+        return black_box, []
+
+    def _black_box(self, arguments: Arguments, reason: str, *, is_pure: bool = True) -> Expr:
+        from cpn.model.code_watch import printing_to_stderr
+
+        def call_with(*values: Any) -> Any:
+            with printing_to_stderr():
+                return self._call(arguments, iter(values))
+
+        function = Opaque(self._name.text, reason, call_with, is_pure)
+        return call(function, _flattened(arguments).values(), self.result.sort)
+
+    def _warning(self, reason: str, *, is_pure: bool) -> Diagnostic:
+        if is_pure:
+            cause = f"`{self._name.text}` cannot be traced, so proofs assume nothing of its result: {reason}"
+            fix = "write it with arithmetic, `if` and NumPy calls; until then, simulate with `--engine snakes`"
+        else:
+            cause = f"`{self._name.text}` cannot be traced, and what depends on it gets no verdict: {reason}"
+            fix = "keep state in the net, and give it chance and time as inputs"
+        return Diagnostic(self._name.span, "physics", cause, fix, severity="warning")
 
     def _call(self, arguments: Arguments, values: Iterator[Any]) -> Any:
         """Call the Python function with arguments of the same shape as `arguments`, filled from `values`."""
@@ -194,3 +254,14 @@ class _PhysicsFunction:
         if gave_condition == promised_condition:
             return expr
         return ite(expr, 1, 0) if gave_condition else ~eq(expr, 0)
+
+
+def _flattened(arguments: Arguments) -> dict[str, Expr]:
+    """The arguments in order, with the items of a table as `points[0]` and so on."""
+    flat: dict[str, Expr] = {}
+    for key, given in arguments.items():
+        if isinstance(given, list):
+            flat |= {f"{key}[{index}]": item for index, item in enumerate(given)}
+        else:
+            flat[key] = given
+    return flat

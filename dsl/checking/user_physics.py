@@ -1,0 +1,102 @@
+"""Keeps the calls of a user's own physics in a net, and judges their traced forms once the params are set.
+
+Only then are the ranges of the arguments known. If a form differs from its function within them, the net is checked
+anew, with that call as a black box.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from cpn.model.arithmetic import Number, finite, to_float
+from cpn.model.expr import Expr, walk
+from cpn.model.interval import EVERYTHING, Interval
+from cpn.model.net import Binding
+from cpn.model.operators import OPERATORS
+from cpn.model.sort import Sort
+from dsl.diagnostics import Diagnostic, Span
+
+if TYPE_CHECKING:  # these load NumPy
+    from cpn.model.sample_points import Domain
+    from cpn.model.trace_comparison import TracedCall
+
+Ranges = Mapping[str, tuple[Number | None, Number | None]]
+"""The ends of inputs, or of params that are left free, by name. None is no end."""
+
+
+@dataclass
+class UserPhysics:
+    """What one net takes from its user's Python. A call goes by the span of its function's name."""
+
+    distrusted: Mapping[Span, str] = field(default_factory=dict)  # the calls that are not to be traced, and why
+    traced: list[tuple[Span, TracedCall]] = field(default_factory=list)
+    modules: dict[str, ModuleType] = field(default_factory=dict)  # those that are called
+    warnings: dict[Span, Diagnostic] = field(default_factory=dict)  # of the calls that are black boxes
+
+    def differences(self, binding: Binding, ranges: Ranges) -> dict[Span, str]:
+        """The calls whose traced form differs from their function in this binding, and how."""
+        found: dict[Span, str] = {}
+        bounds = _declared_bounds(binding, ranges)
+        for span, call in self.traced:
+            domains = tuple(_domain(argument, binding, bounds) for argument in call.free_arguments)
+            if span not in found and (difference := call.difference(domains)):
+                found[span] = difference
+        return found
+
+    def all_warnings(self) -> list[Diagnostic]:
+        """Of each black box, and of each traced form that is right only within its arguments' ranges."""
+        warnings = dict(self.warnings)
+        for span, call in self.traced:
+            varies = any(not argument.static for argument in call.free_arguments)
+            if varies and call.difference_anywhere:
+                cause = (
+                    f"`{span.text}` agrees with its traced form for these params and ranges, but not beyond them: "
+                    f"{call.difference_anywhere}"
+                )
+                fix = "decide such cases with `if`, on the values of the arguments"
+                warnings.setdefault(span, Diagnostic(span, "physics", cause, fix, severity="warning"))
+        return list(warnings.values())
+
+
+def _declared_bounds(binding: Binding, ranges: Ranges) -> dict[Expr, Interval]:
+    net = binding.net
+    bounds = {place.expr: Interval(0, math.inf) for place in net.places}
+    for bounded in (*net.inputs, *net.stores):
+        low, high = (None if end is None else binding.value(end) for end in (bounded.low, bounded.high))
+        bounds[bounded.expr] = _interval(low, high)
+    return bounds | {net.quantities[name].expr: _interval(*ends) for name, ends in ranges.items()}
+
+
+def _interval(low: Number | None, high: Number | None) -> Interval:
+    return Interval(-math.inf if low is None else low, math.inf if high is None else high)
+
+
+def _domain(argument: Expr, binding: Binding, declared: Mapping[Expr, Interval]) -> Domain:
+    """The values that an argument can have, by interval arithmetic."""
+    from cpn.model.sample_points import Domain
+
+    has_free_param = any(variable.kind == "param" for variable in declared)
+    formulas = {param.expr: binding.settings.get(param.name, param.initial) for param in binding.net.params}
+    bounds = dict(declared)
+    for node in walk([argument], declared.__contains__):
+        if node in bounds:
+            continue
+        may_follow_a_free_param = has_free_param and formulas.get(node, node).op != "const"
+        if node.static and not may_follow_a_free_param:
+            value = binding.value(node)
+            bounds[node] = Interval(value, value) if finite(value) else EVERYTHING
+        elif node.op in OPERATORS:
+            bounds[node] = OPERATORS[node.op].bounds(*(bounds[arg] for arg in node.args))
+        else:
+            bounds[node] = EVERYTHING
+
+    low, high = map(to_float, bounds[argument])
+    if not low <= high:
+        return Domain(argument.sort)
+    if argument.sort is Sort.INT and math.isfinite(high - low):
+        return Domain(argument.sort, math.ceil(low), math.floor(high))
+    return Domain(argument.sort, low, high)
