@@ -66,7 +66,7 @@ def run(
         closing(Log(sys.stderr if as_json else sys.stdout, wiring.zone)) as log,
         Launch(case, wiring, acting=act, if_changed=choice, tell=log) as launch,
     ):
-        verification = launch.verify(timeout, remember=not physics) if act else None
+        verification = launch.verify(timeout) if act else None
         failing = _failing_properties(verification)
         if failing and allow_failing:
             log(f"WARNING: acting although these fail: {failing}")

@@ -57,7 +57,7 @@ class Facts:
 
     net: NetDescription | None = None
     last_step: LastStep | None = None
-    proof_digest: str | None = None  # stands for the net of which every property was proved
+    proof_digest: str | None = None  # stands for all that the last full proof rested on
     acted: bool = False  # whether the last controller wrote to the plant, and did not only watch
     clock_changes: tuple[ClockChange, ...] = ()
 
@@ -70,7 +70,7 @@ CLOCK_CHANGES_ROW = "clock changes"
 
 
 def net_json(net: NetDescription) -> dict[str, object]:
-    """The order of these keys is part of the format, since a remembered proof is a hash of their text."""
+    """The description as it is stored."""
     return {
         "step_ms": net.step_ms,
         "settings": net.settings,

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import threading
 from contextlib import ExitStack, closing
 
 from adhec.journal.controller_reports import ControlSummary
-from adhec.journal.facts import net_json
+from adhec.journal.proof_digest import proof_digest
 from adhec.journal.resuming import IfChanged, Resumption
 from adhec.journal.state_folder import StateFolder
 from adhec.live.controller import Controller
@@ -63,13 +61,10 @@ class Launch(ExitStack):
             self._resumption = Resumption(case, self._folder, if_changed)
             self.push(until_accepted.pop_all())
 
-    def verify(self, seconds: float, *, remember: bool) -> Verification | None:
-        """Verify the net. Gives None if all of it was proved at an earlier start: a restart must not take long.
-
-        A user's own physics can change unseen, so a caller that has any must not let it `remember` a proof.
-        """
-        digest = self._proof_digest()
-        if remember and self._folder.facts.proof_digest == digest:
+    def verify(self, seconds: float) -> Verification | None:
+        """Verify the net. Gives None if all of it was proved at an earlier start: a restart must not take long."""
+        digest = proof_digest(__version__, self._case, self._resumption.net, self._wiring.zone)
+        if self._folder.facts.proof_digest == digest:
             self._tell("every property was proved at an earlier start")
             return None
 
@@ -136,14 +131,6 @@ class Launch(ExitStack):
         names = [output.name for output in net.outputs]
         names += [actuator.name for actuator in self._wiring.actuators if actuator.name != HEARTBEAT]
         return [net.quantities[name] for name in dict.fromkeys(names)]
-
-    def _proof_digest(self) -> str:
-        """A hash of all that a proof depends on: the release, the inputs' ranges, and today's net.
-
-        That net has every statement, so a property that the library has gained is not taken as proved.
-        """
-        subject = [__version__, net_json(self._resumption.net), repr(self._case.ranges())]
-        return hashlib.sha256(json.dumps(subject).encode()).hexdigest()
 
     def _take_over_the_state(self) -> None:
         facts = self._folder.facts

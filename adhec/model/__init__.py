@@ -8,4 +8,5 @@ Every simulation, proof and drawing takes a `Case`.
 - `omissions`: what the money figures of a site would leave out for want of a role.
 - `site`: site files, which bind a net's inputs to data files and equipment.
 - `pnml_files`, `contest_formulas`, `physics_files`: the other files that can be opened with a net, or as one.
+- `physics_sources`: the files that a user's physics rests on.
 """

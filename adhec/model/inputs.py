@@ -24,10 +24,7 @@ from energy.time.series import Series, merged
 MAX_STEPS = 10**12
 
 Range = tuple[Any, Any]
-"""The lowest and the highest value of an input, as exact numbers; None where there is no such end.
-
-It must stay a plain tuple: a live controller stores its `repr`, to know which proof it has already made.
-"""
+"""The lowest and the highest value of an input, as exact numbers; None where there is no such end."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
 
+from adhec.model.physics_sources import recording_files
+from cpn.model.code_watch import printing_to_stderr
 from energy.errors import DataError
 
 Physics = Iterable[str | Path | ModuleType]
@@ -38,7 +40,9 @@ def _run_file(path: Path) -> ModuleType:
     module = importlib.util.module_from_spec(spec)
     sys.modules[spec.name] = module
     try:
-        spec.loader.exec_module(module)
+        with recording_files(module, path), printing_to_stderr():
+            # Not by the loader, whose cached bytecode misses an edit that keeps the size within the same second.
+            exec(compile(path.read_bytes(), str(path.absolute()), "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:  # it is the user's code
         cause = f"{type(error).__name__}: {error}"
         raise DataError(cause, "mend the file", file=path, line=_line_of(error, path)) from None

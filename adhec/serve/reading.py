@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from adhec.serve.listing import Message, split_messages
 from adhec.serve.request import Request
 from adhec.serve.state import DrawnNet, InputField
 from cpn.model.arithmetic import to_float
+from energy.errors import DataError
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,9 @@ def read_files(request: Request) -> Reading:
     other_files = list(case.checked.included)
     if case.site is not None:
         net_of_site = case.site.net_path
+        if case.site.binds_every_input(case.net):
+            with suppress(DataError):  # the verifier tells of that
+                case.site.inputs(case.binding)  # verdicts rest on all its data, and it knows its files only once read
         other_files += [table.path for table in case.site.surroundings.tables.values()]
     return Reading(split_messages("\n".join(case.warnings)), SoundNet(drawn, game, net_of_site, other_files))
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adhec.model.opening import resolve
+from adhec.model.physics_sources import files_of_latest_load
 from adhec.model.pnml_files import is_pnml
 from adhec.serve.background import BackgroundVerification
 from adhec.serve.game import Game, GameState, Moves
@@ -120,7 +121,8 @@ class NetWatcher:
             others = reading.net.other_files
             net_of_site = reading.net.net_of_site
             self._own_files = [self._target] if net_of_site is None else [net_of_site, self._target]
-        self._stamps = _stamps_of([*self._own_files, *named, *others]) | self._stamps
+        behind_physics = [file for path in self._request.physics for file in files_of_latest_load(Path(path))]
+        self._stamps = _stamps_of([*self._own_files, *named, *others, *behind_physics]) | self._stamps
         named_nets = [path for path in named if path.suffix.lower() == ".cpn"]
         return list(dict.fromkeys([*self._own_files, *named_nets]))
 

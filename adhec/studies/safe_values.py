@@ -230,7 +230,7 @@ class _Search:
             self._try_each_whole_number(low, high)
             return
         self._progress(f"proving all of {self._in_words(low)} .. {self._in_words(high)}")
-        question = self._question(case)
+        question = self._question(case.with_compared_physics({name: (low, high)}))
         # From the goals, and not from the verdicts at `low`: those leave out each `finite` that holds there.
         safety_properties = frozenset(goal.name for goal in question.goals() if goal.kind != "reachable")
         answer = self._verify(replace(question, free={name: (low, high)}, only=safety_properties))

@@ -7,6 +7,8 @@ import inspect
 import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from itertools import pairwise
 from types import CodeType
 from typing import Any
 
@@ -17,26 +19,54 @@ Reached = Mapping[CodeType, dict[str, Any]]
 
 _TYPE_TESTS = frozenset({"isinstance", "type", "hasattr", "getattr", "isscalar", "callable", "__class__", "id"})
 _TO_TEXT = frozenset({"str", "repr", "format"})
+_ATTRIBUTE_STEPS = ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR")
 _MOST_ITEMS_READ = 200  # of one container
 
 
 def named_objects(reached: Reached) -> Iterator[tuple[str, Any]]:
-    """The globals and modules that the code names, and what it may take from those that are modules or classes."""
+    """The globals and modules that the code names, and what it takes from those that are modules or classes."""
     for code, namespace in reached.items():
-        imported = [step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME"]
-        found = [(name, namespace[name]) for name in code.co_names if name in namespace]
-        found += [(name, sys.modules[name]) for name in imported if name in sys.modules]
-        yield from found
-        for _ in range(2):  # as in `np.random.normal`
-            found = [
-                (f"{path}.{name}", getattr(owner, name))
-                for path, owner in found
-                if inspect.ismodule(owner) or inspect.isclass(owner)
-                for name in code.co_names
-                if name in vars(owner) or (inspect.isclass(owner) and hasattr(owner, name))
-                if not name.startswith("__")
-            ]
-            yield from found
+        for first, *attributes in _dotted_names(code):
+            if first not in namespace and first not in sys.modules:
+                continue
+            path = first
+            value = namespace.get(first, sys.modules.get(first))
+            yield path, value
+            for attribute in attributes:
+                if not (inspect.ismodule(value) or inspect.isclass(value)):
+                    break
+                path += f".{attribute}"
+                value = getattr(value, attribute, None)
+                yield path, value
+
+
+@lru_cache(maxsize=256)
+def _dotted_names(code: CodeType) -> list[list[str]]:
+    """Each name from outside the code, with the attributes that follow it: `np.random.normal` has three parts."""
+    names: list[list[str]] = []
+    imported: dict[str, list[str]] = {}  # by the local name that an `import` in the code gives it
+    module: list[str] = []
+    for before, step in pairwise(dis.get_instructions(code)):
+        if step.opname == "IMPORT_NAME":
+            module = step.argval.split(".")
+        elif step.opname == "STORE_FAST" and before.opname == "IMPORT_NAME":
+            imported[step.argval] = module[:1]
+        elif step.opname == "STORE_FAST" and before.opname == "IMPORT_FROM":
+            imported[step.argval] = [*module, before.argval]
+
+    current: list[str] = []
+    for step in dis.get_instructions(code):
+        if step.opname in _ATTRIBUTE_STEPS:
+            current.append(step.argval)
+        elif step.opname in ("LOAD_GLOBAL", "STORE_GLOBAL"):
+            current = [step.argval]
+            names.append(current)
+        elif step.opname.startswith("LOAD_FAST") and step.argval in imported:
+            current = list(imported[step.argval])
+            names.append(current)
+        elif step.opname != "EXTENDED_ARG":
+            current = []
+    return names
 
 
 def named_numbers(reached: Reached) -> list[float]:

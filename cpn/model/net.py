@@ -212,6 +212,7 @@ class Net:
     shaping_params: frozenset[str] = frozenset()  # the net's arrays are written out for one value of each
     labels: Mapping[str, str] = field(default_factory=dict)  # what an editor shows in place of an id
     comparisons: Mapping[Expr, WrittenComparison] = field(default_factory=dict)  # only so that messages can quote them
+    calls_impure: bool = False  # whether it calls a Python function that keeps state, or reads chance or the clock
 
     @property
     def clocked(self) -> bool:

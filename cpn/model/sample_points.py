@@ -41,7 +41,7 @@ class Domain(NamedTuple):
             return min(max(number, self.low), self.high) > 0
         if self.sort is Sort.INT:
             number = round(number)
-        return float(min(max(number, self.low), self.high))
+        return min(max(number, self.low), self.high) + 0.0  # the sum takes the sign off a zero
 
     @property
     def edges(self) -> list[float]:

@@ -32,7 +32,11 @@ _RELATIVE_TOLERANCE = 1e-9
 _ROUNDING = 1e-13  # as a share of the largest number from which a result is made
 
 
-class Impure(Untraceable):
+class Mistraced(Untraceable):
+    """The function returns something for symbols, which is not what it does with numbers."""
+
+
+class Impure(Mistraced):
     """The function's result does not follow from its arguments alone."""
 
 
@@ -81,6 +85,13 @@ class TracedCall:
         # A sweep asks for each of its cases, so a plain function that has agreed everywhere gets a short look.
         return self._compare(domains, thorough=bool(self.difference_anywhere or self._type_test))
 
+    def difference_of_value(self, point: Point, exact: float) -> str:
+        """As `difference`, for a call that is fixed for a run. Its traced form is worked out exactly, as `exact`."""
+        watch = CodeWatch(self._file)
+        result = self._result_at(point, watch)
+        values = self._formula.values_at(point) | {self._formula.root: exact}
+        return "" if _agrees(result, self._formula, values) else self._describe(point, result, exact, watch)
+
     def _refuse_if_impure(self) -> None:
         points = [tuple(domain.nearest(probe) for domain in self._everywhere) for probe in _PURITY_PROBES]
         cause = why_impure(
@@ -97,9 +108,9 @@ class TracedCall:
             raise Untraceable("it does not return") from None
         for error, where in self._tracing.raised:
             if isinstance(error, Untraceable):
-                raise Untraceable(f"{error}; an `except` hides that, at {where}")
+                raise Mistraced(f"{error}; an `except` hides that, at {where}")
             if Symbol.__name__ in str(error):
-                raise Untraceable(f"it needs a plain number; an `except` hides the {type(error).__name__} at {where}")
+                raise Mistraced(f"it needs a plain number; an `except` hides the {type(error).__name__} at {where}")
         return result
 
     def _values(self, point: Point) -> list[Any]:
@@ -141,11 +152,11 @@ class TracedCall:
         """The function's value, or the error that it raises.
 
         Where plain floats give no real number, NumPy's are tried, which compute as the engines do. So it is no
-        difference that `np.where(x > 0, 1 / x, 0)` raises on a plain 0.
+        difference that `np.where(x > 0, x ** 0.5, 0)` is complex for a plain -1.
         """
         values = self._values(point)
         result = _result(watch, self._call.run, values)
-        if isinstance(result, Exception):
+        if isinstance(result, Exception) and not isinstance(result, ZeroDivisionError):
             as_numpy = [np.bool_(value) if isinstance(value, bool) else np.float64(value) for value in values]
             return _result(watch, self._call.run, as_numpy)
         return result
@@ -189,10 +200,13 @@ def _result(watch: CodeWatch, run: Callable[..., Any], values: Sequence[Any]) ->
 
 def _agrees(result: float | BaseException, formula: FloatFormula, values: Values) -> bool:
     traced = float(values[formula.root])
+    if isinstance(result, ZeroDivisionError):  # the engines go on with an infinity, which the formula may leave unused
+        return not all(map(math.isfinite, values.values()))
     if isinstance(result, BaseException):
         return not math.isfinite(traced)  # neither has a value, and the property `finite` tells of that
     if not math.isfinite(result) or not math.isfinite(traced):
-        return result == traced or (math.isnan(result) and math.isnan(traced))
+        # An infinity's sign may come from that of a zero, which has none in a net.
+        return abs(result) == abs(traced) or (math.isnan(result) and math.isnan(traced))
     if math.isclose(result, traced, rel_tol=_RELATIVE_TOLERANCE):
         return True
     return abs(result - traced) <= _ROUNDING * _largest_term(formula, values)

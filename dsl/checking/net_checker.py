@@ -18,8 +18,8 @@ from dsl.checking.orders import read_orders, warn_of_undecided
 from dsl.checking.scopes import Entry
 from dsl.checking.typed import Typed
 from dsl.checking.unit_rules import as_plain_ratio
-from dsl.checking.whole_numbers import Value
 from dsl.checking.user_physics import UserPhysics
+from dsl.checking.whole_numbers import Value
 from dsl.diagnostics import Diagnostic, Mistake, Report, SourceError
 from dsl.syntax.statements import BrokenStatement, NetStatement, ParamStatement, Statement, StepStatement
 
@@ -59,8 +59,13 @@ def check_net(file: File, report: Report, replaced_defaults: Mapping[str, Settin
     for name, value in expansion.shaping_params.items():
         _require_shape(params[name], definitions.known[params[name]], value, context)
     net = parts.assemble(_name_of_net(file), (requirement.rule for requirement in context.requirements))
-    shaping_params = frozenset(expansion.shaping_params)
-    net = replace(net, memories=memories, shaping_params=shaping_params, comparisons=context.comparisons)
+    net = replace(
+        net,
+        memories=memories,
+        shaping_params=frozenset(expansion.shaping_params),
+        comparisons=context.comparisons,
+        calls_impure=physics.has_impure,
+    )
     if not replaced_defaults:  # else they are settings, which are judged with the others when the net is bound
         _check_defaults(net, context.requirements, file, report)
     return Analysis(net, expansion, definitions.known, params)

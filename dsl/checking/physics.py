@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from types import ModuleType
-from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
 
 import energy
 from cpn.model.expr import Expr, Opaque, call, eq, ite
@@ -26,6 +26,9 @@ from dsl.syntax.nodes import Call
 from dsl.syntax.scanner import Word
 from energy.errors import did_you_mean
 from energy.units import parse_unit
+
+if TYPE_CHECKING:
+    from cpn.model.trace_comparison import TracedCall
 
 PythonFunction = Callable[..., Any]
 Arguments = dict[str, Expr | list[Expr]]
@@ -192,33 +195,40 @@ class _PhysicsFunction:
 
     def trace_users_own(self, arguments: Arguments, physics: UserPhysics | None) -> tuple[Expr, list[Expr]]:
         """As `trace`, and leaves the call with `physics`, to be compared with its function when the params are set."""
-        from cpn.model.trace_comparison import Impure, TracedCall, UserCall  # they load NumPy
+        from cpn.model.trace_comparison import Impure, Mistraced  # they load NumPy
         from cpn.model.tracing import Untraceable
 
+        try:
+            traced = self._traced_call(arguments, physics)
+        except Untraceable as reason:
+            is_pure = not isinstance(reason, Impure)
+            black_box = self._black_box(arguments, str(reason), is_pure=is_pure)
+            if physics is not None:
+                physics.has_impure |= not is_pure
+                physics.has_mistraced |= isinstance(reason, Mistraced)
+                if not (black_box.static and is_pure):  # else the function itself gives the number, and nothing is lost
+                    physics.warnings.setdefault(self._name.text, self._warning(str(reason), is_pure=is_pure))
+            return black_box, []
+        return self._in_sort_of_result(traced.expr), traced.needs
+
+    def _traced_call(self, arguments: Arguments, physics: UserPhysics | None) -> TracedCall:
+        """Raises `Untraceable`, also if the traced form is already known to differ from the function."""
+        from cpn.model.trace_comparison import Mistraced, TracedCall, UserCall
+
         span = self._name.span
+        if physics is not None and span in physics.distrusted:
+            raise Mistraced(physics.distrusted[span])
         flat = _flattened(arguments)
-        is_pure = True
-        reason = physics.distrusted.get(span, "") if physics else ""
-        if not reason:
-            made = UserCall(
-                self._function, lambda *values: self._call(arguments, iter(values)), list(flat.values()), list(flat)
-            )
-            try:
-                traced = TracedCall(made)
-            except Untraceable as refusal:
-                reason = str(refusal)
-                is_pure = not isinstance(refusal, Impure)
-            else:
-                if physics is not None and traced.free_arguments:
-                    physics.traced.append((span, traced))
-                else:
-                    reason = traced.difference_anywhere
-                if not reason:
-                    return self._in_sort_of_result(traced.expr), traced.needs
-        black_box = self._black_box(arguments, reason, is_pure=is_pure)
-        if physics is not None and not (black_box.static and is_pure):  # else the function itself gives the number
-            physics.warnings.setdefault(span, self._warning(reason, is_pure=is_pure))
-        return black_box, []
+
+        def run(*values: Any) -> Any:
+            return self._call(arguments, iter(values))
+
+        traced = TracedCall(UserCall(self._function, run, arguments=list(flat.values()), labels=list(flat)))
+        if physics is not None and traced.free_arguments:
+            physics.traced.append((span, traced))
+        elif traced.difference_anywhere:
+            raise Mistraced(traced.difference_anywhere)
+        return traced
 
     def _black_box(self, arguments: Arguments, reason: str, *, is_pure: bool = True) -> Expr:
         from cpn.model.code_watch import printing_to_stderr

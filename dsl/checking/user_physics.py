@@ -35,15 +35,21 @@ class UserPhysics:
     distrusted: Mapping[Span, str] = field(default_factory=dict)  # the calls that are not to be traced, and why
     traced: list[tuple[Span, TracedCall]] = field(default_factory=list)
     modules: dict[str, ModuleType] = field(default_factory=dict)  # those that are called
-    warnings: dict[Span, Diagnostic] = field(default_factory=dict)  # of the calls that are black boxes
+    warnings: dict[str, Diagnostic] = field(default_factory=dict)  # of black boxes, by the function's name
+    has_impure: bool = False
+    has_mistraced: bool = False  # a black box that does give a result for symbols, but a wrong one
+
+    @property
+    def has_doubts(self) -> bool:
+        """Whether tracing alone would get any call wrong, for some arguments."""
+        return self.has_mistraced or any(call.difference_anywhere for _, call in self.traced)
 
     def differences(self, binding: Binding, ranges: Ranges) -> dict[Span, str]:
         """The calls whose traced form differs from their function in this binding, and how."""
         found: dict[Span, str] = {}
         bounds = _declared_bounds(binding, ranges)
         for span, call in self.traced:
-            domains = tuple(_domain(argument, binding, bounds) for argument in call.free_arguments)
-            if span not in found and (difference := call.difference(domains)):
+            if span not in found and (difference := _difference(call, binding, bounds)):
                 found[span] = difference
         return found
 
@@ -58,8 +64,17 @@ class UserPhysics:
                     f"{call.difference_anywhere}"
                 )
                 fix = "decide such cases with `if`, on the values of the arguments"
-                warnings.setdefault(span, Diagnostic(span, "physics", cause, fix, severity="warning"))
+                warnings.setdefault(span.text, Diagnostic(span, "physics", cause, fix, severity="warning"))
         return list(warnings.values())
+
+
+def _difference(call: TracedCall, binding: Binding, bounds: Mapping[Expr, Interval]) -> str:
+    domains = tuple(_domain(argument, binding, bounds) for argument in call.free_arguments)
+    is_one_point = all(domain.low == domain.high for domain in domains)
+    if is_one_point and all(argument.static for argument in call.free_arguments):
+        point = tuple(domain.nearest(domain.low) for domain in domains)
+        return call.difference_of_value(point, to_float(binding.value(call.expr)))
+    return call.difference(domains)
 
 
 def _declared_bounds(binding: Binding, ranges: Ranges) -> dict[Expr, Interval]:

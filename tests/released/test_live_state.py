@@ -133,10 +133,12 @@ def test_the_stored_outputs_are_sent_until_a_step_gives_the_added_one(control, b
     wait_until(lambda: equipment.last("p/out/diesel.added_headroom") == "0")
 
 
-def test_the_stored_proof_does_not_cover_an_added_property(take_step, generator_module, monkeypatch):
-    monkeypatch.setattr("adhec.live.launch.__version__", "0.1.0")  # another release would prove it anew anyway
+def test_the_stored_proof_is_made_anew_and_does_not_cover_an_added_property(take_step, generator_module):
     first, second, *_ = STORED["plant"]["steps"]
-    assert "proved at an earlier start" in take_step("plant", first["readings"], "--act").err
+    ended = take_step("plant", first["readings"], "--act")
+    assert "verifying the net before it acts" in ended.err
+    assert changed_figures(first["json"]["outputs"], ended.json["outputs"]) == []
+    assert "resuming from" in ended.err
 
     add_line(generator_module, "failing property")
     ended = take_step("plant", second["readings"], "--act")

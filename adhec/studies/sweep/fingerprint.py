@@ -23,6 +23,7 @@ from adhec.model.case import Case
 from adhec.model.inputs import Inputs
 from adhec.model.opening import resolve
 from adhec.model.physics_files import load_physics
+from adhec.model.physics_sources import files_behind
 from adhec.model.plant.assignment import LOAD_INPUT, local_name
 from adhec.model.roles import roles_of
 from adhec.simulation.input_choice import choose_inputs
@@ -61,7 +62,18 @@ def fingerprint(base: SweepBase, case: Case, weather_files: Iterable[str]) -> st
         digest.update(b"roles")
     if _has_tariff(case) and (base.table or _scales_a_demand_charge(case, inputs)):
         digest.update(b"bill")  # 0.1.0 left it out for a table, and scaled a demand charge by the hours
+    digest.update(_rest_of_physics(base, case))
     return digest.hexdigest()[:_DIGITS]
+
+
+def _rest_of_physics(base: SweepBase, case: Case) -> bytes:
+    """What 0.1.0 left out: the files that the physics imports or reads, and that a traced form may be wrong."""
+    if not isinstance(case.checked, Checked):
+        return b""
+    physics = case.checked.physics
+    behind = {path: digest for module in physics.modules.values() for path, digest in files_behind(module).items()}
+    others = b"".join(digest for path, digest in behind.items() if str(path) not in base.physics)
+    return others + (b"compared" if physics.has_doubts else b"")
 
 
 def _reads_until(net: Net) -> bool:
