@@ -10,7 +10,6 @@ import json
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cache
-from itertools import groupby
 from pathlib import Path
 
 import cpn
@@ -26,7 +25,7 @@ from dsl.build import Checked
 from energy.errors import DataError
 
 _FIRST_DAY_OF_ZONES = datetime(2020, 1, 1, tzinfo=UTC)
-_DAYS_OF_ZONES = 30 * 365
+_WEEKS_OF_ZONES = 30 * 52
 
 
 def proof_digest(release: str, case: Case, net: NetDescription, zone: tzinfo | None) -> str:
@@ -72,11 +71,11 @@ def _physics_files(case: Case) -> Iterator[bytes]:
 
 
 def _clock_changes(zone: tzinfo | None) -> str:
-    """The zone's offset on each day of some decades, since a country may change its rules."""
+    """The zone's name, and its offset in each week of some decades, since a country may change its rules."""
     if zone is None:
         return ""
-    days = (_FIRST_DAY_OF_ZONES + timedelta(days=count) for count in range(_DAYS_OF_ZONES))
-    return repr([(offset, len(list(run))) for offset, run in groupby(day.astimezone(zone).utcoffset() for day in days)])
+    days = (_FIRST_DAY_OF_ZONES + timedelta(weeks=count) for count in range(_WEEKS_OF_ZONES))
+    return repr([getattr(zone, "key", ""), *(day.astimezone(zone).utcoffset() for day in days)])
 
 
 def _site_data(case: Case) -> Iterator[bytes]:

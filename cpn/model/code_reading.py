@@ -99,6 +99,11 @@ def first_type_test(reached: Reached) -> str:
     return ""
 
 
+def uses_inversion(reached: Reached) -> bool:
+    """Whether the code has a `~`, which is `not` for NumPy's truths but makes -2 of Python's `True`."""
+    return any(step.opname == "UNARY_INVERT" for code in reached for step in dis.get_instructions(code))
+
+
 def first_comparison(instructions: Iterable[tuple[CodeType, int]]) -> str:
     """The place of the first of these instructions that compares; or "" if none does."""
     for code, offset in sorted(instructions, key=lambda found: (found[0].co_firstlineno, found[1])):

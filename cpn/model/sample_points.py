@@ -22,7 +22,7 @@ Point = tuple[float, ...]
 _MOST_CORNERS = 81
 _MOST_MARKS = 300  # for one argument
 _LINES_PER_ARGUMENT = 3
-_MOST_CROSSINGS = 150  # in all
+_MOST_CROSSINGS = 64  # on one line
 _MOST_HALVINGS = 80
 _JUST_BESIDE = 1e-9
 _POWERS_OF_TEN = range(-6, 10)
@@ -98,15 +98,13 @@ def random_points(domains: Sequence[Domain], count: int) -> list[Point]:
 
 def threshold_points(formula: FloatFormula, domains: Sequence[Domain], named: Sequence[float]) -> Iterator[Point]:
     """Points on lines along each argument: at and between the `named` numbers, and where the formula turns."""
-    crossings_left = _MOST_CROSSINGS
     thresholds = sorted({*named, *filter(math.isfinite, formula.constants.values())})
     for base in random_points(domains, _LINES_PER_ARGUMENT):
         for index, domain in enumerate(domains):
             line = _Line(formula, base, index, domain)
             marks = _marks(domain, sorted({*thresholds, *map(float, base)}))
             yield from map(line.at, marks)
-            for crossing in islice(line.crossings(marks), crossings_left):
-                crossings_left -= 1
+            for crossing in islice(line.crossings(marks), _MOST_CROSSINGS):
                 yield from map(line.at, crossing)
 
 
@@ -141,17 +139,20 @@ class _Line:
     def crossings(self, marks: Sequence[float]) -> Iterator[list[float]]:
         """For each place between two marks where a decision of the formula turns, the values at and beside it."""
         decisions = [node for node in self._formula.nodes if node.op in (*COMPARISONS, "div", "mod", "pow")]
+        decisions.sort(key=lambda node: node.op in COMPARISONS)  # Python raises where a divisor is 0, so those go first
         rows = [(mark, self._formula.values_at(self.at(mark))) for mark in marks]
         for decision in decisions:
-            for (low, at_low), (high, at_high) in pairwise(rows):
-                if _gap(decision, at_low) * _gap(decision, at_high) < 0:
-                    yield self._bisect(decision, low, high, rises=_gap(decision, at_low) < 0)
+            gaps = [(mark, _gap(decision, values)) for mark, values in rows]
+            for (low, gap_at_low), (high, gap_at_high) in pairwise(gaps):
+                if gap_at_low * gap_at_high < 0:
+                    yield self._bisect(decision, low, high, rises=gap_at_low < 0)
 
     def _bisect(self, decision: Expr, low: float, high: float, *, rises: bool) -> list[float]:
+        part = FloatFormula(decision, self._formula.variables)
         middle = low
         for _ in range(_MOST_HALVINGS):
             middle = self._domain.nearest(low / 2 + high / 2)
-            gap = _gap(decision, self._formula.values_at(self.at(middle)))
+            gap = _gap(decision, part.values_at(self.at(middle)))
             if gap == 0 or middle in (low, high):
                 break
             if (gap < 0) == rises:
@@ -167,7 +168,8 @@ class _Line:
 
 def _gap(decision: Expr, values: Values) -> float:
     """The number whose sign decides: the difference of a comparison's sides, a divisor, or the base of a power."""
-    left, right = (values[arg] for arg in decision.args)
+    left = values[decision.args[0]]
+    right = values[decision.args[1]]
     if decision.op in COMPARISONS:
         return left - right
     return left if decision.op == "pow" else right

@@ -6,19 +6,20 @@ or catch a division by zero that a symbol never makes. A proof of the traced for
 
 from __future__ import annotations
 
+import inspect
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from cpn.model.arithmetic import to_float
-from cpn.model.code_reading import first_comparison, first_type_test, named_numbers
+from cpn.model.code_reading import first_comparison, first_type_test, named_numbers, named_objects, uses_inversion
 from cpn.model.code_watch import CodeWatch, Endless
-from cpn.model.expr import Expr, Values, substitute, var
+from cpn.model.expr import Expr, Values, all_of, substitute, var
 from cpn.model.purity import why_impure
 from cpn.model.sample_points import Domain, FloatFormula, Point, corners, random_points, threshold_points
 from cpn.model.sort import Sort
@@ -50,28 +51,60 @@ class UserCall:
     labels: Sequence[str]  # of the arguments, for messages
 
 
+@dataclass(frozen=True)
 class TracedCall:
-    """A call with its traced form `expr`, which holds if its tables satisfy `needs`. Making one raises `Untraceable`.
+    """A call as the expression `expr`, which holds if its tables satisfy `needs`.
 
-    The form is not to be trusted before `difference` has found none for the values that `free_arguments` can have.
+    It is not to be trusted before `form` has found no difference for the values that `free_arguments` can have.
     """
 
-    def __init__(self, call: UserCall) -> None:
+    form: TracedForm
+    free_arguments: list[Expr]  # those that are no constants, each once
+    expr: Expr
+    needs: list[Expr]
+
+
+Forms = dict[Hashable, "TracedForm"]
+"""Calls of one function with the same constants share a form, so that an array of them is compared only once."""
+
+
+def trace_call(call: UserCall, known: Forms) -> TracedCall:
+    """Raises `Untraceable`."""
+    free = list(dict.fromkeys(given for given in call.arguments if given.op != "const"))
+    stand_ins = {given: var("input", f"#{index}", given.sort) for index, given in enumerate(free)}
+    general = replace(call, arguments=tuple(stand_ins.get(given, given) for given in call.arguments))
+    key = (call.function, tuple(call.labels), general.arguments)
+    if key not in known:
+        known[key] = TracedForm(general, list(stand_ins.values()))
+    form = known[key]
+    expr, *needs = substitute([form.expr, *form.needs], {stand_in: given for given, stand_in in stand_ins.items()})
+    return TracedCall(form, free, expr, needs)
+
+
+class TracedForm:
+    """The formula of a call whose arguments are constants and `variables`. Making one raises `Untraceable`."""
+
+    def __init__(self, call: UserCall, variables: list[Expr]) -> None:
         self._call = call
         self._file = call.function.__code__.co_filename
-        self.free_arguments = list(dict.fromkeys(given for given in call.arguments if given.op != "const"))
-        self._everywhere = tuple(Domain(given.sort) for given in self.free_arguments)
+        self._variables = variables
+        self._everywhere = tuple(Domain(variable.sort) for variable in variables)
         self._refuse_if_impure()  # first, since tracing would leave symbols in its state
 
-        stand_ins = {given: var("input", f"#{index}", given.sort) for index, given in enumerate(self.free_arguments)}
         self._tracing = CodeWatch(self._file, by_instruction=True)
-        needs: list[Expr] = []
-        form = trace(lambda: self._on_symbols([stand_ins.get(given, given) for given in call.arguments]), needs)
-        self._formula = FloatFormula(form, list(stand_ins.values()))
+        self.needs: list[Expr] = []
+        self.expr = trace(self._on_symbols, self.needs)
+        self._formula = FloatFormula(self.expr, variables)
+        self._sound_tables = FloatFormula(all_of(self.needs), variables)
         self._type_test = first_type_test(self._tracing.reached)
-        self._needs = [FloatFormula(need, self._formula.variables) for need in needs]
-        self.expr, *self.needs = substitute([form, *needs], {stand_in: given for given, stand_in in stand_ins.items()})
+        self._is_for_numpy = uses_inversion(self._tracing.reached) and not self._type_test
         self.difference = lru_cache(maxsize=256)(self._difference)
+
+    @cached_property
+    def globals_read(self) -> set[str]:
+        """The names of the data outside the function that its formula has taken as constants."""
+        named = named_objects(self._tracing.reached)
+        return {name for name, value in named if not callable(value) and not inspect.ismodule(value)}
 
     @cached_property
     def difference_anywhere(self) -> str:
@@ -100,10 +133,10 @@ class TracedCall:
         if cause:
             raise Impure(cause)
 
-    def _on_symbols(self, arguments: list[Expr]) -> Any:
+    def _on_symbols(self) -> Any:
         """One path of the tracing. An error that a symbol has caused must not be swallowed on any."""
         try:
-            result = self._tracing.call(self._call.run, *map(Symbol, arguments))
+            result = self._tracing.call(self._call.run, *map(Symbol, self._call.arguments))
         except (Endless, SystemExit):
             raise Untraceable("it does not return") from None
         for error, where in self._tracing.raised:
@@ -115,7 +148,7 @@ class TracedCall:
 
     def _values(self, point: Point) -> list[Any]:
         """All arguments as plain numbers and truths, given those that are free."""
-        free = dict(zip(self.free_arguments, point, strict=True))
+        free = dict(zip(self._variables, point, strict=True))
         return [free[given] if given in free else _plain(given) for given in self._call.arguments]
 
     def _compare(self, domains: Sequence[Domain], *, thorough: bool) -> str:
@@ -123,7 +156,7 @@ class TracedCall:
         seconds = 0.0
         seen: set[Point] = set()
         for point in self._points(domains, watch, thorough=thorough):
-            if point in seen or not all(need.values_at(point)[need.root] for need in self._needs):
+            if point in seen or not self._sound_tables.values_at(point)[self._sound_tables.root]:
                 continue
             if seconds > _SLOW_SECONDS:
                 return f"it is too slow to be compared with its traced form: {len(seen)} calls took {seconds:.0f} s"
@@ -152,11 +185,13 @@ class TracedCall:
         """The function's value, or the error that it raises.
 
         Where plain floats give no real number, NumPy's are tried, which compute as the engines do. So it is no
-        difference that `np.where(x > 0, x ** 0.5, 0)` is complex for a plain -1.
+        difference that `np.where(x > 0, x ** 0.5, 0)` is complex for a plain -1. They are also taken for a function
+        that writes `~` for `not`, unless it has caught an error.
         """
         values = self._values(point)
         result = _result(watch, self._call.run, values)
-        if isinstance(result, Exception) and not isinstance(result, ZeroDivisionError):
+        has_no_value = isinstance(result, Exception) and not isinstance(result, ZeroDivisionError)
+        if has_no_value or (self._is_for_numpy and not watch.raised):
             as_numpy = [np.bool_(value) if isinstance(value, bool) else np.float64(value) for value in values]
             return _result(watch, self._call.run, as_numpy)
         return result
@@ -181,7 +216,7 @@ class TracedCall:
         operators = {node.op for node in self._formula.nodes}
         if "pow" in operators:
             return "the likely cause is `**`, which in Python makes a complex number of a negative one"
-        if operators & {"floor", "ceil", "round", "mod"} or not self.free_arguments:
+        if operators & {"floor", "ceil", "round", "mod"} or not self._variables:
             return "the likely cause is rounding, as in `1 // 0.1`, which is 9 in Python"
         return "look for state that it keeps, a value that is not finite, or a sum of NumPy's truths"
 

@@ -44,7 +44,7 @@ class CheckContext:
 
     def for_types_only(self, report: Report, guesses: dict[str, Typed]) -> CheckContext:
         """A context that leaves no trace in the net, and in which a name that is not defined yet has its guess."""
-        physics = self.physics and UserPhysics(self.physics.distrusted)
+        physics = self.physics and UserPhysics(self.physics.distrusted, self.physics.forms)
         context = CheckContext(report, clocked=self.clocked, physics=physics)
         context.past.guesses = guesses
         context.types_only = True

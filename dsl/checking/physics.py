@@ -204,7 +204,9 @@ class _PhysicsFunction:
             is_pure = not isinstance(reason, Impure)
             black_box = self._black_box(arguments, str(reason), is_pure=is_pure)
             if physics is not None:
-                physics.has_impure |= not is_pure
+                if not is_pure:
+                    physics.has_impure = True
+                    physics.named_by_impure.update(self._function.__code__.co_names)
                 physics.has_mistraced |= isinstance(reason, Mistraced)
                 if not (black_box.static and is_pure):  # else the function itself gives the number, and nothing is lost
                     physics.warnings.setdefault(self._name.text, self._warning(str(reason), is_pure=is_pure))
@@ -213,7 +215,7 @@ class _PhysicsFunction:
 
     def _traced_call(self, arguments: Arguments, physics: UserPhysics | None) -> TracedCall:
         """Raises `Untraceable`, also if the traced form is already known to differ from the function."""
-        from cpn.model.trace_comparison import Mistraced, TracedCall, UserCall
+        from cpn.model.trace_comparison import Mistraced, UserCall, trace_call
 
         span = self._name.span
         if physics is not None and span in physics.distrusted:
@@ -223,11 +225,12 @@ class _PhysicsFunction:
         def run(*values: Any) -> Any:
             return self._call(arguments, iter(values))
 
-        traced = TracedCall(UserCall(self._function, run, arguments=list(flat.values()), labels=list(flat)))
+        made = UserCall(self._function, run, arguments=list(flat.values()), labels=list(flat))
+        traced = trace_call(made, physics.forms if physics else {})
         if physics is not None and traced.free_arguments:
             physics.traced.append((span, traced))
-        elif traced.difference_anywhere:
-            raise Mistraced(traced.difference_anywhere)
+        elif traced.form.difference_anywhere:
+            raise Mistraced(traced.form.difference_anywhere)
         return traced
 
     def _black_box(self, arguments: Arguments, reason: str, *, is_pure: bool = True) -> Expr:

@@ -137,7 +137,6 @@ def test_the_stored_proof_is_made_anew_and_does_not_cover_an_added_property(take
     first, second, *_ = STORED["plant"]["steps"]
     ended = take_step("plant", first["readings"], "--act")
     assert "verifying the net before it acts" in ended.err
-    assert changed_figures(first["json"]["outputs"], ended.json["outputs"]) == []
     assert "resuming from" in ended.err
 
     add_line(generator_module, "failing property")

@@ -74,6 +74,7 @@ def test_a_changed_file_counts(name, old, new):
     assert digest() != before
 
 
+@pytest.mark.thorough
 def test_the_release_the_step_the_params_and_the_zone_count():
     others = [digest(release="2"), digest(step="30 min"), digest(settings=["limit=51"]), digest(zone="Europe/Berlin")]
     assert len({digest(), *others}) == 5

@@ -11,7 +11,7 @@ import energy
 from adhec.cli.options import open_case
 from cpn.model import trace_comparison
 from cpn.model.expr import var, walk
-from cpn.model.trace_comparison import TracedCall, UserCall
+from cpn.model.trace_comparison import UserCall, trace_call
 from tests.support.prover_alone import proved_alone
 
 IMPORTS = "import contextlib, datetime, functools, math, random, time\nimport numpy as np\n"
@@ -69,6 +69,7 @@ def test_a_function_that_differs_is_a_black_box_with_its_cause(case_of, body, ca
         "return x // 2 + x % -3 + round(x)",
         "return np.where(x > 0, 1 / x, 0) + np.where(x > 0, x ** 0.5, 0)",
         "return 1 / x",
+        "return np.where(~(x > 2), 1, x)",
         "return (x + 1) ** 3 - x ** 3 - 3 * x ** 2 - 3 * x",
         "return np.interp(x, [0, 0.3, 7], [1, 0, 2]) + np.log10(x) + np.hypot(x, 2)",
         "print('x is', x)\nreturn max(x, 0.1)",
@@ -110,6 +111,13 @@ def test_state_chance_and_time_make_it_impure(case_of, before, body, cause):
 )
 def test_a_cache_is_no_state(case_of, before, body):
     assert black_boxes(case_of(body, before=before)) == []
+
+
+def test_a_global_that_another_call_changes_is_no_constant(case_of):
+    setter = "gain = 1\ndef tune(x):\n    global gain\n    gain = x\n    return 0"
+    case = case_of("return gain * x", before=setter, more="output tuned = own.tune(x)")
+    [black_box] = black_boxes(case)
+    assert "it reads `gain`" in black_box.reason
 
 
 def test_a_function_that_never_returns_for_numbers_does_not_hang(case_of, monkeypatch):
@@ -167,6 +175,7 @@ def test_a_call_in_a_setting_has_the_functions_own_value(case_of):
     assert case.number(case.net.quantities["q"].expr) == 0
 
 
+@pytest.mark.thorough
 def test_both_properties_of_the_swallowed_error_fail(cli, shared):
     traps = shared / "cases/traps"
     only = ("--only", "small", "--only", "small2")
@@ -225,7 +234,7 @@ def test_what_a_black_box_prints_stays_out_of_the_json(cli, case_of, write):
 
 
 def test_shipped_physics_is_not_compared_at_each_load(monkeypatch):
-    monkeypatch.delattr(trace_comparison, "TracedCall")
+    monkeypatch.delattr(trace_comparison, "trace_call")
     model = adhec.parse("step 1 h\nimport wind\noutput area : m2 = wind.swept_area(2 m)")
     assert model.simulate(duration="1 h").summary["outputs"]["area"]["mean"] == pytest.approx(3.14159, abs=1e-5)
 
@@ -249,5 +258,5 @@ def test_shipped_physics_agrees_with_its_traced_form(function):
     def run(*values):
         return function(**tables, **dict(zip(numbers, values, strict=True)))
 
-    traced = TracedCall(UserCall(function, run, [var("input", name) for name in numbers], numbers))
-    assert traced.difference_anywhere == ""
+    traced = trace_call(UserCall(function, run, [var("input", name) for name in numbers], numbers), {})
+    assert traced.form.difference_anywhere == ""
