@@ -57,6 +57,7 @@ def test_a_comment_in_the_net_changes_nothing():
     assert digest() == before
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "old", "new"),
     [

@@ -141,6 +141,7 @@ def test_the_range_follows_the_params(case_of):
     assert black_boxes(down_to_zero.with_params({"p": 2})) == []
 
 
+@pytest.mark.thorough
 def test_the_range_follows_the_site(case_of, write):
     case_of(RATIO.format("x"), "1 .. 9")
     site = write("a.toml", 'net = "a.cpn"\nyear = 2025\ninputs.x = { value = 3, range = [0, 9] }')
