@@ -15,6 +15,7 @@ from cpn.check.answer import Answer
 from cpn.check.budget import Budget
 from cpn.check.goal_queue import GoalQueue, Worker
 from cpn.check.goals import Goal
+from cpn.check.impure_calls import without_impure
 from cpn.check.messages import Message
 from cpn.check.question import Question
 from cpn.check.tally import Tally
@@ -50,7 +51,8 @@ def verify(
     finally:
         stopping.set()
         pool.stop()
-    return Answer(tally.verdicts(), warnings_of(question, goals, tally), interrupted, tally.suspect)
+    verdicts = without_impure(question, goals, tally.verdicts())
+    return Answer(verdicts, warnings_of(question, goals, tally), interrupted, tally.suspect)
 
 
 def _listen(

@@ -25,6 +25,7 @@ from adhec.studies.cut_sets import faults_in
 from adhec.studies.deciding_quantities import deciding_quantities, named_in
 from adhec.studies.verify import FailingRun, Verification
 from cpn.check.answer import NO_INPUT_ALLOWED, Obstacle, PropertyVerdict
+from cpn.check.impure_calls import DEPENDS_ON_IMPURE
 from cpn.check.witness import Witness
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr
@@ -63,7 +64,7 @@ def describe_verification(
 
 
 def _is_unknown_for_lack_of_time(judged: PropertyVerdict) -> bool:
-    is_explained = judged.obstacle or judged.rounding or judged.method == NO_INPUT_ALLOWED
+    is_explained = judged.obstacle or judged.rounding or judged.method.startswith((NO_INPUT_ALLOWED, DEPENDS_ON_IMPURE))
     return judged.verdict is Verdict.UNKNOWN and not is_explained
 
 
