@@ -8,8 +8,9 @@ from cpn.check.budget import Budget, OutOfTime
 from cpn.check.symbolic.loosening import Loosening
 from cpn.check.symbolic.smt import At, Query
 from cpn.check.symbolic.transition_system import TransitionSystem
-from cpn.model.expr import ZERO, Expr, all_of, apply, eq, le, variables, walk
+from cpn.model.expr import TRUE, ZERO, Expr, all_of, apply, eq, le, variables, walk
 from cpn.model.operators import COMPARISONS
+from cpn.model.semantics import Machine
 
 _MOST_STEPS = 3
 _MOST_NAMED = 4
@@ -29,10 +30,12 @@ class Blame:
 
     def decisions(self, goal: int, budget: Budget) -> list[Expr]:
         """If Z3 singles out none in time, they are the first few that bear on the goal."""
+        bearing = self._bearing_on(goal)
         with suppress(OutOfTime):
-            if found := self._on_the_way_to(goal, budget) or self._out_of_the_invariants(goal, budget):
-                return found[:_MOST_NAMED]
-        return self._bearing_on(goal)[:_MOST_NAMED]
+            for search in (self._on_the_way_to, self._out_of_the_invariants):
+                if found := [decision for decision in search(goal, budget) if decision in bearing]:
+                    return found[:_MOST_NAMED]
+        return bearing[:_MOST_NAMED]
 
     def _on_the_way_to(self, goal: int, budget: Budget) -> list[Expr]:
         system = self._system
@@ -71,15 +74,17 @@ class Blame:
             if not in_core:
                 return []
             needed.append(errors.pop(in_core[-1]))
-        at_work = [(error, frame) for error, frame in needed if query.value(error, frame)]
-        found = [decision for error, frame in at_work for decision in self._tying_on(error, query, frame)]
+        for error in list(needed):
+            if query.possible(*((eq(spared, ZERO), frame) for spared, frame in (*errors, error)), event):
+                needed.remove(error)
+                errors.append(error)
+        query.possible(*((eq(error, ZERO), frame) for error, frame in errors), event)
+        found = [decision for error, frame in needed for decision in self._tying_on(error, query, frame)]
         return list(dict.fromkeys(found))
 
     def _read_with_a_tie(self, query: Query, reached: At, goal: int) -> list[Expr]:
         """The property's own comparisons, if it breaks where their sides are within the tolerance of each other."""
-        claim = self._system.claim_of(goal)
-        parts = [] if claim is None else [part for part in (claim.condition, claim.response) if part is not None]
-        own = [node for node in walk(parts) if node in self._loosening.read_with_ties]
+        own = self._own_comparisons(goal)
         return [comparison for comparison in own if self._is_close(comparison, query, reached[1], may_be_equal=False)]
 
     def _is_error(self, variable: Expr) -> bool:
@@ -101,14 +106,28 @@ class Blame:
         left, right = decision.args
         width = self._loosening.width_of_a_tie(decision)
         gaps = [*self._loosening([left - right]), *self._system.when_settled([left - right])]
-        close = [le(apply("abs", gap), width) & (all_of([]) if may_be_equal else ~eq(gap, ZERO)) for gap in gaps]
+        close = [le(apply("abs", gap), width) & (TRUE if may_be_equal else ~eq(gap, ZERO)) for gap in gaps]
         return any(query.value(condition, frame) for condition in self._system.theory.linear(close))
 
     def _bearing_on(self, goal: int) -> list[Expr]:
+        """The decisions in the goal's cone of influence, those of transitions first."""
         system = self._system
-        reached = system.reaches[goal]
-        formulas = [reached, *(system.next[variable] for variable in system.cone([reached]))]
-        read = system.theory.abstraction.behind(variables(formulas))
-        numbers = {self._loosening.errors[error].number for error in read if self._is_error(error)}
-        bearing = [decision for decision in self._loosening.loosened if numbers & self._numbers_read_by(decision)]
-        return bearing or list(self._loosening.loosened) or list(self._loosening.read_with_ties)
+        machine = Machine(system.net)
+        cone = set(system.cone([system.reaches[goal]]))
+        is_of_firings = system.goals[goal].watch is None
+        moves = [move for move in machine.moves if is_of_firings or not cone.isdisjoint(move.updates)]
+        formulas = [formula for move in moves for formula in (move.enabled, *move.updates.values())]
+        if not is_of_firings:
+            formulas += [formula for variable, formula in machine.advance.items() if variable in cone]
+            formulas += [each.memory.subject for each in system.counted_totals if each.count in cone]
+            formulas += [check.subject for check in machine.checks if check.name == system.goals[goal].name]
+            formulas += [system.goals[goal].watch or TRUE, *self._own_comparisons(goal)]
+        loosening = self._loosening
+        decisions = [node for node in walk(formulas) if node in loosening.loosened]
+        own = [comparison for comparison in self._own_comparisons(goal) if comparison not in decisions]
+        return [decision for decision in decisions if not loosening.is_of_a_property(decision)] + own or decisions
+
+    def _own_comparisons(self, goal: int) -> list[Expr]:
+        claim = self._system.claim_of(goal)
+        parts = [] if claim is None else [part for part in (claim.condition, claim.response) if part is not None]
+        return [node for node in walk(parts) if node in self._loosening.read_with_ties]

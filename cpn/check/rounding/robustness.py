@@ -18,16 +18,17 @@ from cpn.check.question import Question
 from cpn.check.rounding.blame import Blame
 from cpn.check.rounding.naming import TieNamer
 from cpn.check.rounding.tie_search import TieSearch
-from cpn.check.rounding.widening import carry_over, of_the_state
+from cpn.check.rounding.widening import guesses_from, lost_in, of_the_state
 from cpn.check.symbolic.bounded_model_checking import Unrolling
+from cpn.check.symbolic.houdini import admit_inductive
 from cpn.check.symbolic.loosening import is_exact_throughout
 from cpn.check.symbolic.prover import Prover
 from cpn.check.symbolic.transition_system import TransitionSystem
 
 # Each stage gets some seconds of the processor, and a multiple of what the exact proofs have taken.
-_QUICK_TRY = (2.0, 1.0)
+_QUICK_TRY = (4.0, 1.5)
 _LOOK_FOR_A_RUN = (0.3, 0.05)
-_LONG_TRY = (4.0, 2.0)
+_LONG_TRY = (3.0, 1.5)
 _BLAME = (1.0, 0.2)
 _MOST_STEPS_TO_A_TIE = 40
 _MOST_SLOWDOWN = 4  # that is allowed for on a busy machine
@@ -94,9 +95,7 @@ class RobustProver:
         for goal in goals:
             self._closed_when_loose[goal] = 0
         with suppress(OutOfTime):
-            budget = self._time_for(_QUICK_TRY)
-            carry_over(of_the_state(self._exact.invariants), loose.invariants, budget)
-            loose.try_quickly(budget)
+            self._try_exact_invariants(goals, self._time_for(_QUICK_TRY))
         with suppress(OutOfTime):
             self._close_those_that_ties_reach(goals, self._time_for(_LOOK_FOR_A_RUN))
         with suppress(OutOfTime):
@@ -108,6 +107,15 @@ class RobustProver:
             self._tell_blame(fragile)
             self._tie_search.search(fragile)
 
+    def _try_exact_invariants(self, goals: list[int], budget: Budget) -> None:
+        loose = self._loose
+        for guesses in guesses_from(of_the_state(self._exact.invariants), loose.invariants):
+            wanted = [loose.invariants.system.reaches[goal] for goal in goals if goal not in self._robust]
+            admit_inductive(loose.invariants, guesses, wanted, budget)
+            loose.try_quickly(budget)
+            if self._robust.issuperset(goals):
+                return
+
     def _time_for(self, stage: tuple[float, float]) -> Budget:
         """It is counted on the processor, so that a busy machine gives the same answer."""
         seconds, multiple = stage
@@ -118,9 +126,7 @@ class RobustProver:
     def _tell_blame(self, goals: list[int]) -> None:
         loose = self._loose.invariants
         known = of_the_state(self._exact.invariants)
-        kept = set(of_the_state(loose))
-        proved = sorted(self._judged)
-        blame = Blame(loose.system, known, [condition for condition in known if condition not in kept], proved)
+        blame = Blame(loose.system, known, lost_in(loose, known), sorted(self._judged))
         namer = TieNamer(self._question.net)
         budget = self._time_for(_BLAME)
         for goal in goals:

@@ -2,40 +2,66 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 
-from cpn.check.budget import Budget
 from cpn.check.symbolic.conditions import is_number
-from cpn.check.symbolic.houdini import admit_inductive
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
-from cpn.model.expr import Expr, apply, le, variables, walk
+from cpn.model.expr import Expr, apply, le, rebuild, variables, walk
 from cpn.model.sort import Sort
 
 _WIDTH_IN_ERRORS = 8
 
 
-def of_the_state(exact: ProvedInvariants) -> list[Expr]:
+def of_the_state(invariants: ProvedInvariants) -> list[Expr]:
     """The invariants that mean the same in any system of the net: those that read its state alone."""
-    system = exact.system
-    conditions = [invariant.condition for invariant in exact.about(system.state) if invariant.lemma is None]
+    system = invariants.system
+    conditions = [invariant.condition for invariant in invariants.about(system.state) if invariant.lemma is None]
     return [condition for condition in conditions if all(read in system.next for read in variables([condition]))]
 
 
-def carry_over(conditions: list[Expr], loose: ProvedInvariants, budget: Budget) -> None:
-    """Admit those that rounding keeps, as they are or widened."""
+def lost_in(loose: ProvedInvariants, conditions: list[Expr]) -> list[Expr]:
+    kept = set(of_the_state(loose))
+    return [condition for condition in conditions if condition not in kept]
+
+
+def guesses_from(conditions: list[Expr], loose: ProvedInvariants) -> Iterator[list[Expr]]:
+    """Sets of guesses to try in turn: the conditions as they are, and then those that were lost, made weaker."""
     assert loose.system.loosening is not None
+    yield conditions
+    lost = lost_in(loose, conditions)
     width = _WIDTH_IN_ERRORS * loose.system.loosening.largest_error_of_a_state
-    widened = loose.system.theory.linear(_widened(condition, width) for condition in conditions)
-    admit_inductive(loose, list(dict.fromkeys([*conditions, *widened])), loose.system.state, budget)
+    borders = _borders_of_modes(conditions)
+    for shift in (width, -width) if borders.intersection(walk(lost)) else (width,):
+        yield loose.system.theory.linear(_widened(condition, width, borders, shift) for condition in lost)
 
 
-def _widened(condition: Expr, width: Fraction) -> Expr:
-    """A weaker condition: each bound on a real number is moved outwards."""
+def _is_real_bound(node: Expr) -> bool:
+    return node.op in ("lt", "le") and any(side.sort is Sort.REAL for side in node.args)
+
+
+def _borders_of_modes(conditions: list[Expr]) -> set[Expr]:
+    """The bounds that the conditions read both as they are and negated."""
+    read: set[tuple[Expr, bool]] = set()
+    pending = [(condition, True) for condition in conditions]
+    while pending:
+        node, is_positive = pending.pop()
+        if (node, is_positive) not in read:
+            read.add((node, is_positive))
+            if node.op in ("and", "or", "not"):
+                pending += [(arg, is_positive != (node.op == "not")) for arg in node.args]
+    return {node for node, is_positive in read if _is_real_bound(node) and (node, not is_positive) in read}
+
+
+def _widened(condition: Expr, width: Fraction, borders: set[Expr], shift: Fraction) -> Expr:
+    """Each bound on a real number is moved outwards. A border is moved for both its modes, so that no gap opens."""
     weaker: dict[Expr, Expr] = {}
     stronger: dict[Expr, Expr] = {}
     for node in walk([condition], is_number):
         weaker[node] = stronger[node] = node
-        if node.op in ("lt", "le") and any(side.sort is Sort.REAL for side in node.args):
+        if node in borders:
+            weaker[node] = stronger[node] = rebuild(node, [node.args[0], node.args[1] + shift])
+        elif _is_real_bound(node):
             left, right = node.args
             weaker[node] = le(left, right + width)
             stronger[node] = le(left + width, right)

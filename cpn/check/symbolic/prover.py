@@ -126,12 +126,11 @@ class Prover:
         self._run_rounds()
 
     def try_quickly(self, budget: Budget) -> None:
-        """Only the methods that look for no invariant."""
+        """Only the methods that look for no invariant, and end by themselves."""
         self._budget = budget
         self._round = 1
         self._try_on(self._queue.open_properties(), self._by_invariants, slices=_LONG_TRY)
         self._by_joint_induction()
-        self._try_on(self._queue.open_properties(), self._by_k_induction, slices=_SHORT_TRY)
 
     def try_at_length(self, budget: Budget) -> None:
         """All methods, from their first slices on."""
