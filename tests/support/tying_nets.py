@@ -37,7 +37,13 @@ class TyingNet:
         amount, share = self.amount(), self.pick(*SHARES)
         plain = self.pick("a", "b")
         return self.pick(
-            plain, plain, f"min({plain}, {amount})", f"({plain} * {share})", "max(a - b, 0)", "(tank / 1 h)", "previous(a)"
+            plain,
+            plain,
+            f"min({plain}, {amount})",
+            f"({plain} * {share})",
+            "max(a - b, 0)",
+            "(tank / 1 h)",
+            "previous(a)",
         )
 
     def two_ways(self):

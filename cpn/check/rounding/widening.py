@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
 
 from cpn.check.symbolic.conditions import is_number
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
@@ -11,6 +12,7 @@ from cpn.model.expr import Expr, apply, le, rebuild, variables, walk
 from cpn.model.sort import Sort
 
 _WIDTH_IN_ERRORS = 8
+_WIDER = 10**5  # where a step shrinks the room that a bound has by only a small share
 
 
 def of_the_state(invariants: ProvedInvariants) -> list[Expr]:
@@ -29,11 +31,15 @@ def guesses_from(conditions: list[Expr], loose: ProvedInvariants) -> Iterator[li
     """Sets of guesses to try in turn: the conditions as they are, and then those that were lost, made weaker."""
     assert loose.system.loosening is not None
     yield conditions
-    lost = lost_in(loose, conditions)
-    width = _WIDTH_IN_ERRORS * loose.system.loosening.largest_error_of_a_state
+    least = _WIDTH_IN_ERRORS * loose.system.loosening.largest_error_of_a_state
     borders = _borders_of_modes(conditions)
-    for shift in (width, -width) if borders.intersection(walk(lost)) else (width,):
-        yield loose.system.theory.linear(_widened(condition, width, borders, shift) for condition in lost)
+    lost = lost_in(loose, conditions)
+    shifts = (least, -least) if borders.intersection(walk(lost)) else (least,)
+    for width, shift in product((least, least * _WIDER), shifts):
+        widened = loose.system.theory.linear(_widened(condition, width, borders, shift) for condition in lost)
+        yield widened
+        still_lost = set(lost_in(loose, widened))
+        lost = [condition for condition, guess in zip(lost, widened, strict=True) if guess in still_lost]
 
 
 def _is_real_bound(node: Expr) -> bool:

@@ -70,8 +70,10 @@ def _sides(invariants: ProvedInvariants, reached: Expr, number: Expr, budget: Bu
     return whole + [(sign, reached & side) for sign, side in sides.items()]
 
 
-def _thresholds_on(guards: list[Expr], numbers: set[Expr]) -> list[Expr]:
+def _thresholds_on(system: TransitionSystem, guards: list[Expr], numbers: set[Expr]) -> list[Expr]:
     comparisons = [node for node in walk(guards) if node.op in COMPARISONS and not node.static]
+    if system.loosening:
+        comparisons = list(map(system.loosening.surely_true, comparisons))
     return [node for node in comparisons if numbers.issuperset(variables([node]))]
 
 
@@ -90,7 +92,7 @@ def _ever_finer_keys(system: TransitionSystem, template: Template, number: Expr)
         elif any(target in template.variables for rule in rules for target in rule.updates):
             other_guards += [rule.enabled for rule in rules]
     # A place can be about to lose its token, which makes for another floor than if it keeps it.
-    keys += system.theory.linear(_thresholds_on(other_guards, set(template.sums) - {number}))
+    keys += system.theory.linear(_thresholds_on(system, other_guards, set(template.sums) - {number}))
 
     def without(left_out: Iterable[Expr]) -> tuple[Expr, ...]:
         return tuple(key for key in keys if set(left_out).isdisjoint(variables([key])))

@@ -19,7 +19,22 @@ from cpn.check.symbolic.exactness import CHOICES, Exactness, sources_of_values
 from cpn.check.symbolic.firing_rule import FiringRule, blocks_of
 from cpn.check.symbolic.number_sizes import NumberSizes
 from cpn.check.symbolic.params import ParamSubstitution
-from cpn.model.expr import SEAMLESS, ZERO, Expr, apply, eq, ite, le, lt, rebuild, var, variables, walk
+from cpn.model.expr import (
+    SEAMLESS,
+    ZERO,
+    Expr,
+    apply,
+    const,
+    eq,
+    ite,
+    le,
+    lt,
+    rebuild,
+    substitute,
+    var,
+    variables,
+    walk,
+)
 from cpn.model.interval import EVERYTHING, Interval
 from cpn.model.operators import COMPARISONS
 from cpn.model.semantics import Machine
@@ -55,6 +70,7 @@ class Loosening:
         self.read_with_ties: dict[Expr, None] = {}  # the properties' comparisons of computed numbers
         self._seams: dict[Expr, Expr] = {}  # by a choice that makes no jump: its loose condition
         self._exact_forms: dict[Expr, Expr] = {}  # by decision: with loose arguments, but exact itself
+        self._state = [variable.expr for variable in (*question.net.stores, *question.net.values)]
         self._error_of: dict[Expr, Expr] = {}  # by number
         self._tolerant: set[Expr] = set()
         self._done: dict[Expr, Expr] = {}
@@ -99,11 +115,21 @@ class Loosening:
 
     @property
     def largest_error_of_a_state(self) -> Fraction:
-        return max((error.bound for error in self.errors.values() if not error.number.args), default=Fraction(0))
+        return _ERROR_OF_A_STATE * max(
+            map(_power_of_two_above, map(self.size_of, filter(is_number, self._state))), default=1
+        )
 
     def width_of_a_tie(self, comparison: Expr) -> Fraction:
         """No error and no tolerance turns a comparison whose sides are further apart than this."""
         return 2 * TOLERANCE * max(comparison.data or 1, *map(self.size_of, self(comparison.args)))
+
+    def surely_true(self, comparison: Expr) -> Expr:
+        """A loose comparison with each error at its worst, as a border between modes."""
+        sides = []
+        for side, sign in zip(comparison.args, (1, -1), strict=True):
+            errors = filter(self.errors.__contains__, variables([side]))
+            sides += substitute([side], {error: const(sign * self.errors[error].bound) for error in errors})
+        return rebuild(comparison, sides)
 
     def bounds_of_errors(self, formulas: Iterable[Expr]) -> list[Expr]:
         """For each error that the formulas read, the conditions that it is within its bound."""
