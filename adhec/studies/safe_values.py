@@ -18,6 +18,7 @@ from adhec.studies.verify import Verification, question_of
 from cpn.check import portfolio
 from cpn.check.answer import Answer
 from cpn.check.budget import Budget, OutOfTime
+from cpn.check.dead_end import DeadEnd
 from cpn.check.question import Question
 from cpn.errors import NetError
 from cpn.model.expr import variables
@@ -50,6 +51,7 @@ class Trial:
     value: float
     verdict: Verdict | None  # the worst of all properties; None if the net refuses the value
     properties: list[str]  # those that have this verdict, unless it is `holds`
+    dead_end: DeadEnd | None = None  # if that is why they are unknown
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class SafeInterval:
     values_proved: int
     below: Trial | None  # the nearest trials outside it, where there are any
     above: Trial | None
+    dead_end: DeadEnd | None = None  # if that is why it is not proved throughout
 
 
 @dataclass(frozen=True)
@@ -158,6 +161,7 @@ class _Search:
             self._low, self._high = sorted(parse_quantity(end, param.unit) for end in between)
         self._answers: dict[Fraction, Answer | None] = {}  # None where the net refuses the value
         self._proved_throughout: set[tuple[Fraction, Fraction]] = set()
+        self._dead_ends: dict[tuple[Fraction, Fraction], DeadEnd] = {}  # that the proofs of whole intervals met
         question_of(case, only, faults=faults)  # refuses an unknown property, or a wrong number, before any work
 
     def run(self) -> SafeValues:
@@ -237,6 +241,8 @@ class _Search:
         if answer.all_hold:
             self._proved_throughout.add((low, high))
             return
+        if answer.dead_end is not None and answer.dead_end.restrictions:
+            self._dead_ends[low, high] = answer.dead_end
         if answer.suspect is not None:
             self._try(Fraction(repr(float(answer.suspect[name]))))  # the nearest value that a user can type
         if not self._has_hole(low, high):
@@ -314,7 +320,7 @@ class _Search:
         for verdict in (Verdict.FAILS, Verdict.UNKNOWN):
             names = answer.names_with(verdict)
             if names:
-                return Trial(float(value), verdict, names)
+                return Trial(float(value), verdict, names, answer.dead_end if verdict is Verdict.UNKNOWN else None)
         return Trial(float(value), Verdict.HOLDS, [])
 
     def _interval(self, values: list[Fraction]) -> SafeInterval:
@@ -329,6 +335,7 @@ class _Search:
             values_proved=len(values),
             below=self._trial(max(below)) if below else None,
             above=self._trial(min(above)) if above else None,
+            dead_end=self._dead_ends.get((low, high)),
         )
 
     def _answer_at_limit(self) -> Answer | None:

@@ -9,11 +9,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Literal
 
-from cpn.model.expr import Expr, all_of, apply, may_be_nan, variables, walk
+from cpn.model.expr import FALSE, Expr, all_of, apply, may_be_nan, variables, walk
 from cpn.model.net import Net, Property, Transition
 from cpn.model.semantics import OF_ALL_STATES, CheckKind, Machine
 from cpn.model.tolerance import tolerant
@@ -23,6 +23,8 @@ GoalKind = Literal[
     # The other built-in properties.
     "settles",  # the firings of a step come to an end
     "finite",  # a value, an output, a store or a memory is a finite number
+    # No property, but no proof counts until it is out of reach.
+    "dead_end",  # the next state allows no input
     # The advisory goals.
     "fires",  # a transition fires
     "trigger",  # something happens without which a property says nothing
@@ -44,6 +46,7 @@ class Goal:
     watch: Expr | None = None  # true in a settled state that reaches the goal; None if it is about Settle itself
     moves: tuple[int, ...] = ()  # the transitions of a `fires` or a `conflict`, by their numbers in the net
     trigger: int = 0  # of a `trigger`: its position in `triggers_of` the property
+    unasked: bool = False  # it is judged only since a run ends there, and is not shown if it holds
 
     @property
     def advisory(self) -> bool:
@@ -55,16 +58,30 @@ def lenient(condition: Expr) -> Expr:
     return condition | tolerant(condition)
 
 
-def single_state_goals(machine: Machine, *, only: frozenset[str] | None, advice: bool) -> list[Goal]:
-    """The goals that one step of one run can reach. Workers know a goal by its position in this list."""
+def single_state_goals(
+    machine: Machine, *, only: frozenset[str] | None, advice: bool, halts: bool = False, dead_ends: bool = False
+) -> list[Goal]:
+    """The goals that one step of one run can reach. Workers know a goal by its position in this list.
+
+    With `halts` and `dead_ends`, each way in which a run can end early is among them, whatever `only` says.
+    """
     goals = [Goal(check.name, check.kind, check.trips) for check in machine.checks]
     if machine.net.clocked:
         goals.append(Goal("settles", "settles"))
         goals += _finiteness_goals(machine)
     goals = _chosen(goals, only)
+    if halts and machine.net.clocked:
+        goals += _unasked_halts(machine, {goal.name for goal in goals})
+    if dead_ends:
+        goals.append(Goal("", "dead_end", FALSE))  # no engine can watch for it: see `symbolic.dead_ends`
     if advice:
         goals += _advisory_goals(machine)
     return goals
+
+
+def dead_end_goal(goals: list[Goal]) -> int | None:
+    """Its position. A question has none if its inputs are plainly allowed in every state."""
+    return next((index for index, goal in enumerate(goals) if goal.kind == "dead_end"), None)
 
 
 def whole_graph_goals(net: Net, *, only: frozenset[str] | None) -> list[Goal]:
@@ -109,6 +126,15 @@ def _written_operands(chain: Expr, net: Net) -> tuple[list[Expr], list[Expr]]:
 
 def _chosen(goals: list[Goal], only: frozenset[str] | None) -> list[Goal]:
     return [goal for goal in goals if only is None or goal.name in only]
+
+
+def _unasked_halts(machine: Machine, asked: set[str]) -> list[Goal]:
+    """The goals at which an engine halts, but for those that are asked for anyway."""
+    flows = [flow for flow in machine.net.flows if f"forward:{flow.name}" not in asked]
+    risky = may_be_nan(flow.expr for flow in flows)
+    goals = [Goal("settles", "settles"), *_finiteness_goals(machine)]
+    goals += [Goal(f"finite:{flow.name}", "finite", ~machine.finite[flow.name]) for flow in flows if flow.expr in risky]
+    return [replace(goal, unasked=True) for goal in goals if goal.name not in asked]
 
 
 def _finiteness_goals(machine: Machine) -> list[Goal]:

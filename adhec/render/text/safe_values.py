@@ -26,11 +26,14 @@ def describe_safe_values(found: SafeValues) -> str:
 
 
 def _nothing_safe(found: SafeValues) -> list[str]:
-    """Say so, and what went wrong at the lowest and the highest value."""
+    """Say so, and what went wrong at the lowest value, at the first with a dead end, and at the highest."""
     searched = _searched_range(found)
     lines = [f"No value of {found.param} that was tried in {searched} is proved safe; `--between` sets the range."]
     if found.trials:
         lines.append(_why_unsafe(found, found.trials[0]))
+    inner_dead_ends = [trial for trial in found.trials[1:-1] if trial.dead_end is not None]
+    if inner_dead_ends and found.trials[0].dead_end is None:
+        lines.append(_why_unsafe(found, inner_dead_ends[0]))
     if len(found.trials) > 1:
         lines.append(_why_unsafe(found, found.trials[-1]))
     return lines
@@ -44,6 +47,8 @@ def _interval_lines(found: SafeValues, interval: SafeInterval) -> list[str]:
         lines.append(
             f"  Proved at its ends and {counted(interval.values_proved - 2, 'value')} between, but not for all."
         )
+    if interval.dead_end is not None:
+        lines.append(f"  For the whole interval, {interval.dead_end.warning}.")
     lines += [_why_unsafe(found, trial) for trial in (interval.below, interval.above) if trial is not None]
     return lines
 
@@ -63,6 +68,8 @@ def _extent(found: SafeValues, interval: SafeInterval) -> str:
 
 
 def _why_unsafe(found: SafeValues, trial: Trial) -> str:
+    if trial.dead_end is not None:
+        return f"  At {_amount(found, trial.value)}, {trial.dead_end.warning}."
     names = ", ".join(trial.properties[:_MOST_NAMES])
     reasons = {
         Verdict.FAILS: f"{names} fails",
