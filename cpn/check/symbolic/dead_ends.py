@@ -48,6 +48,8 @@ def check_first_states(system: TransitionSystem, queue: GoalQueue, budget: Budge
     with suppress(OutOfTime):
         state = _params_that_empty_a_range(system, budget) or _first_state_without_input(system, budget)
         if state is None:
+            if system.lacks_input is FALSE:  # told at once, since every other proof waits for it
+                queue.post(Finding(goal, reached=False, method="a choice of inputs for every state"))
             return
         dead_end = replace(_described(system, goal, state, budget), steps=0)
         if system.free:

@@ -10,10 +10,13 @@ import adhec
 from adhec.render.text.safe_values import describe_safe_values
 from adhec.studies.safe_values import find_safe_values
 from cpn.check import portfolio
+from cpn.check.goal_queue import GoalQueue
 from cpn.check.question import Question
+from cpn.check.symbolic.dead_ends import tell_possible_dead_end
+from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.model.verdict import Verdict
 from dsl.build import parse_net
-from tests.support.prover_alone import GENEROUS_SECONDS
+from tests.support.prover_alone import GENEROUS_SECONDS, ample, system_of
 from tests.support.tiers import first
 
 BASE = "step 1 h\ninput x : real in 0 .. 10\nalways in_range : x <= 10\n"  # so a net's own lines begin at 4
@@ -118,6 +121,16 @@ def test_an_input_that_is_not_found_is_not_taken_for_granted():
     assert set(verdicts(proof).values()) == {"unknown"}
     assert not proof.summary["dead_end"]["clash_proved"]
     assert "no allowed input was found with s = 5 kWh" in str(proof)
+
+
+def test_a_dead_end_that_is_not_ruled_out_is_told_as_that():
+    system = system_of(BASE + LATCH.format("x > 9 for 5 h"))
+    messages = []
+    queue = GoalQueue(system.goals, bytearray(len(system.goals)), messages.append)
+    tell_possible_dead_end(ProvedInvariants(system), queue, ample())
+    [message] = messages
+    assert message.dead_end.summary == "no input is allowed with shut marked, which is not ruled out"
+    assert not message.dead_end.is_reached
 
 
 @pytest.mark.thorough
