@@ -123,6 +123,7 @@ def question_of(
         polish=polish,
         explain=explain,
         faults=_fault_scope(faults),
+        halts=bool(names),
     )
 
 
@@ -139,7 +140,7 @@ def lemma_names(net: Net) -> frozenset[str]:
 
 
 def _check_property_names(case: Case, names: frozenset[str]) -> None:
-    known = [goal.name for goal in Question(case.binding, advice=False).goals()]
+    known = [goal.name for goal in Question(case.binding, advice=False).goals() if goal.kind != "dead_end"]
     unknown = sorted(names - set(known))
     if unknown:
         fix = did_you_mean(unknown[0], known) or f"it has {', '.join(known[:_MOST_NAMES_OFFERED])}"

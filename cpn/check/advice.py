@@ -16,9 +16,14 @@ def warnings_of(question: Question, goals: list[Goal], tally: Tally) -> list[str
     net = question.net
     warnings = [f"one method stopped early, which is a fault of adhec's: {cause}" for cause in tally.crashes]
     if tally.no_input_allowed:
-        where = ", ".join(str(rule.origin) for rule in net.assumptions)
+        blamed = tally.dead_end.restrictions if tally.dead_end else []
+        where = ", ".join(str(rule.origin) for rule in blamed or net.assumptions)
         warnings.append(f"the assumptions ({where}) exclude every input, so there is no run to prove anything of")
         return warnings
+    if not tally.proofs_count:
+        return [*warnings, tally.dead_end.warning] if tally.dead_end else warnings
+    if net.clocked:
+        warnings += _early_ends(tally)
 
     def decided(kind: GoalKind, *, reached: bool) -> list[Goal]:
         found = [goals[index] for index, finding in sorted(tally.findings.items()) if finding.reached == reached]
@@ -44,6 +49,15 @@ def warnings_of(question: Question, goals: list[Goal], tally: Tally) -> list[str
     warnings += _vacuous_properties(net, unreachable_triggers, proviso)
     warnings += [_conflict(net, goal) for goal in decided("conflict", reached=True)]
     return warnings
+
+
+def _early_ends(tally: Tally) -> list[str]:
+    """A warning if proofs stand beside a run on which the engines halt."""
+    verdicts = tally.verdicts()
+    halting = [f"`{judged.name}`" for judged in verdicts if judged.witness is not None and judged.witness.firings]
+    if not halting or not any(judged.verdict is Verdict.HOLDS for judged in verdicts):
+        return []
+    return [f"the run that breaks {halting[0]} cannot go on, so what holds is proved only up to such a step"]
 
 
 def _proviso(question: Question) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from cpn.check.dead_end import DeadEnd
 from cpn.check.goals import GoalKind
 from cpn.check.ties import Rounding
 from cpn.check.witness import Witness
@@ -48,6 +49,7 @@ class Answer:
     warnings: list[str]
     interrupted: bool = False  # by Ctrl-C; the verdicts are those known by then
     suspect: dict[str, Fraction] | None = None  # values of the free params that may break a property; not replayed
+    dead_end: DeadEnd | None = None  # why no proof counts
 
     @property
     def all_hold(self) -> bool:

@@ -52,6 +52,11 @@ class Goal:
     def advisory(self) -> bool:
         return self.kind in ADVISORY_KINDS
 
+    @property
+    def is_property(self) -> bool:
+        """Whether it gets a verdict of its own."""
+        return not self.advisory and self.kind != "dead_end"
+
 
 def lenient(condition: Expr) -> Expr:
     """The condition as a proof reads it: the tolerance may forgive a number, but never condemns one."""

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from cpn.check.answer import Obstacle
+from cpn.check.dead_end import DeadEnd
 from cpn.check.ties import Tie
 from cpn.check.witness import Witness
 
@@ -67,6 +68,13 @@ class AssumptionsChecked:
     """Whether any input meets the net's assumptions. If none does, every proof would be empty."""
 
     satisfiable: bool
+
+
+@dataclass(frozen=True)
+class DeadEndFound:
+    """A state that allows no input, and that a run reaches or the invariants do not rule out."""
+
+    dead_end: DeadEnd
 
 
 @dataclass(frozen=True)
@@ -138,6 +146,7 @@ Message = (
     | BoundAtLeast
     | SamplingDone
     | AssumptionsChecked
+    | DeadEndFound
     | ShrinkingStarted
     | ShrinkingDone
     | SuspectParams

@@ -52,7 +52,7 @@ def verify(
         stopping.set()
         pool.stop()
     verdicts = without_impure(question, goals, tally.verdicts())
-    return Answer(verdicts, warnings_of(question, goals, tally), interrupted, tally.suspect)
+    return Answer(verdicts, warnings_of(question, goals, tally), interrupted, tally.suspect, tally.dead_end)
 
 
 def _listen(

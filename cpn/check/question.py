@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -11,6 +12,7 @@ from cpn.check.goals import Goal, single_state_goals, whole_graph_goals
 from cpn.model.arithmetic import Number
 from cpn.model.net import Binding, Net
 from cpn.model.semantics import Machine
+from cpn.model.sort import Sort
 
 Range = tuple[Number | None, Number | None]
 """The exact lower and upper end. None is no end."""
@@ -29,6 +31,7 @@ class Question:
     explain: bool = False  # put the invariants into words
     faults: FaultScope = field(default_factory=FaultScope)
     rounding: bool = True  # also ask whether rounding can upset a verdict
+    halts: bool = False  # also judge what ends a run early, `settles` and `finite`, where `only` leaves it out
 
     @property
     def net(self) -> Net:
@@ -50,9 +53,27 @@ class Question:
         high = None if declared.high is None else self.binding.value(declared.high)
         return low, high
 
+    @property
+    def may_lack_inputs(self) -> bool:
+        """Whether it takes a proof that every state allows an input."""
+        if not self.net.clocked:
+            return False
+        return bool(self.net.assumptions) or any(map(self._may_be_empty, range(len(self.net.inputs))))
+
+    def _may_be_empty(self, index: int) -> bool:
+        declared = self.net.inputs[index]
+        if self.free and any(end is not None and end.op != "const" for end in (declared.low, declared.high)):
+            return True
+        low, high = self.range_of(index)
+        if low is None or high is None:
+            return False
+        return low > high or (declared.expr.sort is not Sort.REAL and math.isfinite(low) and math.ceil(low) > high)
+
     def single_state_goals(self, machine: Machine) -> list[Goal]:
         """The first of `goals`, with their conditions as this machine reads them."""
-        return single_state_goals(machine, only=self.only, advice=self.advice)
+        return single_state_goals(
+            machine, only=self.only, advice=self.advice, halts=self.halts, dead_ends=self.may_lack_inputs
+        )
 
     def goals(self) -> list[Goal]:
         """All goals. Those that speak of all states at once come last, so that a method can leave them off."""

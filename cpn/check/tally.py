@@ -5,10 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 
 from cpn.check.answer import NO_INPUT_ALLOWED, Obstacle, PropertyVerdict
-from cpn.check.goals import KINDS_THAT_HOLD_IF_REACHED, Goal
+from cpn.check.dead_end import DeadEnd
+from cpn.check.goals import KINDS_THAT_HOLD_IF_REACHED, Goal, dead_end_goal
 from cpn.check.messages import (
     AssumptionsChecked,
     BoundAtLeast,
+    DeadEndFound,
     DepthSearched,
     Finding,
     Message,
@@ -37,10 +39,12 @@ class Tally:
         self.no_input_allowed = False
         self.suspect: dict[str, Fraction] | None = None
         self._rounding = RoundingTally(question)
+        self._dead_end_goal = dead_end_goal(goals)
+        self._dead_end = DeadEnd()
 
         # What the answer still waits for.
         self._sampling = not question.free  # no run can be made while params are free
-        self._checking_assumptions = bool(question.net.assumptions)
+        self._checking_assumptions = question.may_lack_inputs
         self._shrinking: set[int] = set()
 
         # How far the searches got, which an `unknown` tells.
@@ -70,6 +74,9 @@ class Tally:
                     self._checking_assumptions = False
                 else:
                     self.no_input_allowed = True
+            case DeadEndFound(dead_end):
+                if not self._dead_end.is_reached:
+                    self._dead_end = dead_end
             case ShrinkingStarted(goal):
                 self._shrinking.add(goal)
             case ShrinkingDone(goal):
@@ -82,6 +89,30 @@ class Tally:
                 self._rounding.take(message)
             case _:
                 raise TypeError(f"a worker sent an unknown message: {message!r}")
+
+    @property
+    def proofs_count(self) -> bool:
+        """Whether it is proved that every state of every run allows an input."""
+        if self._dead_end_goal is None:
+            return True
+        finding = self.findings.get(self._dead_end_goal)
+        return finding is not None and not finding.reached
+
+    @property
+    def dead_end(self) -> DeadEnd | None:
+        """Why no proof counts. One that was not located is told only if a verdict waits for it."""
+        if self.proofs_count:
+            return None
+        return self._dead_end if self._dead_end.restrictions or self._has_withheld_verdict else None
+
+    @property
+    def _has_withheld_verdict(self) -> bool:
+        return any(index in self.findings and self._is_withheld(index) for index in self._properties)
+
+    def _is_withheld(self, index: int) -> bool:
+        """While there may be a dead end, only a run that breaks a property gives a verdict."""
+        is_broken = self.findings[index].reached and self._goals[index].kind not in KINDS_THAT_HOLD_IF_REACHED
+        return not (self.proofs_count or is_broken)
 
     @property
     def property_count(self) -> int:
@@ -97,6 +128,8 @@ class Tally:
         """Whether every property has its verdict, and nothing that could change one is awaited."""
         if self._sampling or self._checking_assumptions or self._shrinking:
             return False
+        if self._dead_end_goal not in self.findings and self._has_withheld_verdict:
+            return False
         return all(self._rounding.is_final(index, self.findings.get(index)) for index in self._properties)
 
     @property
@@ -106,24 +139,34 @@ class Tally:
 
     @property
     def any_failure(self) -> bool:
-        """Whether a property fails, or is suspected to at some values of the free params."""
+        """Whether a property fails, or is suspected to at some values of the free params, or none can be proved."""
         if self.suspect is not None:
+            return True
+        if self._checking_assumptions:
+            return False  # a run means nothing if a range is empty
+        if self._dead_end_goal in self.findings and not self.proofs_count and not self._sampling:
             return True
         return any(self._verdict(index).verdict is Verdict.FAILS for index in self._properties)
 
     def verdicts(self) -> list[PropertyVerdict]:
         """The verdicts to show. That a number is finite is left out if it holds, or only adds to other unknowns."""
-        verdicts = [self._verdict(index) for index in self._properties]
+        verdicts = [self._verdict(index) for index in self._properties if not self._is_unasked_and_proved(index)]
         not_worth_telling = {Verdict.HOLDS}
         if any(judged.verdict is Verdict.UNKNOWN and judged.kind != "finite" for judged in verdicts):
             not_worth_telling.add(Verdict.UNKNOWN)
         return [judged for judged in verdicts if judged.kind != "finite" or judged.verdict not in not_worth_telling]
+
+    def _is_unasked_and_proved(self, index: int) -> bool:
+        return self._goals[index].unasked and self._verdict(index).verdict is Verdict.HOLDS
 
     def _verdict(self, index: int) -> PropertyVerdict:
         goal = self._goals[index]
         if self.no_input_allowed:
             return PropertyVerdict(goal.name, goal.kind, Verdict.UNKNOWN, NO_INPUT_ALLOWED)
         finding = self.findings.get(index)
+        is_moot = self._dead_end.is_reached if finding is None else self._is_withheld(index)
+        if is_moot:
+            return PropertyVerdict(goal.name, goal.kind, Verdict.UNKNOWN, self._dead_end.summary)
         return self._rounding.applied_to(self._with_exact_numbers(index), index, finding)
 
     def _with_exact_numbers(self, index: int) -> PropertyVerdict:
@@ -157,7 +200,7 @@ class Tally:
 def _properties_in_order(question: Question, goals: list[Goal]) -> list[int]:
     """The goals that decide a property: the net's own in the order of its file, and then the built-in ones."""
     declared = {claim.name: position for position, claim in enumerate(question.net.properties)}
-    properties = [index for index, goal in enumerate(goals) if not goal.advisory]
+    properties = [index for index, goal in enumerate(goals) if goal.is_property]
     return sorted(properties, key=lambda index: declared.get(goals[index].name, len(declared)))
 
 

@@ -230,7 +230,7 @@ def _advice_on_faults_and_times(word: Word, keyword: str, kinds_before: list[str
     if keyword in _CLAIMS and word.kind in ("THEN", "WITHIN"):
         return f"only `whenever` has `{word.text}`: `{EXAMPLES['whenever']}`"
     if keyword == "assume" and word.kind == "FOR":
-        return "an assumption holds in every step; to limit how long something lasts, write `assume lasted(…) <= 1 h`"
+        return "an assumption holds in every step; to limit how long P lasts, write `assume not P or lasted(P) < 1 h`"
     if keyword != "whenever" or "THEN" not in kinds_before:
         return ""
     after_then = kinds_before[kinds_before.index("THEN") :]

@@ -11,6 +11,7 @@ from adhec.render.csv.proof import run_file_name
 from adhec.render.html.page import REPORT, Html, Page, joined, note, section, table, tag, tile, tiles, verdict
 from adhec.render.html.player import render_with_replay
 from adhec.render.text.cut_sets import describe_completeness, describe_cut_set
+from adhec.render.text.dead_end import describe_dead_end
 from adhec.render.text.layout import counted
 from adhec.render.text.proof import describe_failure, describe_method, describe_scope, describe_unknown
 from adhec.render.text.rounding import describe_fragile_verdicts, describe_robustness
@@ -44,6 +45,8 @@ def proof_pages(verification: Verification, deadline: float) -> Iterator[tuple[s
     scope = describe_scope(case, verification.most_faults) if case.net.clocked else ""
     report.parts += [_count_tiles(verification), _verdict_tables(verification, pages), note(scope)]
     report.parts.append(_rounding_section(verification))
+    if dead_end := verification.answer.dead_end:
+        report.parts.append(section("Why nothing is proved", tag("pre", "\n".join(describe_dead_end(case, dead_end)))))
     report.parts += [_obstacle_section(case, judged) for judged in verification.verdicts if judged.obstacle]
     report.parts += [_cut_set_section(verification, judged, pages) for judged in verification.verdicts]
     warnings = verification.answer.warnings

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from adhec.studies.safe_values import SafeInterval, SafeValues, Trial
     from adhec.studies.verify import Verification
     from cpn.check.answer import PropertyVerdict
+    from cpn.check.dead_end import DeadEnd
 
 
 def verification_json(verification: Verification) -> JsonObject:
@@ -26,6 +27,7 @@ def verification_json(verification: Verification) -> JsonObject:
     result["properties"] = [_property_json(judged, verification) for judged in verification.properties]
     if verification.lemmas:
         result["lemmas"] = [_property_json(judged, verification) for judged in verification.lemmas]
+    result |= _dead_end_json(verification.answer.dead_end)
     result["warnings"] = verification.warnings
     return result
 
@@ -54,6 +56,10 @@ def _property_json(judged: PropertyVerdict, verification: Verification) -> JsonO
     if judged.name in verification.cut_sets:
         entry |= _cut_sets_json(verification.cut_sets[judged.name])
     return entry
+
+
+def _dead_end_json(dead_end: DeadEnd | None) -> JsonObject:
+    return {} if dead_end is None else {"dead_end": asdict(dead_end)}
 
 
 def _cut_sets_json(cut_sets: CutSets) -> JsonObject:
@@ -89,9 +95,15 @@ def _interval_json(interval: SafeInterval) -> JsonObject:
         "values_proved": interval.values_proved,
         "below": None if interval.below is None else _trial_json(interval.below),
         "above": None if interval.above is None else _trial_json(interval.above),
+        **_dead_end_json(interval.dead_end),
     }
 
 
 def _trial_json(trial: Trial) -> JsonObject:
     verdict = "refused" if trial.verdict is None else trial.verdict.value
-    return {"value": trial.value, "verdict": verdict, "properties": list(trial.properties)}
+    return {
+        "value": trial.value,
+        "verdict": verdict,
+        "properties": list(trial.properties),
+        **_dead_end_json(trial.dead_end),
+    }

@@ -13,6 +13,7 @@ from adhec.render.text.cut_sets import (
     describe_fault_limit,
     describe_occurrence,
 )
+from adhec.render.text.dead_end import describe_dead_end
 from adhec.render.text.layout import amount, columns, counted, figure, paragraphs
 from adhec.render.text.rounding import (
     describe_fragile_verdicts,
@@ -52,11 +53,15 @@ def describe_verification(
         for judged in verdicts
         if judged.verdict is Verdict.FAILS
     ]
+    dead_end = verification.answer.dead_end
+    if dead_end is not None:
+        blocks.append(describe_dead_end(case, dead_end))
     blocks += [[describe_unknown(case, judged)] for judged in verdicts if judged.obstacle]
     blocks += [_why_it_holds(judged) for judged in verdicts if judged.invariant]
     blocks += describe_fragile_verdicts(verdicts)
     blocks.append(_verdict_table(verification, list_built_in=list_built_in) or [f"{case.net.name} states no property."])
-    if unexplained := [judged.name for judged in verdicts if _is_unknown_for_lack_of_time(judged)]:
+    unexplained = [judged.name for judged in verdicts if _is_unknown_for_lack_of_time(judged)]
+    if unexplained and dead_end is None:
         blocks.append([f"A longer --timeout may decide {', '.join(unexplained[:_MOST_NAMES])}."])
     if case.net.clocked:
         blocks.append([*filter(None, [describe_robustness(verdicts)]), describe_scope(case, verification.most_faults)])

@@ -77,7 +77,7 @@ class RobustProver:
             self._queue.send(ProvedRobust(message.goal))
 
     def _judge_new_proofs(self) -> None:
-        goals = [goal for goal in sorted(self._exact.proved - self._judged) if not self._queue.goals[goal].advisory]
+        goals = [goal for goal in sorted(self._exact.proved - self._judged) if self._queue.goals[goal].is_property]
         self._judged.update(goals)
         if not goals:
             return

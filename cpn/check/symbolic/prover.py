@@ -17,6 +17,7 @@ from cpn.check.goal_queue import GoalQueue
 from cpn.check.messages import AssumptionsChecked, Finding, ObstacleFound
 from cpn.check.question import Question
 from cpn.check.symbolic.barrier_shapes import barrier_shapes
+from cpn.check.symbolic.dead_ends import check_first_states, tell_possible_dead_end
 from cpn.check.symbolic.houdini import houdini
 from cpn.check.symbolic.invariant_searches import Form, InvariantSearches
 from cpn.check.symbolic.invariant_text import InvariantPrinter
@@ -111,6 +112,7 @@ class Prover:
         self._cpu_clock_at_start = time.thread_time()
 
     def run(self) -> None:
+        check_first_states(self._system, self._queue, self._budget)
         satisfiable = self._has_first_step()
         self._queue.send(AssumptionsChecked(satisfiable))
         if not satisfiable:
@@ -145,7 +147,9 @@ class Prover:
         self._next_pause = time.monotonic() + self._budget.left * _SHARE_BETWEEN_PAUSES
 
     def _tell_obstacles(self) -> None:
-        goals = [goal for goal in self._queue.open_properties() if self._queue.goals[goal].kind != "reachable"]
+        tell_possible_dead_end(self._invariants, self._queue, self._budget.part(self._budget.left / 2))
+        unexplained = ("reachable", "dead_end")
+        goals = [goal for goal in self._queue.open_properties() if self._queue.goals[goal].kind not in unexplained]
         for position, goal in enumerate(goals):
             share = self._budget.part(self._budget.left / min(2, len(goals) - position))
             with suppress(OutOfTime):

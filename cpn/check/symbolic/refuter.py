@@ -24,6 +24,7 @@ from cpn.check.messages import DepthSearched, Finding, SamplingDone, ShrinkingDo
 from cpn.check.question import Question
 from cpn.check.symbolic.bounded_model_checking import Unrolling
 from cpn.check.symbolic.concrete_runs import RunEnd, Runner
+from cpn.check.symbolic.dead_ends import DeadEndWatcher
 from cpn.check.symbolic.extreme_runs import Aim, ExtremeRuns, aims_for
 from cpn.check.symbolic.input_hints import input_hints
 from cpn.check.symbolic.input_rows import Rows, Vector, first_steps, step_count
@@ -122,6 +123,7 @@ class Refuter:
         self._give_way(min(_MOST_SECONDS_GIVEN_WAY, _WAY_GIVEN * (time.monotonic() - began)))
         if not self._queue.open_goals():
             return
+        self._sampler.on_end = DeadEndWatcher(self._system, self._queue, self._state_at, self._budget).look_at
         from_start = Unrolling(self._system, self._budget)
         from_anywhere = self._unrollings_from_anywhere()
         seconds = _FIRST_TURN_SECONDS

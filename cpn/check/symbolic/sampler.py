@@ -71,6 +71,7 @@ class Sampler:
     def __init__(self, runner: Runner, on_reached: OnReached) -> None:
         self._runner = runner
         self._on_reached = on_reached
+        self.on_end: Callable[[RunEnd], None] = lambda end: None  # is shown where each run ends
         self._random = random.Random(1)
         self._accepted_goals: set[int] = set()
         self._switching_times = _switching_times(runner)
@@ -93,6 +94,7 @@ class Sampler:
                 run = first_steps([*origin.rows, *rows], step + 1)
                 if self._on_reached(goal, origin.start_time, run):
                     self._accepted_goals.add(goal)
+        self.on_end(extension.end)
         if archive and extension.end is not origin:
             self._archive.offer(extension.end)
         return extension

@@ -14,12 +14,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cpn.check.budget import Budget, OutOfTime
-from cpn.check.goals import Goal, lenient
+from cpn.check.goals import Goal, dead_end_goal, lenient
 from cpn.check.question import Question
 from cpn.check.symbolic.chosen_faults import ChosenFaults
-from cpn.check.symbolic.conditions import is_number, same
+from cpn.check.symbolic.conditions import is_number, same, store_bounds
 from cpn.check.symbolic.counted_totals import counted_totals
 from cpn.check.symbolic.firing_rule import FiringRule, blocks_of
+from cpn.check.symbolic.input_choices import states_without_input
 from cpn.check.symbolic.likely_states import likely_states
 from cpn.check.symbolic.loosening import Loosening
 from cpn.check.symbolic.params import ParamSubstitution
@@ -105,6 +106,7 @@ class TransitionSystem:
     structural: list[Expr]  # true of every state, by the arcs, the clocks' own rules and what the params may be
     allowed: list[Expr]  # true of a step whose inputs are in range and meet the assumptions
     assumptions: list[Expr]  # the net's own part of `allowed`
+    lacks_input: Expr = FALSE  # true of a state that allows no input, and perhaps of others; it is not made linear
     settled: list[Expr]  # true of a step whose firings come to an end
     finite: list[Expr]  # true of a step whose numbers are all finite; only such a step has a next
     next: dict[Expr, Expr]  # the value of each state variable after the step
@@ -317,6 +319,11 @@ class TransitionSystem:
         finite = self.when_settled(self._machine.finite.values())
         watches = self.when_settled(goal.watch or FALSE for goal in self.goals)
         reaches = [_reached_in_step(goal, watch, settle) for goal, watch in zip(self.goals, watches, strict=True)]
+        if (dead_end := dead_end_goal(self.goals)) is not None and not self.loosening:
+            likely = [list(map(same, self.initial, self.initial.values())), self.with_params(store_bounds(self.net))]
+            inputs = [declared.expr for declared in self.net.inputs]
+            self.lacks_input = states_without_input(allowed, inputs, structural, likely, budget)
+            reaches[dead_end] = all_of([*substitute([self.lacks_input], next_values), *settle.settled, *finite])
         return StepFormulas(settle.blocks, next_values, reaches, allowed, settle.settled, finite)
 
     def _assumed(self, condition: Expr) -> Expr:
@@ -331,9 +338,9 @@ class TransitionSystem:
         return bounds
 
     def _input_ranges(self) -> list[Expr]:
-        return [bound for declared in self.net.inputs for bound in self._in_range(declared)]
+        return [bound for declared in self.net.inputs for bound in self.in_range(declared)]
 
-    def _in_range(self, declared: Input) -> list[Expr]:
+    def in_range(self, declared: Input) -> list[Expr]:
         if declared.is_fault:
             return []
         if declared.name in self.question.ranges:

@@ -7,9 +7,11 @@ from typing import get_args
 import pytest
 
 from cpn.check.answer import Obstacle
+from cpn.check.dead_end import DeadEnd
 from cpn.check.messages import (
     AssumptionsChecked,
     BoundAtLeast,
+    DeadEndFound,
     DepthSearched,
     Finding,
     Message,
@@ -32,7 +34,7 @@ assume load > 1 kW
 always small : load < 9 kW
 reachable large : load > 4 kW
 """
-SMALL, LARGE, SETTLES = range(3)  # the goals
+SMALL, LARGE, SETTLES, DEAD_END = range(4)  # the goals
 ONE_OF_EACH_KIND = [
     Finding(SMALL, reached=True, method="simulation", witness=Witness(2)),
     DepthSearched(3, [SMALL]),
@@ -41,6 +43,7 @@ ONE_OF_EACH_KIND = [
     BoundAtLeast(SMALL, 4),
     SamplingDone(),
     AssumptionsChecked(satisfiable=True),
+    DeadEndFound(DeadEnd("at 17:00")),
     ShrinkingStarted(SMALL),
     ShrinkingDone(SMALL),
     SuspectParams({"limit": Fraction(1, 3)}),
@@ -84,7 +87,7 @@ def test_an_unknown_message_raises():
     ],
 )
 def test_to_reach_a_goal_breaks_an_always_and_meets_a_reachable(finding, verdict):
-    assert tally_of(finding).verdicts()[finding.goal].verdict is verdict
+    assert tally_of(finding, proof(DEAD_END)).verdicts()[finding.goal].verdict is verdict
 
 
 def test_a_search_without_a_finding_is_unknown_and_says_how_far_it_got():
@@ -110,11 +113,12 @@ def test_nothing_holds_if_no_input_is_allowed():
 
 
 @pytest.mark.parametrize(
-    "awaited", [SamplingDone(), AssumptionsChecked(satisfiable=True), ShrinkingDone(SMALL), proof(SETTLES)]
+    "awaited",
+    [SamplingDone(), AssumptionsChecked(satisfiable=True), ShrinkingDone(SMALL), proof(SETTLES), proof(DEAD_END)],
 )
 def test_the_verdicts_wait_for_all_that_could_change_them(awaited):
     messages = [ShrinkingStarted(SMALL), run(SMALL, 2), ShrinkingDone(SMALL), run(LARGE, 1), proof(SETTLES)]
-    messages += [SamplingDone(), AssumptionsChecked(satisfiable=True)]
+    messages += [SamplingDone(), AssumptionsChecked(satisfiable=True), proof(DEAD_END)]
     messages.remove(awaited)
     assert not tally_of(*messages).verdicts_final
     assert tally_of(*messages, awaited).verdicts_final
