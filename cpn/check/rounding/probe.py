@@ -43,7 +43,9 @@ class Probe:
         loosening.take_properties_of(machine)
         loosening(machine.formulas)
         self._goals = question.single_state_goals(machine)
-        self.decisions = [node for node in loosening.loosened if not loosening.is_of_a_property(node)]
+        self.decisions = [
+            node for node in loosening.loosened if not loosening.is_of_a_property(node) and node.op != "div"
+        ]
         self._widths = {
             decision: _WIDTH_OF_A_TIE * max(map(loosening.size_of, with_params(decision.args)))
             for decision in self.decisions

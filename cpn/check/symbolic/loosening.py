@@ -71,6 +71,7 @@ class Loosening:
         self._seams: dict[Expr, Expr] = {}  # by a choice that makes no jump: its loose condition
         self._exact_forms: dict[Expr, Expr] = {}  # by decision: with loose arguments, but exact itself
         self._state = [variable.expr for variable in (*question.net.stores, *question.net.values)]
+        self._poles = 0
         self._error_of: dict[Expr, Expr] = {}  # by number
         self._tolerant: set[Expr] = set()
         self._done: dict[Expr, Expr] = {}
@@ -198,8 +199,19 @@ class Loosening:
             base, *exponent = node.args
             sign = self._sign(base)
             if sign is not base:
-                return rebuild(node, [ite(lt(sign, ZERO), -1, apply("max", base, ZERO)), *exponent])
+                root = rebuild(node, [ite(lt(sign, ZERO), -1, apply("max", base, ZERO)), *exponent])
+                has_pole = node.op == "log" or any(power.op != "const" or power.data < 0 for power in exponent)
+                return self._beside_a_pole(root, le(base, ZERO) & lt(ZERO, sign)) if has_pole else root
+        if node.op == "div" and node.args[1].op != "const" and node.args[1] in self._signs:
+            divisor = node.args[1]  # a decision has read its sign, and may have let this quotient through
+            if self._signs[divisor] is not divisor:
+                return self._beside_a_pole(node, eq(divisor, ZERO) & ~eq(self._signs[divisor], ZERO))
         return node
+
+    def _beside_a_pole(self, number: Expr, is_only_near: Expr) -> Expr:
+        """Where the exact number is infinite and its float is not, that may be anything."""
+        self._poles += 1
+        return ite(is_only_near, var("input", f"#beside pole {self._poles}"), number)
 
     def _loose_comparison(self, comparison: Expr) -> Expr:
         left, right = comparison.args

@@ -36,7 +36,9 @@ def test_hard_net(name):
 def test_every_shipped_net_and_site_is_proved(name):
     """Sites at their own step, and their nets at 1 min. benchmarks/verification.py says how long that takes."""
     model = adhec.load(SHIPPED[name]).set(step="1 min" if name.endswith(".cpn") else None)
-    assert all_but_holds(model.verify(timeout=GENEROUS_SECONDS)) == {}
+    proof = model.verify(timeout=GENEROUS_SECONDS)
+    assert all_but_holds(proof) == {}
+    assert [entry["name"] for entry in proof.summary["properties"] if not entry["robust"]] == []
 
 
 @pytest.mark.thorough

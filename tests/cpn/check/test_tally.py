@@ -2,6 +2,7 @@
 
 import pickle
 from fractions import Fraction
+from itertools import permutations
 from typing import get_args
 
 import pytest
@@ -16,14 +17,20 @@ from cpn.check.messages import (
     Finding,
     Message,
     ObstacleFound,
+    ProvedRobust,
+    ReachedByRounding,
+    RoundingSeen,
     SamplingDone,
     ShrinkingDone,
     ShrinkingStarted,
     StatesListed,
     SuspectParams,
+    TiesBlamed,
+    TiesSearched,
 )
 from cpn.check.question import Question
 from cpn.check.tally import Tally
+from cpn.check.ties import Tie
 from cpn.check.witness import Witness
 from cpn.model.verdict import Verdict
 from dsl.build import parse_net
@@ -35,6 +42,8 @@ always small : load < 9 kW
 reachable large : load > 4 kW
 """
 SMALL, LARGE, SETTLES, DEAD_END = range(4)  # the goals
+TIE = Tie("a + b < c", "start", "net.cpn:3")
+BY_ROUNDING = ReachedByRounding(SMALL, "search for ties", Witness(1), (TIE,))
 ONE_OF_EACH_KIND = [
     Finding(SMALL, reached=True, method="simulation", witness=Witness(2)),
     DepthSearched(3, [SMALL]),
@@ -47,11 +56,16 @@ ONE_OF_EACH_KIND = [
     ShrinkingStarted(SMALL),
     ShrinkingDone(SMALL),
     SuspectParams({"limit": Fraction(1, 3)}),
+    ProvedRobust(SMALL),
+    TiesBlamed(SMALL, (TIE,)),
+    RoundingSeen(SMALL),
+    BY_ROUNDING,
+    TiesSearched(SMALL),
 ]
 
 
-def tally_of(*messages):
-    question = Question(parse_net(NET).net.bind(), advice=False)
+def tally_of(*messages, rounding=False):
+    question = Question(parse_net(NET).net.bind(), advice=False, rounding=rounding)
     tally = Tally(question, question.goals())
     for message in messages:
         tally.take(message)
@@ -122,3 +136,30 @@ def test_the_verdicts_wait_for_all_that_could_change_them(awaited):
     messages.remove(awaited)
     assert not tally_of(*messages).verdicts_final
     assert tally_of(*messages, awaited).verdicts_final
+
+
+BLAMED = TiesBlamed(SMALL, (TIE,))
+
+
+@pytest.mark.parametrize(
+    ("messages", "verdict", "robust"),
+    [
+        ([proof(SMALL), ProvedRobust(SMALL)], Verdict.HOLDS, True),
+        ([proof(SMALL), BLAMED, TiesSearched(SMALL)], Verdict.HOLDS, False),
+        ([proof(SMALL), BLAMED, RoundingSeen(SMALL), BY_ROUNDING], Verdict.FAILS, None),
+        ([proof(SMALL), BLAMED, run(SMALL, 2)], Verdict.FAILS, None),
+    ],
+)
+def test_a_verdict_that_is_cut_short_is_the_final_one_or_unknown(messages, verdict, robust):
+    for in_order in permutations(messages):
+        for count in range(len(messages) + 1):
+            judged = tally_of(proof(DEAD_END), *in_order[:count], rounding=True).verdicts()[SMALL]
+            assert judged.verdict in (verdict, Verdict.UNKNOWN)
+        assert (judged.verdict, judged.robust) == (verdict, robust)
+
+
+def test_a_run_by_rounding_that_only_a_timed_search_met_leaves_no_holds_and_no_fails():
+    messages = [proof(DEAD_END), proof(SMALL), BLAMED, RoundingSeen(SMALL), TiesSearched(SMALL)]
+    judged = tally_of(*messages, rounding=True).verdicts()[SMALL]
+    assert judged.verdict is Verdict.UNKNOWN
+    assert judged.rounding.ties == (TIE,)
