@@ -1,4 +1,4 @@
-"""Warns of each place or value in the user's own files that decides nothing."""
+"""Warns of each place or value that decides nothing."""
 
 from __future__ import annotations
 
@@ -9,24 +9,35 @@ from adhec.model.roles import roles_of
 from cpn.model.expr import Expr
 from cpn.model.influence import idle_variables
 from cpn.model.net import Origin, Variable
+from dsl.build import Checked
+from dsl.tools.unread_values import unread_values
 
 _MOST_NAMES = 3  # of the copies of one declaration
 
 
 def idle_state_warnings(case: Case) -> list[str]:
-    """One for each declaration. That of an array, or in a module, counts only if none of its copies decides anything."""
+    """One for each declaration. That of an array, or in a module, counts only if none of its copies decides."""
     net = case.net
-    if all(variable.origin.in_library for variable in idle_variables(net)):
+    if not idle_variables(net):
         return []  # which spares most nets the search for roles
-    idle = {variable.name for variable in idle_variables(net, _read_outside(case))}
+    found = idle_variables(net, _read_outside(case))
+    idle = {variable.name for variable in found if not variable.origin.in_library} | _idle_in_any_plant(case, found)
 
     copies: dict[Origin | str, list[Variable]] = defaultdict(list)
     for variable in (*net.places, *net.values):
-        if not variable.origin.in_library:
-            copies[variable.origin if variable.origin.line else variable.name].append(variable)
+        copies[variable.origin if variable.origin.line else variable.name].append(variable)
     unused = [declared for declared in copies.values() if all(variable.name in idle for variable in declared)]
     unused.sort(key=lambda declared: (declared[0].origin.file, declared[0].origin.line))
     return [_warning(declared) for declared in unused]
+
+
+def _idle_in_any_plant(case: Case, idle: list[Variable]) -> set[str]:
+    """The values of library modules that the module itself never reads. The others are only unused by this plant."""
+    suspects = [variable.name for variable in idle if variable.origin.in_library and variable.expr.kind == "value"]
+    if not suspects or not isinstance(case.checked, Checked):
+        return set()
+    entries = [entry for entry in case.checked.analysis.expansion.entries if entry.scope.file.in_library]
+    return unread_values(entries, suspects)
 
 
 def _read_outside(case: Case) -> list[Expr]:
@@ -50,4 +61,6 @@ def _warning(copies: list[Variable]) -> str:
     else:
         cause = f"the {first.expr.kind}s {names} decide nothing: no flow, output or property depends on them"
     fix = "read it where it should matter, show it with an `output`, or remove it"
+    if first.origin.in_library:
+        fix = "the module only works it out; read it in your own net if it should matter"
     return f"{first.origin}: warning[decides-nothing]: {cause}\n  fix: {fix}"

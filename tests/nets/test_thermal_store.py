@@ -50,7 +50,8 @@ def test_the_causation_graph_leads_from_measurement_to_confirmation(cli, tmp_pat
     path = nx.shortest_path(causes_only, "input U1", "control.up_to_2")
     assert path[1] == "control.Z1"
     assert path[-2] == "control.Z6_up"
-    assert model.warnings == []
+    # Every decision has its Z and its R. The figures that decide nothing are listed in `test_idle_state.py`.
+    assert [warning for warning in model.warnings if "[decides-nothing]" not in warning] == []
 
     assert cli("draw", "thermal_replay", "--causes", "-o", "a.svg").status == 0
     assert "R3_efficiency" in (tmp_path / "a.svg").read_text()

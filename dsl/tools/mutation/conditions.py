@@ -35,7 +35,7 @@ class Conditions:
             yield from self._of_part(node)
         elif isinstance(node, nodes.Conditional):
             for condition in node.operands[1::2]:
-                yield from self.of_whole(condition)
+                yield from self._of_if(condition)
             for branch in node.operands[::2]:
                 yield from self.within(branch)
         elif isinstance(node, nodes.Aggregate):
@@ -43,9 +43,13 @@ class Conditions:
         else:
             for child in node.children:
                 if isinstance(child, nodes.TimeLiteral):
-                    yield from (as_part_of(node.span, change) for change in self._numbers.moved_time(child))
+                    yield from (as_part_of(node.span, change) for change in self._numbers.moved_time(child, THRESHOLD))
                 else:
                     yield from self.within(child)
+
+    def _of_if(self, condition: Node) -> Iterator[Change]:
+        for change in self.of_whole(condition):
+            yield replace(change, lead="if") if change.span == condition.span else change
 
     def _of_part(self, part: Node) -> Iterator[Change]:
         if isinstance(part, nodes.Conjunction | nodes.Disjunction):
@@ -90,7 +94,7 @@ class Conditions:
             inner = Conditions(self._numbers, view)
             changes = list(inner.within(aggregate.body))
             if aggregate.condition is not None:
-                changes += inner.of_whole(aggregate.condition)
+                changes += inner._of_if(aggregate.condition)
             yield from (replace(change, amounts=None) for change in changes)
 
 

@@ -21,6 +21,7 @@ from dsl.tools.mutation.change import Change, ChangeKind, has_brackets
 from energy.units import HOUR, KELVIN, Unit
 
 _SHARE = Fraction(1, 10)
+_SMALL_PRICE = Fraction(1, 100)
 _KELVINS = Fraction(2)  # a share of a temperature would depend on its scale
 _LARGEST_DIFFERENCE = 100  # kelvins; more is taken for a temperature
 _MS_PER_MINUTE = 60_000
@@ -66,6 +67,9 @@ class Numbers:
         """The number up and down. `beside` is what it is compared with or given to, which says if it is a count."""
         if typed.is_condition or typed.table is not None:
             return
+        if isinstance(node, nodes.TimeLiteral):
+            yield from self.moved_time(node, directions)
+            return
         unit = beside.unit if typed.fits_any_unit else typed.unit
         value = self._binding.value(typed.expr) if typed.expr.static else None
         if value is not None and not finite(value):
@@ -93,10 +97,10 @@ class Numbers:
             else:
                 yield Change(kind, node.span, text, amounts=(_written(value, unit), _written(new_value, unit)))
 
-    def moved_time(self, node: nodes.TimeLiteral) -> Iterator[Change]:
+    def moved_time(self, node: nodes.TimeLiteral, directions: Directions) -> Iterator[Change]:
         """A time of day an hour later and earlier, or a step if that is longer."""
         distance_ms = max(MS_PER_HOUR, self._binding.step_ms)
-        for kind, sign in ((THRESHOLD.up, 1), (THRESHOLD.down, -1)):
+        for kind, sign in ((directions.up, 1), (directions.down, -1)):
             ms = int(node.hours * MS_PER_HOUR + sign * distance_ms) % MS_PER_DAY
             hours, minutes = divmod(ms // _MS_PER_MINUTE, 60)
             yield Change(kind, node.span, f"{hours:02}:{minutes:02}")
@@ -110,6 +114,8 @@ class Numbers:
         if unit.fits(HOUR) and self._binding.step_ms:
             step = Fraction(self._binding.step_ms, MS_PER_HOUR) * HOUR.scale / unit.scale
             return step * max(1, round(abs(value or 0) * _SHARE / step))
+        if value == 0 and unit.currency:
+            return _SMALL_PRICE
         if value == 0:
             return Fraction(1) if unit.factors else _SHARE
         return None

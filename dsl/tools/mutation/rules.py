@@ -96,9 +96,10 @@ class _ChangeLister:
         # The param or port that each argument is given to. One that sizes an array would make another plant.
         self._given_to: dict[Node, list[Entry]] = defaultdict(list)
         for entry in analysis.expansion.entries:
-            if entry.given is not None and entry in in_use and entry.name not in analysis.net.shaping_params:
-                if isinstance(entry.statement, statements.ParamStatement | statements.PortStatement):
-                    self._given_to[entry.given.node].append(entry)
+            is_formula = isinstance(entry.statement, statements.ParamStatement | statements.PortStatement)
+            sizes_an_array = entry.name in analysis.net.shaping_params
+            if entry.given is not None and entry in in_use and is_formula and not sizes_an_array:
+                self._given_to[entry.given.node].append(entry)
 
     def of_statement(self, statement: Statement, copies: list[Entry]) -> Iterator[Change]:
         """The first of its copies gives the units."""

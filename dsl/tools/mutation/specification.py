@@ -18,7 +18,7 @@ from cpn.model.past import Memory, variables_behind
 from cpn.model.semantics import is_enabled
 from cpn.model.sort import Sort
 from dsl.checking.context import CheckContext
-from dsl.checking.definitions import Definitions
+from dsl.checking.definitions import Definitions, _Task
 from dsl.checking.elements import build_elements
 from dsl.checking.expansion import Expansion
 from dsl.checking.orders import Balance, read_orders
@@ -36,12 +36,13 @@ class _WithPlaceholders(Definitions):
         self.placeholders: dict[str, Expr] = {}
         super().__init__(entries, context, ordered)
 
-    def _carry_out(self, task: object) -> None:
-        super()._carry_out(task)  # type: ignore[arg-type]
-        for entry in task.flows if isinstance(task, Balance) else [task]:
-            if isinstance(entry, Entry) and isinstance(entry.statement, FlowStatement | OutputStatement):
-                if entry in self.known and entry.name not in self.placeholders:
-                    self._hide(entry)
+    def _carry_out(self, task: _Task) -> None:
+        super()._carry_out(task)
+        defined = [task] if isinstance(task, Entry) else []
+        for entry in task.flows if isinstance(task, Balance) else defined:
+            is_observed = isinstance(entry.statement, FlowStatement | OutputStatement)
+            if is_observed and entry in self.known and entry.name not in self.placeholders:
+                self._hide(entry)
 
     def _hide(self, entry: Entry) -> None:
         typed = self.known[entry]

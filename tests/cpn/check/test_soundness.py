@@ -19,6 +19,9 @@ from cpn.model.arithmetic import to_float
 from cpn.model.sort import Sort
 from cpn.model.verdict import Verdict
 from dsl.build import parse_net
+from dsl.diagnostics import Span
+from dsl.tools.mutation.change import ChangeKind
+from dsl.tools.mutation.rules import rules_of
 from tests.support.exhaustive import Exhaustive
 from tests.support.hard_nets import HARD
 from tests.support.prover_alone import GENEROUS_SECONDS, proved_alone
@@ -104,18 +107,13 @@ def test_no_random_run_breaks_a_proved_property_of_the_past_or_the_calendar(batc
 
 
 def mutants(text):
-    """The net with one small fault each: a comparison turned round, an arc left out, or a quantity halved."""
-    code = re.sub("#.*", "", text)
-    mutations = [
-        (r" (<=|>=|<|>) ", lambda match: f" {match[1].translate(str.maketrans('<>', '><'))} "),
-        (r"(?<=transition)( \w+ : )\w+", lambda match: match[1]),
-        (r"(?<=transition)( \w+ : \w+ ->) \w+", lambda match: match[1]),
-        (r"(?<![\w.:])\d+(?= (kWh|kW|%|min))", lambda match: str(int(match[0]) // 2)),
-    ]
-    found = []
-    for pattern, mutate in mutations:
-        found += [code[: match.start()] + mutate(match) + code[match.end() :] for match in re.finditer(pattern, code)]
-    return found
+    """The text with each of the changes that `verify --mutants` makes to it."""
+    checked = parse_net(text, library=nets.LIBRARY)
+    rules = [rule for rule in rules_of(checked.analysis, checked.net.bind()) if not rule.in_library]
+    whole = Span(rules[0].statement.span.source, 0, len(text))
+    # A weight can double the tokens on each lap. The simulator then gives up on a step that does settle in the end.
+    changes = [change for rule in rules for change in rule.changes if change.kind is not ChangeKind.WEIGHT_UP]
+    return [change.made_in(whole).text for change in changes]
 
 
 def broken_mutants(text, most):
