@@ -113,7 +113,8 @@ class Numbers:
             return _KELVINS
         if unit.fits(HOUR) and self._binding.step_ms:
             step = Fraction(self._binding.step_ms, MS_PER_HOUR) * HOUR.scale / unit.scale
-            return step * max(1, round(abs(value or 0) * _SHARE / step))
+            steps = 0 if value is None else round(abs(value) * _SHARE / step)
+            return step * max(1, steps)
         if value == 0 and unit.currency:
             return _SMALL_PRICE
         if value == 0:

@@ -51,6 +51,7 @@ def test_a_property_keeps_the_let_that_it_shares_with_the_controller(cli, write)
     assert result["complete"]
 
 
+@pytest.mark.thorough
 def test_an_untimed_net(cli, write):
     write("a.cpn", LOCK)
     ended = cli("verify", "a.cpn", "--mutants")
@@ -59,7 +60,7 @@ def test_an_untimed_net(cli, write):
     assert "UNNOTICED  transition take (a.cpn:4): 1 of 4 changes" in ended.out
     assert "line 4  weight up  `free -> busy` becomes `2 * free -> busy`" in ended.out
     assert "UNGUARDED  transition idle (a.cpn:6)" in ended.out
-    assert "12 changes: 6 noticed, " in ended.out
+    assert "12 changes: 6 noticed, 3 unnoticed, 3 with no effect on any run." in ended.out
 
 
 @pytest.mark.thorough
