@@ -16,6 +16,7 @@ from adhec.errors import InputError, public_errors
 from adhec.files import write_file
 from adhec.model.case import Case
 from adhec.model.contest_formulas import with_formulas
+from adhec.model.idle_state import idle_state_warnings
 from adhec.model.opening import open_target
 from adhec.model.physics_files import Physics, load_physics
 from adhec.model.pnml_files import Imported
@@ -114,7 +115,7 @@ class Model:
     @property
     def warnings(self) -> list[str]:
         """What `adhec check` warns of in the net."""
-        return list(self._case.warnings)
+        return [*self._case.warnings, *idle_state_warnings(self._case)]
 
     def set(self, params: Mapping[str, Any] | None = None, /, *, step: str | None = None, **more: Any) -> Model:
         """A copy with other params or another step. A value is a text like "60 kWh", or a number in its unit."""
@@ -209,6 +210,20 @@ class Model:
         if verification.answer.interrupted:
             raise KeyboardInterrupt
         return Proof(verification)
+
+    def mutants(
+        self, *, timeout: float = 300, only: Iterable[str] = (), faults: int | None = None, library: bool = False
+    ) -> JsonObject:
+        """The changes to the net that its properties notice or miss, as `adhec verify --mutants --json` gives them."""
+        from adhec.render.json.mutants import mutants_json
+        from adhec.studies.mutants.study import verify_with_mutants
+
+        with public_errors():
+            check_timeout(timeout)
+            analysis = verify_with_mutants(self._case, timeout, only=list(_names(only)), faults=faults, library=library)
+        if analysis.interrupted:
+            raise KeyboardInterrupt
+        return mutants_json(analysis)
 
     def states(self, *, timeout: float = 60) -> JsonObject:
         """The classical properties of an untimed net, as `adhec states --json` gives them."""

@@ -13,7 +13,7 @@ from cpn.model.expr import Expr
 from cpn.model.net import Binding
 from dsl.checking.expansion import Setting
 from dsl.checking.loader import File, Loader
-from dsl.checking.net_checker import check_net
+from dsl.checking.net_checker import Analysis, check_net
 from dsl.checking.scopes import Entry
 from dsl.checking.settings import check_settings, parse_settings, reshaping
 from dsl.checking.user_physics import Ranges, UserPhysics
@@ -104,6 +104,15 @@ class Checked:
         self.warnings = report.warnings
         self.included = included  # the files that its modules came from
         self.modules = [module.name for module in file.own_modules]  # those that its own file defines
+
+    @property
+    def analysis(self) -> Analysis:
+        return self._analysis
+
+    @property
+    def replaced_defaults(self) -> Mapping[str, Setting]:
+        """The settings for which the net was checked anew."""
+        return self._replaced_defaults
 
     def written_statements(self) -> list[WrittenStatement]:
         """The net's statements in order, with every use of a module written out.

@@ -10,6 +10,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from adhec.cli.deadline import seconds_left, start_of_call
+from adhec.cli.mutants import (
+    DEFAULT_MUTANTS_TIMEOUT,
+    Library,
+    Mutants,
+    check_mutant_options,
+    report_with_mutants,
+    seconds_before_mutants,
+)
 from adhec.cli.options import Force, Json, PhysicsFiles, Settings, Step, Target, open_case, text_option
 from adhec.cli.outcome import INTERRUPTED, report, status_of
 from adhec.cli.progress import Progress
@@ -28,7 +36,8 @@ def verify(
     step: Step = None,
     settings: Settings = None,
     timeout: Annotated[
-        float | None, text_option("--timeout", "SECONDS", "For the whole call. [default: 60; 300 with --find]")
+        float | None,
+        text_option("--timeout", "SECONDS", "For the whole call. [default: 60; 300 with --find or --mutants]"),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write a report and each failing run here.")
@@ -48,6 +57,8 @@ def verify(
         str | None, text_option("--find", "PARAM", "Find the values at which the properties are proved.")
     ] = None,
     between: Annotated[tuple[str, str] | None, text_option("--between", "LOW HIGH", "Where --find looks.")] = None,
+    mutants: Mutants = False,
+    library: Library = False,
     physics: PhysicsFiles = None,
     force: Force = False,
     as_json: Json = False,
@@ -61,6 +72,9 @@ def verify(
     from adhec.studies import verify as study
     from cpn.check.budget import check_timeout
 
+    check_mutant_options(mutants=mutants, library=library, find=find)
+    if timeout is None and mutants:
+        timeout = DEFAULT_MUTANTS_TIMEOUT
     if timeout is None:
         timeout = _DEFAULT_FIND_TIMEOUT if find else study.DEFAULT_TIMEOUT
     check_timeout(timeout)
@@ -74,17 +88,21 @@ def verify(
     if output is not None:
         check_proof_folder(output, force=force)
         seconds -= min(_SECONDS_FOR_PAGES, seconds / 4)
+    if mutants:
+        seconds = seconds_before_mutants(case, seconds)
     with Progress("verifying") as progress:
         verification = study.verify(case, seconds, only=only or (), explain=invariant, faults=faults, progress=progress)
     if output is not None:
         write_proof_folder(output, verification, began + timeout - _SECONDS_FOR_PAGES, force=force)
 
     replay_hint = partial(_replay_hint, case, output, target, _case_options(step, settings or [], physics or []))
-    report(
-        verification_json(verification),
-        as_json,
-        lambda: describe_verification(verification, replay_hint=replay_hint, list_built_in=every),
-    )
+    describe = partial(describe_verification, verification, replay_hint=replay_hint, list_built_in=every)
+    if mutants:
+        left = seconds_left(began, timeout)
+        raise typer.Exit(
+            report_with_mutants(verification, describe, left, only or [], library=library, as_json=as_json)
+        )
+    report(verification_json(verification), as_json, describe)
     if verification.answer.interrupted:
         raise typer.Exit(INTERRUPTED)
     raise typer.Exit(status_of(judged.verdict for judged in verification.verdicts))

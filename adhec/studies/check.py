@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import tzinfo
 
 from adhec.model.case import Case
+from adhec.model.idle_state import idle_state_warnings
 from adhec.model.omissions import omissions_of
 from adhec.model.roles import roles_of
 from adhec.simulation.priced_parts import priced_parts
@@ -57,7 +58,7 @@ def check_case(case: Case) -> CheckResult:
     net = case.net
     site = case.site
     period = None
-    warnings = [*case.warnings, *map(str, omissions_of(case)), *bad_start_warnings(case)]
+    warnings = [*case.warnings, *map(str, omissions_of(case)), *bad_start_warnings(case), *idle_state_warnings(case)]
     if site is not None and site.binds_every_input(net):
         inputs = site.inputs(case.binding)
         case.ranges()  # only to report a bad `range`

@@ -9,10 +9,13 @@ from cpn.check.dead_end import DeadEnd
 from cpn.check.goals import GoalKind
 from cpn.check.ties import Rounding
 from cpn.check.witness import Witness
+from cpn.model.semantics import MAX_FIRINGS
 from cpn.model.verdict import Verdict
 
 NO_INPUT_ALLOWED = "no input meets the assumptions"
 """The method of every verdict on such a net, which is `unknown`."""
+ENDS_WITH_NO_BOUND = f"a ranking function; a step may still pass the limit of {MAX_FIRINGS:,} firings"
+"""A method of `settles` that must not be folded away."""
 
 
 @dataclass(frozen=True)

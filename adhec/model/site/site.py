@@ -198,6 +198,14 @@ class Site:
         live_inputs = live.get("inputs") if isinstance(live, dict) else None
         return isinstance(live_inputs, dict) and name in live_inputs
 
+    def may_write_live(self, name: str) -> bool:
+        """Whether `[live.outputs]` names this quantity, or the array or the module that it is in."""
+        live = self._keys.live
+        live_outputs = live.get("outputs") if isinstance(live, dict) else None
+        if not isinstance(live_outputs, dict):
+            return False
+        return any(name == key or name.startswith((f"{key}.", f"{key}[")) for key in live_outputs)
+
     def derives_live(self, name: str) -> bool:
         """Whether a running controller can work this input out: a time, a tariff, or a true forecast or plan."""
         source = self.sources.get(name)

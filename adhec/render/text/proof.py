@@ -25,7 +25,7 @@ from adhec.render.text.witness import value_with_unit, witness_table
 from adhec.studies.cut_sets import faults_in
 from adhec.studies.deciding_quantities import deciding_quantities, named_in
 from adhec.studies.verify import FailingRun, Verification
-from cpn.check.answer import NO_INPUT_ALLOWED, Obstacle, PropertyVerdict
+from cpn.check.answer import ENDS_WITH_NO_BOUND, NO_INPUT_ALLOWED, Obstacle, PropertyVerdict
 from cpn.check.impure_calls import DEPENDS_ON_IMPURE
 from cpn.check.witness import Witness
 from cpn.model.arithmetic import to_float
@@ -117,7 +117,7 @@ def _verdict_table(verification: Verification, *, list_built_in: bool) -> list[s
     for judged in verification.properties:
         if judged.verdict is not Verdict.HOLDS:
             rows.append([judged.verdict.upper(), judged.name, describe_method(net, judged)])
-        elif judged.kind in _BUILT_IN_KINDS and not list_built_in and not judged.rounding:
+        elif judged.kind in _BUILT_IN_KINDS and not list_built_in and not _has_a_caveat(judged):
             summed_up_kinds.append(judged.kind)
         else:
             rows.append(["holds", judged.name, describe_method(net, judged)])
@@ -125,6 +125,10 @@ def _verdict_table(verification: Verification, *, list_built_in: bool) -> list[s
     if summed_up_kinds:
         rows.append(["holds", f"{len(summed_up_kinds)} built-in", ", ".join(dict.fromkeys(summed_up_kinds))])
     return columns(rows, "<<<", indent=0)
+
+
+def _has_a_caveat(proved: PropertyVerdict) -> bool:
+    return proved.rounding is not None or proved.method == ENDS_WITH_NO_BOUND
 
 
 def _lemma_rows(net: Net, lemmas: list[PropertyVerdict], *, list_all: bool) -> list[list[str]]:

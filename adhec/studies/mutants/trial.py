@@ -30,7 +30,7 @@ class Trial:
 
     def question(self, mutant: Binding, lemmas: Iterable[str] = ()) -> Question:
         """Every question on a mutant is made here. It has the original's ranges and faults."""
-        return replace(self.original, binding=mutant, only=self._watched.union(lemmas))
+        return replace(self.original, binding=mutant, only=self._watched.union(lemmas), rounding=False)
 
     def judge(self, mutant: Binding, budget: Budget) -> Judgement:
         """Raises `KeyboardInterrupt` at a Ctrl-C."""

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
+from cpn.check.answer import ENDS_WITH_NO_BOUND
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.goal_queue import GoalQueue
 from cpn.check.messages import AssumptionsChecked, Finding, ObstacleFound
@@ -375,6 +376,8 @@ class Prover:
             if together:
                 names = ", ".join(self._queue.goals[other].name for other in together)
                 explanation.append(f"if the step before met {names}, then so does this one")
+        if self._queue.goals[goal].kind == "settles" and self._system.settle_may_be_long:
+            method = ENDS_WITH_NO_BOUND
         self._queue.post(Finding(goal, reached=False, method=method, invariant=explanation))
         self.proved.add(goal)
         if goal in self._lemmas:

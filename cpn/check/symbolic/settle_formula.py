@@ -120,6 +120,7 @@ class SettleFormula:
         self.state: State = {}  # after Settle
         self.settled: list[Expr] = []  # these are true of every step that settles
         self.endless = FALSE  # true of every step that does not, and perhaps of others
+        self.may_be_long = False  # some block is proved to end, but not within any number of firings
         self.fires: dict[int, Expr] = {}  # by transition: true of every step in which it fires, and perhaps of others
         self._theory = theory
         self._given = given
@@ -158,7 +159,11 @@ class SettleFormula:
             self.settled.append(~busy)
         else:
             self._settle_anywhere(sweeps, busy)
-        if busy is not FALSE and not always_ends(rules, self._theory, facts, budget.part(_SECONDS_PER_BLOCK)):
+        if busy is FALSE:
+            return
+        if always_ends(rules, self._theory, facts, budget.part(_SECONDS_PER_BLOCK)):
+            self.may_be_long |= not depth.exact
+        else:
             self.endless |= busy
 
     def _settle_anywhere(self, sweeps: _Sweeps, busy: Expr) -> None:

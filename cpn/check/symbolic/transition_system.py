@@ -113,6 +113,7 @@ class TransitionSystem:
     reaches: list[Expr]  # for each of `goals`: true of a step that reaches it
     rules: list[FiringRule]  # for each transition
     blocks: list[list[int]]  # the groups of `rules` that settle independently
+    settle_may_be_long = False  # the firings of a step end, but no bound on their number is known
     clock_limits: dict[Expr, Expr | None]  # where each clock stops counting, if it does
 
     def __init__(self, question: Question, budget: Budget, *, loose: bool = False) -> None:
@@ -313,6 +314,7 @@ class TransitionSystem:
         errors = self._bounds_of_errors(variable for rule in self.rules for variable in rule.reads)
         settle = SettleFormula(self.rules, self.theory, unchanged_by_firings, [*structural, *errors], budget)
         self._after_settle = settle.state
+        self.settle_may_be_long = settle.may_be_long
 
         advanced = self.when_settled(self._advance.get(variable, variable) for variable in self.initial)
         next_values = dict(zip(self.initial, advanced, strict=True)) | self.time.next
