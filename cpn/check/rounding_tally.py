@@ -42,7 +42,7 @@ class _Known:
 class RoundingTally:
     def __init__(self, question: Question) -> None:
         self._is_asked = question.minds_rounding
-        self._is_clocked = question.net.clocked
+        self._is_clocked = question.net.clocked  # else the engines compute with exact numbers too
         self._known: dict[int, _Known] = {}
 
     def take(self, message: RoundingMessage) -> None:

@@ -147,7 +147,7 @@ class Loosening:
             for target, assigned in rule.updates.items():
                 if target in self._error_of:
                     bound = self.errors[self._error_of[target]].bound
-                    copied = self._as_float(assigned, keeping_zeros=False) - assigned
+                    copied = self._as_float(assigned, keeping_zeros=True) - assigned
                     changed[self._error_of[target]] = apply("max", -bound, apply("min", copied, bound))
         rules = [replace(rule, updates=changed) for rule, changed in zip(rules, updates, strict=True)]
 

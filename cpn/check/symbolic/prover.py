@@ -76,9 +76,7 @@ _SMALL_FAMILIES: list[TemplateFamily] = [
 def prove(question: Question, queue: GoalQueue, budget: Budget) -> None:
     """The worker. It ends when no property is open, or the budget is spent."""
     with suppress(OutOfTime):
-        # An untimed net has no search for ties, but its states are listed on floats. So only a robust proof counts.
-        is_loose = question.minds_rounding and not question.net.clocked
-        Prover(TransitionSystem(question, budget, loose=is_loose), queue, budget).run()
+        Prover(TransitionSystem(question, budget), queue, budget).run()
 
 
 class Prover:

@@ -357,14 +357,14 @@ class TransitionSystem:
         """Fire the transition numbered `CHOICE`. Choosing one that is not enabled changes nothing."""
         next_values = {variable: variable for variable in self.initial}
         for index, rule in enumerate(self.rules):
-            for target in filter(next_values.__contains__, rule.updates):
-                next_values[target] = ite(eq(CHOICE, index) & rule.enabled, rule.updates[target], next_values[target])
+            for target, update in rule.updates.items():
+                next_values[target] = ite(eq(CHOICE, index) & rule.enabled, update, next_values[target])
         # The state here holds real numbers only, so nothing is proved of a net that can leave them.
         numbers = [value.expr for value in self.net.values if value.expr.sort is not Sort.BOOL]
         leaves_the_reals = any_of(~apply("finite", next_values[number]) for number in numbers)
         reaches = []
         for goal in self.goals:
-            reached = self.rules[goal.moves[0]].enabled if goal.watch is None else self._as_computed([goal.watch])[0]
+            reached = self.rules[goal.moves[0]].enabled if goal.watch is None else self.with_params([goal.watch])[0]
             reaches.append(reached | leaves_the_reals)
         return StepFormulas(blocks_of(self.rules), next_values, reaches)
 

@@ -19,15 +19,15 @@ def alarmed(when, before=""):
 
 # Each is true of exact numbers. The comment gives inputs on which floats break it.
 BROKEN_BY_ROUNDING = {
-    # 0.1 + 0.2 > 0.3, and 0.3 - 0.2 < 0.1
+    # only one of the 31 pairs of two decimals that add up to 0.3
     "a sum and a difference": (alarmed("solar + load > 0.3 kW and solar <= 0.3 kW - load"), "alarm"),
     # 0.3 / 0.1 = 2.9999999999999996
     "floor": (alarmed("solar == 0.3 kW and floor(solar / 0.1 kW) < 3"), "alarm"),
     "mod": (alarmed("solar == 0.3 kW and mod(solar, 0.1 kW) > 0.05 kW"), "alarm"),
     "equality": (alarmed("solar + load - load != solar"), "alarm"),
-    # 1.237 + 4000.1 is one of 40 million sums of such inputs, so a random draw would miss it
+    # one of nine million sums of three decimals, so a random draw would miss it
     "a far threshold": (
-        alarmed("big + load >= 4001.337 kW and big < 4001.337 kW - load", "input big : kW in 0 .. 9000 kW"),
+        alarmed("big + load >= 4001.337 kW and load < 4001.337 kW - big", "input big : kW in 0 .. 9000 kW"),
         "alarm",
     ),
     # ten times 0.1 is 0.9999999999999999
@@ -36,7 +36,7 @@ BROKEN_BY_ROUNDING = {
         "bounds:s",
     ),
     "a surplus that counts its own heater": (
-        f"{POWERS}flow heater : -> = 1.1 kW while on\nlet spare = solar - load - heater + heater\n"
+        f"{POWERS}flow heater : -> = 1.1 kW while on\nlet spare = solar - (load + heater) + heater\n"
         "transition up : off -> on when spare >= 1.1 kW\ntransition down : on -> off when spare < 1.1 kW\n",
         "settles",
     ),
@@ -148,10 +148,10 @@ def test_what_only_rounding_reaches_is_not_robust():
 
 
 @pytest.mark.thorough
-def test_an_untimed_net_is_judged_on_its_floats():
-    """Three times 0.1 is above 0.3 on floats."""
+def test_an_untimed_net_has_no_rounding():
+    """Three times 0.1 would be above 0.3 on floats, but its token game has exact numbers."""
     _, entries = verified(
         "place left = 3\nplace over\nvalue sum : real = 0\ntransition add : left -> do sum := sum + 0.1\n"
         "transition spill : -> over when sum > 0.3 and not over\nnever spilt : over\n"
     )
-    assert entries["spilt"]["verdict"] == "fails"
+    assert (entries["spilt"]["verdict"], entries["spilt"]["robust"]) == ("holds", True)
