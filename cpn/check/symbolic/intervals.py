@@ -137,6 +137,20 @@ class IntervalSimplifier:
         return done[condition]
 
 
+class NoSimplifier(IntervalSimplifier):
+    """Leaves each expression as it is. Its bounds are another's, and may only guide the choice of lemmas."""
+
+    def __init__(self, other: IntervalSimplifier) -> None:
+        super().__init__()
+        self._other = other
+
+    def __call__(self, roots: Iterable[Expr]) -> list[Expr]:
+        return list(roots)
+
+    def bounds(self, simplified: Expr) -> Interval:
+        return self._other.bounds(self._other([simplified])[0])
+
+
 def _may_be_quotient_by(number: Expr, divisor: Expr, depth: int = _MOST_NESTED_CHOICES) -> bool:
     """Whether the number is such a quotient, or chooses among a few of which one is."""
     if number.op == "div":

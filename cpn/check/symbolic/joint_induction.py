@@ -9,13 +9,20 @@ from __future__ import annotations
 from cpn.check.budget import Budget
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.smt import Query
+from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import Expr, all_of
 
 
 def jointly_inductive(invariants: ProvedInvariants, goals: list[int], proved: list[int], budget: Budget) -> list[int]:
     """Those of the goals that are out of reach by this method, given that the `proved` ones are."""
+    claims = inductive_claims(invariants, goals, proved, budget)
+    return [goal for goal in goals if ~invariants.system.reaches[goal] in claims]
+
+
+def inductive_claims(invariants: ProvedInvariants, goals: list[int], proved: list[int], budget: Budget) -> list[Expr]:
+    """The `readings` of the goals that are true in a first step, and keep each other true."""
     system = invariants.system
-    claims = [claim for goal in goals for claim in _readings(invariants, goal)]
+    claims = [claim for goal in goals for claim in readings(system, goal)]
     cone = system.cone(claims)
     known = [*system.allowed, *invariants.conditions_about(cone)]
     known += [~system.reaches[goal] for goal in proved if system.support(system.reaches[goal]) <= set(cone)]
@@ -30,22 +37,21 @@ def jointly_inductive(invariants: ProvedInvariants, goals: list[int], proved: li
     two_steps.add(known, 1)
     claims = _surviving(two_steps, claims, frame=1)
 
-    inductive = [goal for goal in goals if ~system.reaches[goal] in claims]
+    is_of_use = any(~system.reaches[goal] in claims for goal in goals)
     together = all_of(claims)
-    if inductive and first_step.impossible((~together, 0)) and two_steps.impossible((together, 0), (~together, 1)):
-        return inductive
+    if is_of_use and first_step.impossible((~together, 0)) and two_steps.impossible((together, 0), (~together, 1)):
+        return claims
     return []
 
 
-def _readings(invariants: ProvedInvariants, goal: int) -> list[Expr]:
+def readings(system: TransitionSystem, goal: int) -> list[Expr]:
     """That a step misses the goal; and the property with no tolerance, which can be kept where a slack would grow."""
-    system = invariants.system
     claim = system.claim_of(goal)
-    readings = [~system.reaches[goal]]
+    forms = [~system.reaches[goal]]
     if claim is not None and claim.kind in ("always", "never") and claim.hold is None:
         exact = claim.condition if claim.kind == "always" else ~claim.condition
-        readings += system.theory.linear([~all_of(system.settled) | system.claimed_when_settled(exact)])
-    return readings
+        forms += system.theory.linear([~all_of(system.settled) | system.claimed_when_settled(exact)])
+    return forms
 
 
 def _surviving(query: Query, claims: list[Expr], frame: int) -> list[Expr]:

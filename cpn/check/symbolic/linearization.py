@@ -9,11 +9,12 @@ This is the last of the three passes that `smt.Theory.linear` makes.
 
 from __future__ import annotations
 
+import itertools
 import math
 import statistics
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from cpn.check.symbolic.abstracted_terms import AbstractedCurve, AbstractedProduct, AbstractedTerm, Point
 from cpn.model.arithmetic import to_float
@@ -45,7 +46,7 @@ class Abstraction:
         self.samples: list[Values] = []  # states that are likely to matter: the first lemmas are taken there
         self._done: dict[Expr, Expr] = {}
         self._variable_of: dict[_Key, Expr] = {}
-        self._count = 0
+        self._numbers = itertools.count(1)
         self._rules: dict[str, Callable[..., Expr]] = {
             "mul": self._product,
             "div": self._quotient,
@@ -56,8 +57,18 @@ class Abstraction:
 
     def fresh(self, sort: Sort = Sort.REAL) -> Expr:
         """A new variable that may take any value in each step."""
-        self._count += 1
-        return var("input", f"#{self._count}", sort)
+        return var("input", f"#{next(self._numbers)}", sort)
+
+    def work_beside(self, other: Abstraction) -> None:
+        """Take the other's samples, and from now on make no variable that it makes too."""
+        self._numbers = other._numbers
+        self.samples = [dict(sample) for sample in other.samples]
+
+    def formulas(self) -> dict[Expr, Expr]:
+        """What each variable of this pass stands for, earliest first. A formula may read earlier variables."""
+        return {
+            variable: apply(str(op), *cast(list[Expr], args)) for (op, *args), variable in self._variable_of.items()
+        }
 
     def __call__(self, roots: Iterable[Expr]) -> list[Expr]:
         roots = list(roots)

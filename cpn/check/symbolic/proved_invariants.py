@@ -24,6 +24,7 @@ class Invariant:
     condition: Expr
     method: str  # that found it, in words for the user
     lemma: str | None = None  # its name, if it is a lemma of the net's; then it may read the step's inputs too
+    group: int = 0  # those that were admitted together share it; the structural ones have 0
 
 
 class ProvedInvariants:
@@ -39,9 +40,20 @@ class ProvedInvariants:
         view._invariants = self._invariants
         return view
 
+    @classmethod
+    def supposing(cls, system: TransitionSystem, invariants: Iterable[Invariant]) -> ProvedInvariants:
+        """These and no others, unchecked. It is for writing a certificate, which proves each that it uses."""
+        supposed = cls(system)
+        supposed._invariants = list(invariants)
+        return supposed
+
     @property
     def count(self) -> int:
         return len(self._invariants)
+
+    def since(self, count: int) -> list[Invariant]:
+        """Those that came after the first so many."""
+        return self._invariants[count:]
 
     def admit(self, conditions: list[Expr], method: str, budget: Budget) -> bool:
         """Add the conditions if they are inductive together: true at the start, and kept true by every step."""
@@ -55,7 +67,7 @@ class ProvedInvariants:
         start.add(self.system.start)
         step.add(conditions)
         if start.impossible((broken, 0)) and step.impossible((broken, 1)):
-            self._invariants += [Invariant(condition, method) for condition in conditions]
+            self._invariants += [Invariant(condition, method, group=self.count + 1) for condition in conditions]
             return True
         return False
 

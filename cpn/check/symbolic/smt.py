@@ -18,7 +18,7 @@ import z3
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.symbolic.abstracted_terms import AbstractedProduct
 from cpn.check.symbolic.ieee import NonFiniteEncoder
-from cpn.check.symbolic.intervals import IntervalSimplifier
+from cpn.check.symbolic.intervals import IntervalSimplifier, NoSimplifier
 from cpn.check.symbolic.linearization import Abstraction
 from cpn.check.symbolic.z3_terms import Term, Z3Terms, as_array
 from cpn.model.expr import Expr, Values, variables
@@ -40,14 +40,20 @@ At = tuple[Expr, int]
 class Theory:
     """One Z3 context, and what has been translated for it. It belongs to one thread."""
 
-    def __init__(self) -> None:
+    def __init__(self, intervals: IntervalSimplifier | None = None) -> None:
         self.context = z3.Context()
-        self.intervals = IntervalSimplifier()
+        self.intervals = intervals or IntervalSimplifier()
         self.abstraction = Abstraction(self.intervals.bounds)
         self.over_the_reals = NonFiniteEncoder(self.abstraction.fresh, self.intervals)
         self.true_products_are_quick = True  # so far; while they are, they are tried before any lemma is added
         self._terms = Z3Terms(self.context)
         self._variables_in: dict[Expr, list[Expr]] = {}
+
+    def without_simplifying(self) -> Theory:
+        """A new theory that leaves out the pass of `intervals`. The two share no variable of their own making."""
+        theory = Theory(NoSimplifier(self.intervals))
+        theory.abstraction.work_beside(self.abstraction)
+        return theory
 
     def linear(self, exprs: Iterable[Expr]) -> list[Expr]:
         """The expressions in the form that queries take: no NaN, and no function that is not piecewise linear."""
@@ -147,6 +153,32 @@ class Query:
             return list(range(len(self._assumed)))
         used = {term.get_id() for term in self._last_asked.unsat_core()}
         return [position for position, term in enumerate(self._assumed) if term.get_id() in used]
+
+    @property
+    def used_true_products(self) -> bool:
+        """After a proof, whether it came from nonlinear arithmetic."""
+        return self._last_asked is None
+
+    def lemmas_used(self) -> list[At]:
+        """After a proof, lemmas that are enough for it, with the `core` that this leaves."""
+        if self._without_lemmas is None or self._last_asked is self._without_lemmas:
+            return []
+        abstraction = self.theory.abstraction
+        lemmas = [
+            (lemma, frame)
+            for frame, given in self.variables.items()
+            for variable, count in given.items()
+            if not (self.used_true_products and isinstance(abstraction.terms.get(variable), AbstractedProduct))
+            for lemma in abstraction.lemmas_of(variable)[:count]
+        ]
+        if self.used_true_products:
+            return lemmas
+        terms = [self.theory.term(lemma, frame) for lemma, frame in lemmas]
+        if self._solve(self._without_lemmas, [*self._assumed, *terms], self.budget.left / 2) is not False:
+            return lemmas
+        self._last_asked = self._without_lemmas
+        used = {term.get_id() for term in self._without_lemmas.unsat_core()}
+        return [lemma for lemma, term in zip(lemmas, terms, strict=True) if term.get_id() in used]
 
     def value(self, expr: Expr, frame: int = 0) -> Any:
         """A truth or a fraction, in the last model."""

@@ -36,23 +36,26 @@ class SumSplitter:
 
     def excludes(self, reached: Expr, budget: Budget) -> bool:
         """Whether the equations alone rule `reached` out, whatever else is true of the terms."""
+        return self.equations_against(reached, budget) is not None
+
+    def equations_against(self, reached: Expr, budget: Budget) -> list[Expr] | None:
+        """Proved equations that rule `reached` out, or None if none are found."""
         sums = {node: terms for node in walk([reached], is_number) if (terms := _terms_of_long_sum(node))}
         if not sums:
-            return False
+            return None
         theory = self._invariants.system.theory
         unknowns = {term: theory.abstraction.fresh() for terms in sums.values() for term in terms}
-
-        def suffice(groups: list[list[Expr]]) -> bool:
+        shares = [group for node, terms in sums.items() for group in self._shares(node, terms, unknowns)]
+        for groups in (shares, list(sums.values())):
             equations = []
             for terms in groups:
                 guesses = self._guesses.setdefault(tuple(terms), _first_guesses(terms))
                 equations += self._prove_or_weaken(guesses, terms, budget)
             query = Query(theory, budget)
             query.add(substitute([reached, *equations], unknowns))
-            return query.impossible()
-
-        shares = [group for node, terms in sums.items() for group in self._shares(node, terms, unknowns)]
-        return suffice(shares) or suffice(list(sums.values()))
+            if query.impossible():
+                return equations
+        return None
 
     def _shares(self, node: Expr, terms: list[Expr], unknowns: dict[Expr, Expr]) -> list[list[Expr]]:
         """For each set of terms that share no state with the others: its part of the sum, and the stateless terms."""

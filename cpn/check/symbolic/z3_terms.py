@@ -68,18 +68,12 @@ class Z3Terms:
             if node.sort is Sort.BOOL:
                 return z3.BoolVal(node.data, self._context)
             return self._number(node.data, node.sort)
-        if node.op in ("floor", "ceil") and (divisor := _denominator(node.args[0])):
-            return self._whole_division(node, divisor, frame)
+        if division := as_whole_division(node):
+            dividend, divisor = division
+            return self._of(z3.Z3_mk_div, Sort.INT, self.term(dividend, frame), self._number(divisor, Sort.INT))
         if any(arg.sort is Sort.REAL for arg in node.args):  # Z3 does not mix integers with reals
             args = [self._not_integer(arg, term) for arg, term in zip(node.args, args, strict=True)]
         return rule_for(node.op, self._rules, "the translation for Z3")(node.sort, *args)
-
-    def _whole_division(self, rounded: Expr, divisor: int, frame: int) -> Term:
-        """A rounded fraction of whole numbers, such as a count of periods. Z3 is far quicker with it in this form."""
-        dividend = _times(rounded.args[0], Fraction(divisor))
-        if rounded.op == "ceil":
-            dividend += divisor - 1
-        return self._of(z3.Z3_mk_div, Sort.INT, self.term(dividend, frame), self._number(divisor, Sort.INT))
 
     def _not_integer(self, node: Expr, term: Term) -> Term:
         if node.sort is not Sort.INT:
@@ -114,6 +108,16 @@ class Z3Terms:
         """ceil(x) = −floor(−x)"""
         negated = self._of(z3.Z3_mk_unary_minus, Sort.REAL, number)
         return self._of(z3.Z3_mk_unary_minus, sort, self._of(z3.Z3_mk_real2int, sort, negated))
+
+
+def as_whole_division(rounded: Expr) -> tuple[Expr, int] | None:
+    """The dividend and divisor of a rounded fraction of whole numbers. Solvers are far quicker with it in this form."""
+    if rounded.op not in ("floor", "ceil") or not (divisor := _denominator(rounded.args[0])):
+        return None
+    dividend = _times(rounded.args[0], Fraction(divisor))
+    if rounded.op == "ceil":
+        dividend += divisor - 1
+    return dividend, divisor
 
 
 def _denominator(number: Expr, scale: Fraction = Fraction(1), depth: int = _MOST_NESTING) -> int:
