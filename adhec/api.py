@@ -190,23 +190,38 @@ class Model:
     def verify(
         self,
         *,
-        timeout: float = 60,
+        timeout: float | None = None,
         only: Iterable[str] = (),
         invariants: bool = False,
         properties: Iterable[str | Path] = (),
         faults: int | None = None,
+        certificate: str | Path | None = None,
+        check: bool = False,
+        force: bool = False,
     ) -> Proof:
         """Prove or refute each property, or those named in `only`. `properties` lists files of contest formulas.
 
         With `faults`, the proofs cover every set of at most so many, and each property gets its minimal cut sets.
+        `certificate` is a folder for the proofs as SMT-LIB, and with `check` cvc5 must confirm them.
+        The timeout is 60 s, or 180 s with either of these.
         """
-        from adhec.studies.verify import verify
+        from adhec.render.folders.certificate import check_certificate_folder, write_certificate_folder
+        from adhec.studies.verify import default_timeout, verify
 
+        certifying = certificate is not None or check
+        if timeout is None:
+            timeout = default_timeout(certifying=certifying)
         formula_files = [properties] if isinstance(properties, str | Path) else properties
         with public_errors():
             check_timeout(timeout)
             case = with_formulas(self._case, [Path(file) for file in formula_files])
-            verification = verify(case, timeout, only=_names(only), explain=invariants, faults=faults)
+            if certificate is not None:
+                check_certificate_folder(Path(certificate), force=force)
+            verification = verify(
+                case, timeout, only=_names(only), explain=invariants, faults=faults, certificate=certifying, check=check
+            )
+            if certificate is not None and not verification.answer.interrupted:
+                write_certificate_folder(Path(certificate), verification, force=force)
         if verification.answer.interrupted:
             raise KeyboardInterrupt
         return Proof(verification)

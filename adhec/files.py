@@ -136,6 +136,7 @@ class Folder:
         self._force = force
         self._parts: dict[str, Path] = {}  # the temporary file of each name
         self._streams: list[IO[bytes]] = []
+        self._outdated: list[str] = []
         with writing(path):
             if path.exists() and not path.is_dir():
                 raise DataError("this is a file, not a folder", "name a folder for the results", file=path)
@@ -154,6 +155,16 @@ class Folder:
         target = self.path / name
         if _has_content(target) and not self._force and self._recorded_digests().get(name) != _digest(target):
             raise _not_ours(target)
+
+    def written_before(self) -> list[str]:
+        """The files in the folder that the manifest lists. They may have been changed since."""
+        recorded = self._recorded_digests()
+        with writing(self.path):
+            return sorted(file.name for file in self.path.iterdir() if file.name in recorded and file.is_file())
+
+    def remove(self, name: str) -> None:
+        """One of `written_before` goes when the others appear, unless it has been changed."""
+        self._outdated.append(name)
 
     def open(self, name: str) -> IO[bytes]:
         with writing(self.path / name):
@@ -186,7 +197,11 @@ class Folder:
                         self.path.rmdir()
 
     def _commit(self) -> None:
-        digests = self._recorded_digests() | {name: _digest(part) for name, part in self._parts.items()}
+        digests = self._recorded_digests()
+        for name in self._outdated:
+            if digests.pop(name, None) == _digest(self.path / name):
+                (self.path / name).unlink()
+        digests |= {name: _digest(part) for name, part in self._parts.items()}
         for name, part in self._parts.items():
             part.replace(self.path / name)
         manifest = {"version": _MANIFEST_VERSION, "files": digests}

@@ -12,7 +12,7 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*
 BLOCK = re.compile(r"(?ms)^(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)^```")
 EXAMPLES = {page.name: BLOCK.findall(page.read_text(encoding="utf-8")) for page in PAGES}
 PAGES_WITH_EXAMPLES = [name for name, blocks in EXAMPLES.items() if any(kind != "sh" for _, kind, _ in blocks)]
-SLOW_PAGES = ["tutorial.md", "gallery.md", "design.md", "faults.md", "mutants.md"]
+SLOW_PAGES = ["tutorial.md", "gallery.md", "design.md", "faults.md", "mutants.md", "certificates.md"]
 
 
 @pytest.mark.parametrize("page", all_but(SLOW_PAGES, PAGES_WITH_EXAMPLES))

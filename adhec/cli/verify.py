@@ -19,7 +19,7 @@ from adhec.cli.mutants import (
     seconds_before_mutants,
 )
 from adhec.cli.options import Force, Json, PhysicsFiles, Settings, Step, Target, open_case, text_option
-from adhec.cli.outcome import INTERRUPTED, report, status_of
+from adhec.cli.outcome import INTERRUPTED, UNKNOWN, report, status_of
 from adhec.cli.progress import Progress
 from energy.errors import DataError
 
@@ -37,7 +37,9 @@ def verify(
     settings: Settings = None,
     timeout: Annotated[
         float | None,
-        text_option("--timeout", "SECONDS", "For the whole call. [default: 60; 300 with --find or --mutants]"),
+        text_option(
+            "--timeout", "SECONDS", "For the whole call. [default: 60; 180 to certify; 300 with --find or --mutants]"
+        ),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write a report and each failing run here.")
@@ -59,6 +61,10 @@ def verify(
     between: Annotated[tuple[str, str] | None, text_option("--between", "LOW HIGH", "Where --find looks.")] = None,
     mutants: Mutants = False,
     library: Library = False,
+    certificate: Annotated[
+        Path | None, text_option("--certificate", "DIR", "Write each proof here, as SMT-LIB for any solver.")
+    ] = None,
+    check: Annotated[bool, typer.Option("--check", help="Have cvc5 confirm the certificate.")] = False,
     physics: PhysicsFiles = None,
     force: Force = False,
     as_json: Json = False,
@@ -66,6 +72,7 @@ def verify(
     """Prove each property for every run, or show a run that breaks it."""
     began = start_of_call()
     from adhec.model.contest_formulas import with_formulas
+    from adhec.render.folders.certificate import check_certificate_folder, write_certificate_folder
     from adhec.render.folders.proof import check_proof_folder, write_proof_folder
     from adhec.render.json.proof import verification_json
     from adhec.render.text.proof import describe_verification
@@ -75,11 +82,16 @@ def verify(
     check_mutant_options(mutants=mutants, library=library, find=find)
     if timeout is None and mutants:
         timeout = DEFAULT_MUTANTS_TIMEOUT
+    certifying = certificate is not None or check
+    if certifying and mutants:
+        raise DataError("`--mutants` gives no certificate", "ask for the one and the other in two calls")
     if timeout is None:
-        timeout = _DEFAULT_FIND_TIMEOUT if find else study.DEFAULT_TIMEOUT
+        timeout = _DEFAULT_FIND_TIMEOUT if find else study.default_timeout(certifying=certifying)
     check_timeout(timeout)
     if between and not find:
         raise DataError("`--between` needs `--find`", "name the param with `--find PARAM`")
+    if certifying and find is not None:
+        raise DataError("`--find` writes no certificate", "verify again with `--set` at the value that it finds")
     case = with_formulas(open_case(target, step, settings, physics), properties or [])
     seconds = seconds_left(began, timeout)
     if find is not None:
@@ -90,8 +102,21 @@ def verify(
         seconds -= min(_SECONDS_FOR_PAGES, seconds / 4)
     if mutants:
         seconds = seconds_before_mutants(case, seconds)
+    if certificate is not None:
+        check_certificate_folder(certificate, force=force)
     with Progress("verifying") as progress:
-        verification = study.verify(case, seconds, only=only or (), explain=invariant, faults=faults, progress=progress)
+        verification = study.verify(
+            case,
+            seconds,
+            only=only or (),
+            explain=invariant,
+            faults=faults,
+            progress=progress,
+            certificate=certifying,
+            check=check,
+        )
+    if certificate is not None and not verification.answer.interrupted:
+        write_certificate_folder(certificate, verification, force=force)
     if output is not None:
         write_proof_folder(output, verification, began + timeout - _SECONDS_FOR_PAGES, force=force)
 
@@ -105,7 +130,8 @@ def verify(
     report(verification_json(verification), as_json, describe)
     if verification.answer.interrupted:
         raise typer.Exit(INTERRUPTED)
-    raise typer.Exit(status_of(judged.verdict for judged in verification.verdicts))
+    status = status_of(judged.verdict for judged in verification.verdicts)
+    raise typer.Exit(status or (UNKNOWN if verification.certificate_falls_short else 0))
 
 
 def _find_safe_values(

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 
 from adhec.model.case import Case
 from adhec.model.pnml_files import Imported
+from adhec.studies import certify
 from adhec.studies.cut_sets import CutSets, faults_in, find_cut_sets
 from cpn.check import portfolio
 from cpn.check.answer import Answer, PropertyVerdict
+from cpn.check.budget import Budget
+from cpn.check.certificates.certificate import Certificate
+from cpn.check.certificates.second_solver import require_cvc5
 from cpn.check.fault_scope import FaultScope
 from cpn.check.question import Question
 from cpn.model.net import Net
@@ -38,6 +42,7 @@ class Verification:
     answer: Answer
     most_faults: int | None = None  # None unless faults were asked for
     cut_sets: dict[str, CutSets] = field(default_factory=dict)  # by property, if they were looked for
+    certificate: Certificate | None = None  # if one was asked for
 
     @property
     def verdicts(self) -> list[PropertyVerdict]:
@@ -63,7 +68,11 @@ class Verification:
         warnings = [*self.case.warnings, *self.answer.warnings]
         if self.most_faults and not self.case.net.faults:
             warnings.append("the net has no faults, so `--faults` changes nothing; declare one with `fault NAME`")
-        return warnings
+        return warnings + (self.certificate.warnings if self.certificate else [])
+
+    @property
+    def certificate_falls_short(self) -> bool:
+        return self.certificate is not None and self.certificate.falls_short
 
     @property
     def failing_runs(self) -> list[FailingRun]:
@@ -87,17 +96,39 @@ def verify(
     explain: bool = False,
     faults: int | None = None,
     progress: portfolio.Progress | None = None,
+    certificate: bool = False,
+    check: bool = False,
 ) -> Verification:
     """Judge all properties, or those named in `only`. With `explain`, each proof comes with its invariant.
 
     With `faults`, the proofs cover every set of at most so many, and each property gets its minimal cut sets.
+    With `check`, a certificate is written too, and cvc5 checks it.
     """
+    budget = Budget(seconds)
     has_contest_formulas = isinstance(case.checked, Imported) and bool(case.net.properties)
     question = question_of(case, only, advice=not has_contest_formulas, explain=explain, faults=faults)
+    if check:
+        require_cvc5()
+    if certificate or check:
+        question = replace(question, log_proofs=True)
+        seconds *= certify.SHARE_FOR_VERDICTS
     if faults is None:
-        return Verification(case, portfolio.verify(question, seconds, progress))
-    answer, cut_sets = find_cut_sets(question, seconds, progress)
-    return Verification(case, answer, faults, cut_sets)
+        verification = Verification(case, portfolio.verify(question, seconds, progress))
+    else:
+        answer, cut_sets = find_cut_sets(question, seconds, progress)
+        verification = Verification(case, answer, faults, cut_sets)
+    if not question.log_proofs or verification.answer.interrupted:
+        return verification
+    try:
+        return replace(
+            verification, certificate=certify.certify(case, question, verification.answer, budget, check=check)
+        )
+    except KeyboardInterrupt:
+        return replace(verification, answer=replace(verification.answer, interrupted=True))
+
+
+def default_timeout(*, certifying: bool) -> float:
+    return certify.DEFAULT_TIMEOUT if certifying else DEFAULT_TIMEOUT
 
 
 def question_of(

@@ -5,5 +5,5 @@ starts workers (`worker_pool`) that take goals from a `goal_queue` and send `mes
 into verdicts, and `advice` into warnings.
 
 The workers' methods are in two packages: `symbolic` reasons about formulas with Z3, and serves clocked nets above all;
-`explicit` lists and searches the states of untimed nets.
+`explicit` lists and searches the states of untimed nets. `certificates` writes the proofs down, from the `proof_log`.
 """

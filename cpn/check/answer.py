@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from cpn.check.dead_end import DeadEnd
 from cpn.check.goals import GoalKind
+from cpn.check.proof_log import LogEntry
 from cpn.check.ties import Rounding
 from cpn.check.witness import Witness
 from cpn.model.semantics import MAX_FIRINGS
@@ -53,6 +54,7 @@ class Answer:
     interrupted: bool = False  # by Ctrl-C; the verdicts are those known by then
     suspect: dict[str, Fraction] | None = None  # values of the free params that may break a property; not replayed
     dead_end: DeadEnd | None = None  # why no proof counts
+    proof_log: list[LogEntry] = field(default_factory=list)  # if the question asked for it
 
     @property
     def all_hold(self) -> bool:

@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from cpn.check.answer import Obstacle
 from cpn.check.dead_end import DeadEnd
+from cpn.check.proof_log import LogEntry
 from cpn.check.ties import Tie
 from cpn.check.witness import Witness
 
@@ -137,9 +138,17 @@ class TiesSearched:
     goal: int
 
 
+@dataclass(frozen=True)
+class ProofLogged:
+    """How a goal was proved, after the invariants that are new since the last such message."""
+
+    entries: list[LogEntry]
+
+
 RoundingMessage = ProvedRobust | TiesBlamed | RoundingSeen | ReachedByRounding | TiesSearched
 Message = (
     Finding
+    | ProofLogged
     | DepthSearched
     | ObstacleFound
     | StatesListed

@@ -52,7 +52,8 @@ def verify(
         stopping.set()
         pool.stop()
     verdicts = without_impure(question, goals, tally.verdicts())
-    return Answer(verdicts, warnings_of(question, goals, tally), interrupted, tally.suspect, tally.dead_end)
+    warnings = warnings_of(question, goals, tally)
+    return Answer(verdicts, warnings, interrupted, tally.suspect, tally.dead_end, tally.proof_log)
 
 
 def _listen(

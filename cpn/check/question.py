@@ -32,6 +32,7 @@ class Question:
     faults: FaultScope = field(default_factory=FaultScope)
     rounding: bool = True  # also ask whether rounding can upset a verdict
     halts: bool = False  # also judge what ends a run early, `settles` and `finite`, where `only` leaves it out
+    log_proofs: bool = False  # keep what a certificate is written from
 
     @property
     def net(self) -> Net:

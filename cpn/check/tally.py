@@ -15,6 +15,7 @@ from cpn.check.messages import (
     Finding,
     Message,
     ObstacleFound,
+    ProofLogged,
     RoundingMessage,
     SamplingDone,
     ShrinkingDone,
@@ -22,6 +23,7 @@ from cpn.check.messages import (
     StatesListed,
     SuspectParams,
 )
+from cpn.check.proof_log import LogEntry
 from cpn.check.question import Question
 from cpn.check.rounding_tally import RoundingTally
 from cpn.check.worker_pool import Crashed
@@ -36,6 +38,7 @@ class Tally:
         self._properties = _properties_in_order(question, goals)
         self.findings: dict[int, Finding] = {}
         self.crashes: list[str] = []
+        self.proof_log: list[LogEntry] = []
         self.no_input_allowed = False
         self.suspect: dict[str, Fraction] | None = None
         self._rounding = RoundingTally(question)
@@ -63,6 +66,8 @@ class Tally:
                 self._depths |= dict.fromkeys(goals, steps)
             case ObstacleFound(goal, obstacle):
                 self._obstacles[goal] = obstacle
+            case ProofLogged(entries):
+                self.proof_log += entries
             case StatesListed(count):
                 self._states_listed = count
             case BoundAtLeast(goal, value):

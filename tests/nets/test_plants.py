@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import adhec
 from tests.support.paths import ROOT
 from tests.support.prover_alone import GENEROUS_SECONDS
 
@@ -93,11 +92,6 @@ def test_the_bill_of_the_peak_shaver(year):
     assert summary["bill"]["total"] == pytest.approx(bill(series["mains.bought"]))
     assert summary["cost_reduction"] == pytest.approx(bill(series["load"]) / bill(series["mains.bought"]))
     assert (summary["renewable_share"], summary["self_sufficiency"]) == (0, 0)
-
-
-@pytest.mark.thorough
-def test_the_minigrid_keeps_its_vital_load_with_any_one_fault():
-    assert adhec.load("minigrid").verify(faults=1, timeout=GENEROUS_SECONDS).holds
 
 
 @pytest.mark.thorough

@@ -32,8 +32,8 @@ class Proof(PrintedResult):
 
     @property
     def holds(self) -> bool:
-        """Whether every property and every lemma is proved."""
-        return self._verification.answer.all_hold
+        """Whether every property and every lemma is proved; and, with `check`, confirmed."""
+        return self._verification.answer.all_hold and not self._verification.certificate_falls_short
 
     def __bool__(self) -> bool:
         return self.holds

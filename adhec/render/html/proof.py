@@ -10,6 +10,7 @@ from adhec.model.case import Case
 from adhec.render.csv.proof import run_file_name
 from adhec.render.html.page import REPORT, Html, Page, joined, note, section, table, tag, tile, tiles, verdict
 from adhec.render.html.player import render_with_replay
+from adhec.render.text.certificate import describe_certificate
 from adhec.render.text.cut_sets import describe_completeness, describe_cut_set
 from adhec.render.text.dead_end import describe_dead_end
 from adhec.render.text.layout import counted
@@ -49,6 +50,8 @@ def proof_pages(verification: Verification, deadline: float) -> Iterator[tuple[s
         report.parts.append(section("Why nothing is proved", tag("pre", "\n".join(describe_dead_end(case, dead_end)))))
     report.parts += [_obstacle_section(case, judged) for judged in verification.verdicts if judged.obstacle]
     report.parts += [_cut_set_section(verification, judged, pages) for judged in verification.verdicts]
+    if certificate := describe_certificate(verification.certificate):
+        report.parts.append(section("Certificate", tag("pre", "\n".join(certificate))))
     warnings = verification.answer.warnings
     if runs:
         yield REPORT, _render_with_run(report, case, runs[0].failure, warnings)

@@ -6,6 +6,7 @@ import math
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from adhec.render.json.certificate import certificate_json
 from adhec.render.json.encoding import FORMAT_VERSION, JsonObject
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ def verification_json(verification: Verification) -> JsonObject:
     if verification.lemmas:
         result["lemmas"] = [_property_json(judged, verification) for judged in verification.lemmas]
     result |= _dead_end_json(verification.answer.dead_end)
+    if verification.certificate is not None:
+        result["certificate"] = certificate_json(verification.certificate)
     result["warnings"] = verification.warnings
     return result
 

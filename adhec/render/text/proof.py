@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from adhec.model.case import Case
+from adhec.render.text.certificate import describe_certificate
 from adhec.render.text.cut_sets import (
     describe_completeness,
     describe_cut_set,
@@ -65,6 +66,7 @@ def describe_verification(
         blocks.append([f"A longer --timeout may decide {', '.join(unexplained[:_MOST_NAMES])}."])
     if case.net.clocked:
         blocks.append([*filter(None, [describe_robustness(verdicts)]), describe_scope(case, verification.most_faults)])
+    blocks.append(describe_certificate(verification.certificate, list_all=list_built_in))
     return paragraphs(blocks)
 
 

@@ -15,10 +15,12 @@ from typing import TypeVar
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.certificates.certificate import ProofFile, file_name
 from cpn.check.certificates.draft import Fact, NotProved, Obligation
-from cpn.check.certificates.file_text import file_text, stand_ins_bounded
+from cpn.check.certificates.endless_firing import nothing_enabled, rank_long_blocks
+from cpn.check.certificates.file_text import file_text
 from cpn.check.certificates.glossary import Glossary
-from cpn.check.certificates.obligations import Obligations, goal_number, nothing_enabled
+from cpn.check.certificates.obligations import Obligations
 from cpn.check.proof_log import GoalsExcluded, InvariantsFound, LogEntry
+from cpn.check.symbolic.termination import Ranking
 from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import Expr, all_of
 
@@ -50,8 +52,7 @@ class Certifier:
     ) -> None:
         self._simplified = system
         self._as_written = system.without_simplifying()
-        for version in (self._simplified, self._as_written):
-            _spell_out_settles(version)
+        self._rankings = self._spell_out_settles(budget)
         self._head = head
         self._send = send
         self._budget = budget
@@ -97,6 +98,17 @@ class Certifier:
                 needed.update(file.rests_on)
         return [file for file in self._files if file in needed]
 
+    def _spell_out_settles(self, budget: Budget) -> list[Ranking]:
+        """Make the goal `settles` ask that the sweeps leave nothing enabled, but in the blocks that have rankings."""
+        goal = next((number for number, goal in enumerate(self._simplified.goals) if goal.kind == "settles"), None)
+        if goal is None:
+            return []
+        rankings, unranked = rank_long_blocks(self._simplified, budget)
+        for system in (self._simplified, self._as_written):
+            idle = nothing_enabled(system)
+            system.reaches[goal] |= ~all_of(idle[transition] for transition in unranked)
+        return rankings
+
     def _prove_facts(self, facts: Sequence[Fact], before: int) -> None:
         """Only entries before that position may serve, so no proof rests on itself."""
         for position in reversed(range(before)):
@@ -130,6 +142,8 @@ class Certifier:
         obligations = self._attempt(
             pose, self._known_before(position, with_all_goals=logged.is_joint), self._structural
         )
+        if "settles" in logged.names:
+            obligations += self._attempt(lambda posed: posed.of_rankings(self._rankings), [], self._structural)
         self._prove_premises(obligations, position)
         self._write(obligations, "+".join(logged.names), ", ".join(logged.names), logged.names)
 
@@ -165,7 +179,7 @@ class Certifier:
 
     def _trusted_by(self, obligation: Obligation) -> list[str]:
         glossary = self._glossary(obligation.system)
-        trusted = [f"bounds in place of {glossary.describe_kind(term)}" for term, _ in stand_ins_bounded(obligation)]
+        trusted = [f"bounds in place of {glossary.describe_kind(lemma.stand_in)}" for lemma in obligation.lemmas]
         if obligation.system is self._simplified:
             trusted.append(SIMPLIFIED)
         if self._as_written.settled:
@@ -175,10 +189,3 @@ class Certifier:
 
 def _conditions(facts: list[Fact]) -> list[Expr]:
     return [fact for fact in facts if isinstance(fact, Expr)]
-
-
-def _spell_out_settles(system: TransitionSystem) -> None:
-    """The prover's goal `settles` leaves out each block that it knows to end, which a file must show."""
-    for goal in system.goals:
-        if goal.kind == "settles":
-            system.reaches[goal_number(system, goal.name)] |= ~all_of(nothing_enabled(system))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cpn.check.budget import Budget
 from cpn.check.symbolic.abstracted_terms import AbstractedProduct
-from cpn.check.symbolic.smt import At, Query
+from cpn.check.symbolic.smt import At, Lemma, Query
 from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import TRUE, Expr, all_of, variables
 
@@ -39,7 +39,7 @@ class Obligation:
     claim: str  # in words
     premises: list[Statement]
     links: list[At]  # the state variables that the step before this frame gives their values
-    lemmas: list[At]  # of products and curves
+    lemmas: list[Lemma]
     true_products: list[At]  # the variables that are given their exact product
     conclusions: list[Statement]
 
@@ -92,7 +92,7 @@ class Draft:
                 for variable in used
                 if variable in read[frame] and isinstance(terms.get(variable), AbstractedProduct)
             ]
-            lemmas = [(lemma, frame) for lemma, frame in lemmas if read[frame].issuperset(variables([lemma]))]
+            lemmas = [lemma for lemma in lemmas if read[lemma.frame].issuperset(variables([lemma.condition]))]
         links = [(variable, frame) for variable, frame in self._links if variable in read[frame]]
         return Obligation(self._system, part, claim, self._background + premises, links, lemmas, products, conclusions)
 
@@ -114,7 +114,7 @@ class Draft:
             if lemma_count == sum(len(term.lemmas) for term in abstraction.terms.values()):
                 raise NotProved
 
-    def _read_by(self, statements: list[Statement], lemmas: list[At]) -> dict[int, set[Expr]]:
+    def _read_by(self, statements: list[Statement], lemmas: list[Lemma]) -> dict[int, set[Expr]]:
         """By frame, the variables that these read, also through products, curves and earlier steps."""
         system = self._system
         roots = defaultdict(list)

@@ -1,4 +1,4 @@
-"""Writes one obligation as an SMT-LIB file: a head, the steps' definitions, the premises, and the negated conclusion."""
+"""Writes one obligation as an SMT-LIB file: a head, the steps' definitions, the premises and the denied conclusion."""
 
 from __future__ import annotations
 
@@ -10,24 +10,13 @@ from cpn.check.certificates.certificate import FORMAT_VERSION
 from cpn.check.certificates.draft import Fact, Obligation, Statement
 from cpn.check.certificates.glossary import Glossary
 from cpn.check.certificates.smtlib import Terms, call, comment
-from cpn.check.symbolic.smt import At
-from cpn.model.expr import Expr, variables
+from cpn.model.expr import Expr
 
 _HOW_TO_READ = (
     "A solver must answer `unsat`: the premises cannot be true with the last assertion, which denies the conclusion. "
     "x@n is x in step n. Numbers are exact, and in the unit of the net's own element."
 )
 _ALWAYS_TRUSTED = "that these formulas say what the net's text does, with the values of its params put in"
-
-
-def stand_ins_bounded(obligation: Obligation) -> dict[At, list[Expr]]:
-    """The lemmas that the obligation uses, by the variable of the product or the curve that they bound."""
-    abstraction = obligation.system.theory.abstraction
-    bounded = defaultdict(list)
-    for lemma, frame in obligation.lemmas:
-        owner = next(variable for variable in variables([lemma]) if lemma in abstraction.lemmas_of(variable))
-        bounded[owner, frame].append(lemma)
-    return bounded
 
 
 def file_text(
@@ -46,15 +35,16 @@ def file_text(
     roots = [(statement.condition, statement.frame) for statement in (*obligation.premises, *obligation.conclusions)]
     roots += [(system.next[variable], frame - 1) for variable, frame in obligation.links]
     roots += [(factor, frame) for _, factors, frame in products for factor in factors]
-    terms = Terms(glossary.label_of, [*roots, *obligation.lemmas])
+    roots += [(lemma.condition, lemma.frame) for lemma in obligation.lemmas]
+    terms = Terms(glossary.label_of, roots)
 
     assertions = _premises(obligation.premises, terms, proved_in)
     for frame, links in groupby(obligation.links, lambda link: link[1]):
         assertions += _section(f"Step {frame - 1} leads to the state of step {frame}")
         assertions += [_link(variable, system.next[variable], frame, terms) for variable, _ in links]
-    for (variable, frame), lemmas in stand_ins_bounded(obligation).items():
+    for (variable, frame), lemmas in groupby(obligation.lemmas, lambda lemma: (lemma.stand_in, lemma.frame)):
         assertions += _section(f"TAKEN ON TRUST in step {frame}: bounds on {glossary.describe_term(variable)}")
-        assertions += [call("assert", [terms.text(lemma, frame)]) for lemma in lemmas]
+        assertions += [call("assert", [terms.text(lemma.condition, frame)]) for lemma in lemmas]
     if products:
         assertions += _section("The exact products")
     for variable, factors, frame in products:

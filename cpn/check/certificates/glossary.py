@@ -107,18 +107,21 @@ class Glossary:
 
     def _add_quantities(self) -> None:
         system = self._system
+        named = [(quantity.expr, quantity.name, quantity) for quantity in self._computed]
+        for flow in system.net.flows:
+            if flow.range is not None:
+                named += [(flow.range.low, f"least({flow.name})", flow), (flow.range.high, f"most({flow.name})", flow)]
         # Inner formulas come first, so that a product belongs to the quantity in whose own line it stands.
-        position = {node: index for index, node in enumerate(walk(quantity.expr for quantity in self._computed))}
-        quantities = sorted(self._computed, key=lambda quantity: position[quantity.expr])
-        exprs = [quantity.expr for quantity in quantities]
-        settled = self._linear(system.when_settled(exprs))
-        unsettled = self._linear(system.with_params(exprs))
-        for quantity, after, before in zip(quantities, settled, unsettled, strict=True):
+        position = {node: index for index, node in enumerate(walk(expr for expr, _, _ in named))}
+        named.sort(key=lambda entry: position[entry[0]])
+        settled = self._linear(system.when_settled(expr for expr, _, _ in named))
+        unsettled = self._linear(system.with_params(expr for expr, _, _ in named))
+        for (_, name, quantity), after, before in zip(named, settled, unsettled, strict=True):
             comment = _described(quantity)
             if isinstance(quantity, Flow):
                 comment = f"from {quantity.source or 'outside'} to {quantity.target or 'outside'}, the flow {comment}"
-            self._add(after, quantity.name, comment, quantity)
-            self._add(before, f"unsettled({quantity.name})", f"before any firing: {comment}", quantity)
+            self._add(after, name, comment, quantity)
+            self._add(before, f"unsettled({name})", f"before any firing: {comment}", quantity)
         written = [*system.net.places, *system.net.values]
         for variable, after in zip(written, self._linear(system.when_settled(v.expr for v in written)), strict=True):
             self._add(after, f"settled({variable.name})", f"{variable.name} when the firings are over")

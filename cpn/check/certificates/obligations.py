@@ -6,10 +6,12 @@ from collections.abc import Iterable, Sequence
 
 from cpn.check.budget import Budget
 from cpn.check.certificates.draft import Draft, Fact, NotProved, Obligation, Statement
+from cpn.check.certificates.endless_firing import allowed_throughout, nothing_enabled, ranking_claims
 from cpn.check.symbolic.conditions import same
 from cpn.check.symbolic.joint_induction import inductive_claims, readings
 from cpn.check.symbolic.proved_invariants import Invariant, ProvedInvariants
 from cpn.check.symbolic.sum_splitting import SumSplitter
+from cpn.check.symbolic.termination import Ranking
 from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.model.expr import Expr, all_of, substitute, variables
 
@@ -25,11 +27,6 @@ def stated(system: TransitionSystem, fact: Fact) -> Expr:
     if isinstance(fact, str):
         return ~system.reaches[goal_number(system, fact)]
     return system.theory.abstraction([fact])[0]
-
-
-def nothing_enabled(system: TransitionSystem) -> list[Expr]:
-    """For each transition, that it is not enabled when the sweeps of Settle are over."""
-    return system.theory.linear(system.when_settled(~rule.enabled for rule in system.rules))
 
 
 class Obligations:
@@ -89,6 +86,16 @@ class Obligations:
             for transition, condition in zip(system.net.transitions, idle, strict=True)
         ]
         return [draft.conclude("", "The firings that these files write out leave no transition enabled.", conclusions)]
+
+    def of_rankings(self, rankings: Sequence[Ranking]) -> list[Obligation]:
+        """Their state is any between two firings."""
+        obligations = []
+        for number, ranking in enumerate(rankings, 1):
+            draft = Draft(self._system, self._budget)
+            draft.assume(allowed_throughout(self._system), 0, "The inputs meet their ranges and the assumptions")
+            draft.recall(self._fact_at(condition, 0) for condition in self._facts)
+            obligations.append(draft.conclude(f"ranking-{number}", *ranking_claims(self._system, ranking)))
+        return obligations
 
     def by_invariants(self, name: str) -> list[Obligation]:
         """A long sum is split into small equations first, as the prover does."""

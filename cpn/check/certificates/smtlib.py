@@ -163,7 +163,7 @@ class Terms:
                 self._unnamed += 1
                 label = Label(f"_{self._unnamed}")
             name = "".join(letter if _may_be_quoted(letter) else "_" for letter in label.name)
-            if name.startswith((".", "@")):  # such symbols are the solver's own
+            if name[:1] in ("", ".", "@"):  # such symbols are the solver's own
                 name = f"_{name}"
             while name in self._taken:
                 name += "'"

@@ -16,7 +16,8 @@ from cpn.check.worker_pool import Crashed, WorkerPool
 OUT_OF_TIME = "the time ran out; a longer --timeout may give one"
 INTERRUPTED = "the writing was interrupted"
 NO_INDUCTION = "no proof by induction was found"
-BY_RANKING = "its proof counts the firings down, which no file can show yet"
+_MOST_PATIENCE = 10
+_SECONDS_FOR_PLAIN_PATIENCE = 20
 _SHARE_FOR_A_SOURCE = 1 / 2  # of the time that is left
 
 
@@ -63,7 +64,7 @@ def write_certificate(
     needed = {file for files in certificate.proofs.values() for file in files}
     certificate.files = [file for file in certificate.files if file.name in needed]
     certificate.missing = {name: obstacles.get(name, otherwise) for name in names if name not in certificate.proofs}
-    certificate.is_unfinished = not {NO_INDUCTION, BY_RANKING}.issuperset(certificate.missing.values())
+    certificate.is_unfinished = any(cause != NO_INDUCTION for cause in certificate.missing.values())
     return certificate
 
 
@@ -85,7 +86,7 @@ def _work(
         try:
             send(_Outcome(name, certifier.prove(name)))
         except NotProved:
-            send(_Outcome(name, [], BY_RANKING if name == "settles" else NO_INDUCTION))
+            send(_Outcome(name, [], NO_INDUCTION))
         except OutOfTime:
             send(_Outcome(name, [], OUT_OF_TIME))
         else:
@@ -93,7 +94,9 @@ def _work(
         return False
 
     with suppress(OutOfTime):
-        certifier = Certifier(TransitionSystem(question, budget), head, send, budget)
+        # A Settle that is unrolled less exactly than the prover's might not carry its proofs.
+        patience = max(1, min(_MOST_PATIENCE, budget.left / _SECONDS_FOR_PLAIN_PATIENCE))
+        certifier = Certifier(TransitionSystem(question, budget, patience), head, send, budget)
         certifier.prove_structure()
         certifier.extend(log)
         unproved = [name for name in names if not is_proved(name)]

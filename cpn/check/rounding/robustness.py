@@ -30,6 +30,7 @@ _QUICK_TRY = (4.0, 1.5)
 _LOOK_FOR_A_RUN = (0.3, 0.05)
 _LONG_TRY = (3.0, 1.5)
 _BLAME = (1.0, 0.2)
+_PATIENCE = 3  # in unrolling Settle, which has more ways to go than with exact numbers
 _MOST_STEPS_TO_A_TIE = 40
 _MOST_SLOWDOWN = 4  # that is allowed for on a busy machine
 _SHARE_FOR_ONE_STAGE = 0.5  # of the time that is left
@@ -64,7 +65,8 @@ class RobustProver:
 
     @cached_property
     def _loose(self) -> Prover:
-        system = TransitionSystem(replace(self._question, explain=False), self._budget, loose=True)
+        question = replace(self._question, explain=False, log_proofs=False)
+        system = TransitionSystem(question, self._budget, _PATIENCE, loose=True)
         return Prover(system, GoalQueue(self._queue.goals, self._closed_when_loose, self._take_loose), self._budget)
 
     @cached_property

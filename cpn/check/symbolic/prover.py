@@ -26,6 +26,7 @@ from cpn.check.symbolic.joint_induction import jointly_inductive
 from cpn.check.symbolic.k_induction import KInduction
 from cpn.check.symbolic.obstacles import find_obstacle
 from cpn.check.symbolic.plant_parts import PlantParts, View
+from cpn.check.symbolic.proof_recorder import ProofRecorder
 from cpn.check.symbolic.proved_invariants import STRUCTURAL_METHOD, ProvedInvariants
 from cpn.check.symbolic.smt import Query
 from cpn.check.symbolic.spacer import spacer
@@ -95,6 +96,7 @@ class Prover:
         self._parts = PlantParts(self.invariants)
         self._searches = InvariantSearches()
         self._sum_splitter = SumSplitter(self.invariants)
+        self._recorder = ProofRecorder(self.invariants, queue.send)
 
         self._houdini_done = False
         self._invariants_at_last_try: dict[tuple[View, int], int] = {}  # their number, by goal
@@ -363,6 +365,8 @@ class Prover:
 
     def _post_proof(self, goal: int, method: str, *, by_invariants: bool, together: Sequence[int] = ()) -> None:
         """Report that the goal is out of reach: `by_invariants` alone, or by induction, maybe `together` with more."""
+        if self._system.question.log_proofs:
+            self._recorder.note(goal, 0 if by_invariants or together else self._k_inductions[goal].k, together)
         explanation = []
         if self._system.question.explain and not self._queue.goals[goal].advisory:
             reached = self._system.reaches[goal]

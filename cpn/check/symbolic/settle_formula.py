@@ -114,7 +114,13 @@ class SettleFormula:
     """Settle of a whole net. `invariants` hold between any two firings, and `given` of what no firing changes."""
 
     def __init__(
-        self, rules: list[FiringRule], theory: Theory, given: list[Expr], invariants: list[Expr], budget: Budget
+        self,
+        rules: list[FiringRule],
+        theory: Theory,
+        given: list[Expr],
+        invariants: list[Expr],
+        budget: Budget,
+        patience: float = 1,
     ) -> None:
         self.blocks = blocks_of(rules)
         self.state: State = {}  # after Settle
@@ -122,7 +128,9 @@ class SettleFormula:
         self.endless = FALSE  # true of every step that does not, and perhaps of others
         self.may_be_long = False  # some block is proved to end, but not within any number of firings
         self.fires: dict[int, Expr] = {}  # by transition: true of every step in which it fires, and perhaps of others
+        self.turns: dict[int, list[Expr]] = {}  # by transition: that it fires, in each sweep
         self._theory = theory
+        self._patience = patience
         self._given = given
         self._invariants = invariants
         self._location: dict[int, tuple[_Sweeps, int]] = {}  # by transition: its block, and its position in it
@@ -144,7 +152,7 @@ class SettleFormula:
         sweeps = _Sweeps(rules, self.state)
         used = set(sweeps.written).union(*(rule.reads for rule in rules))
         facts = _mentioning(used, [*self._given, *self._invariants])
-        depth = _depth_needed(rules, self._theory, facts, budget)
+        depth = _depth_needed(rules, self._theory, facts, budget, self._patience)
         for _ in range(depth.sweeps):
             sweeps.add()
         self.state = dict(sweeps.states[-1])
@@ -152,7 +160,8 @@ class SettleFormula:
 
         for position, transition in enumerate(block):
             self._location[transition] = (sweeps, position)
-            self.fires[transition] = any_of(turns[position].fires for turns in sweeps.turns)
+            self.turns[transition] = [turns[position].fires for turns in sweeps.turns]
+            self.fires[transition] = any_of(self.turns[transition])
             if not depth.exact:
                 self.fires[transition] |= busy  # it may fire in a sweep that is not written out
         if depth.exact:
@@ -161,7 +170,7 @@ class SettleFormula:
             self._settle_anywhere(sweeps, busy)
         if busy is FALSE:
             return
-        if always_ends(rules, self._theory, facts, budget.part(_SECONDS_PER_BLOCK)):
+        if always_ends(rules, self._theory, facts, budget.part(self._patience * _SECONDS_PER_BLOCK)):
             self.may_be_long |= not depth.exact
         else:
             self.endless |= busy
@@ -194,9 +203,11 @@ def _clash(turn: _Turn, later: FiringRule, shared: list[Expr]) -> Expr:
     return turn.fires & enabled_before & (~enabled_after | overwritten)
 
 
-def _depth_needed(rules: list[FiringRule], theory: Theory, facts: list[Expr], budget: Budget) -> _Depth:
+def _depth_needed(
+    rules: list[FiringRule], theory: Theory, facts: list[Expr], budget: Budget, patience: float
+) -> _Depth:
     """Add sweeps until Z3 proves that no step is busy after them, or none but those that run in a circle."""
-    query = Query(theory, budget.part(_SECONDS_PER_BLOCK + len(rules) / _RULES_PER_EXTRA_SECOND))
+    query = Query(theory, budget.part(patience * (_SECONDS_PER_BLOCK + len(rules) / _RULES_PER_EXTRA_SECOND)))
     query.add(theory.linear(facts))
     sweeps = _Sweeps(rules, {})
     most_sweeps = max(_SWEEPS_FOR_SMALL_BLOCK, min(2 * len(rules), _SWEEPS_FOR_LARGE_BLOCK))

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import z3
 
@@ -21,7 +21,7 @@ from cpn.check.symbolic.ieee import NonFiniteEncoder
 from cpn.check.symbolic.intervals import IntervalSimplifier, NoSimplifier
 from cpn.check.symbolic.linearization import Abstraction
 from cpn.check.symbolic.z3_terms import Term, Z3Terms, as_array
-from cpn.model.expr import Expr, Values, variables
+from cpn.model.expr import TRUE, Expr, Values, variables
 from cpn.model.sort import Sort
 
 _MAX_REFINEMENTS = 12  # rounds, in one question
@@ -35,6 +35,14 @@ _MAX_SECONDS = 1e6  # Z3 takes its timeout as 32 bits of milliseconds
 
 At = tuple[Expr, int]
 """An expression, and the step at which it is read."""
+
+
+class Lemma(NamedTuple):
+    """A condition that is true of the product or the curve for which `stand_in` stands, at the step `frame`."""
+
+    condition: Expr
+    frame: int
+    stand_in: Expr
 
 
 class Theory:
@@ -159,21 +167,22 @@ class Query:
         """After a proof, whether it came from nonlinear arithmetic."""
         return self._last_asked is None
 
-    def lemmas_used(self) -> list[At]:
+    def lemmas_used(self) -> list[Lemma]:
         """After a proof, lemmas that are enough for it, with the `core` that this leaves."""
         if self._without_lemmas is None or self._last_asked is self._without_lemmas:
             return []
         abstraction = self.theory.abstraction
         lemmas = [
-            (lemma, frame)
+            Lemma(lemma, frame, variable)
             for frame, given in self.variables.items()
             for variable, count in given.items()
             if not (self.used_true_products and isinstance(abstraction.terms.get(variable), AbstractedProduct))
             for lemma in abstraction.lemmas_of(variable)[:count]
+            if lemma is not TRUE
         ]
         if self.used_true_products:
             return lemmas
-        terms = [self.theory.term(lemma, frame) for lemma, frame in lemmas]
+        terms = [self.theory.term(lemma.condition, lemma.frame) for lemma in lemmas]
         if self._solve(self._without_lemmas, [*self._assumed, *terms], self.budget.left / 2) is not False:
             return lemmas
         self._last_asked = self._without_lemmas

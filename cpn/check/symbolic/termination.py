@@ -9,7 +9,9 @@ We guess the candidates from the arcs and the guards, and Z3 checks each.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
+from typing import NamedTuple
 
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.symbolic.conditions import is_number
@@ -20,22 +22,37 @@ from cpn.model.operators import COMPARISONS
 from cpn.model.sort import Sort
 
 _MAX_CASE_SPLITS = 4  # one within the other
-_LEAST_FALL = Fraction(1, 10**9)
+LEAST_FALL = Fraction(1, 10**9)
+
+
+class Ranking(NamedTuple):
+    """In this `case`, none of the `rules` raises the `measure`, and the `ended` ones use it up."""
+
+    case: Expr
+    measure: Expr | None  # None if the `ended` ones are never enabled
+    rules: list[FiringRule]
+    ended: list[FiringRule]
 
 
 def always_ends(rules: list[FiringRule], theory: Theory, facts: list[Expr], budget: Budget) -> bool:
     """True if it is proved that these transitions cannot fire for ever. `facts` hold between any two firings."""
+    return find_rankings(rules, theory, facts, budget) is not None
+
+
+def find_rankings(rules: list[FiringRule], theory: Theory, facts: list[Expr], budget: Budget) -> list[Ranking] | None:
+    """The steps of that proof, for the rules that can fire more than once. None if there is no proof."""
     search = _RankingSearch(rules, theory, facts, budget)
-    try:
-        return search.ends([rule for rule in rules if not rule.once_per_step], TRUE, _MAX_CASE_SPLITS)
-    except OutOfTime:
-        return False
+    with suppress(OutOfTime):
+        if search.ends([rule for rule in rules if not rule.once_per_step], TRUE, _MAX_CASE_SPLITS):
+            return search.rankings
+    return None
 
 
 class _RankingSearch:
     """The search for one block of transitions. A `case` is a condition that no firing of the block changes."""
 
     def __init__(self, rules: list[FiringRule], theory: Theory, facts: list[Expr], budget: Budget) -> None:
+        self.rankings: list[Ranking] = []
         self._theory = theory
         self._budget = budget
         self._written: set[Expr] = set().union(*(rule.updates for rule in rules))
@@ -45,6 +62,8 @@ class _RankingSearch:
     def ends(self, rules: list[FiringRule], case: Expr, splits_left: int) -> bool:
         """Whether each of the rules is proved to fire only finitely often in this case."""
         remaining = [rule for rule in rules if not self._never_with(rule, case)]
+        if never_enabled := [rule for rule in rules if rule not in remaining]:
+            self.rankings.append(Ranking(case, None, rules, never_enabled))
         while remaining:
             ranked = self._first_ranked(remaining, case)
             if not ranked:
@@ -69,6 +88,7 @@ class _RankingSearch:
         for candidate in self._candidates(rules):
             ranked = self._ranked_by(candidate, rules, case)
             if ranked:
+                self.rankings.append(Ranking(case, candidate, rules, ranked))
                 return ranked
         return []
 
@@ -82,7 +102,7 @@ class _RankingSearch:
         return [
             rule
             for rule in changing
-            if self._never_with(rule, case & ~(bounded & le(after[rule], measure - _LEAST_FALL)))
+            if self._never_with(rule, case & ~(bounded & le(after[rule], measure - LEAST_FALL)))
         ]
 
     def _useful_split(self, rules: list[FiringRule], case: Expr) -> Expr | None:

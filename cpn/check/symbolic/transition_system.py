@@ -116,9 +116,13 @@ class TransitionSystem:
     settle_may_be_long = False  # the firings of a step end, but no bound on their number is known
     clock_limits: dict[Expr, Expr | None]  # where each clock stops counting, if it does
 
-    def __init__(self, question: Question, budget: Budget, *, loose: bool = False) -> None:
-        """If `loose`, each decision on computed numbers may go either way within rounding."""
+    def __init__(self, question: Question, budget: Budget, patience: float = 1, *, loose: bool = False) -> None:
+        """`patience` multiplies the time for finding how far Settle must be unrolled.
+
+        If `loose`, each decision on computed numbers may go either way within rounding.
+        """
         self.question = question
+        self._patience = patience
         self.net = question.net
         self.theory = Theory()
         fresh = self.theory.abstraction.fresh
@@ -140,6 +144,7 @@ class TransitionSystem:
             self.loosening.take_properties_of(self._machine)
         self._supports: dict[Expr, frozenset[Expr]] = {}
         self._after_settle: dict[Expr, Expr] = {}
+        self.turns: dict[int, list[Expr]] = {}  # by transition: that it fires, in each sweep of Settle
 
         self._advance = self._machine.advance | {each.count: each.next_count for each in self.counted_totals}
         left_out = {*CLOCK_READINGS, *counts}
@@ -166,6 +171,7 @@ class TransitionSystem:
         step = self._clocked_step(structural, budget) if self.net.clocked else self._untimed_step()
         step.allowed += self._bounds_of_errors([*step.next.values(), *step.reaches, *step.allowed, *step.settled])
         self.blocks = step.blocks
+        self._step_as_written = step
         self.structural = self._linear_conditions(self.theory.over_the_reals(structural))
         self.start = self.theory.linear([*map(same, self.initial, self.initial.values()), *structural])
         self.assumptions = self.theory.linear(self.with_params(rule.condition for rule in self.net.assumptions))
@@ -176,6 +182,14 @@ class TransitionSystem:
         """The same states with other steps, which must include all of this system's."""
         other = copy.copy(self)
         other._use(step)
+        return other
+
+    def without_simplifying(self) -> TransitionSystem:
+        """The same steps, with nothing left out by interval arithmetic. Only `start` stays as it is."""
+        other = copy.copy(self)
+        other.theory = self.theory.without_simplifying()
+        other.structural = other._linear_conditions(other.theory.over_the_reals(self._structural_invariants()))
+        other._use(other._over_the_reals(self._step_as_written))
         return other
 
     # Using the formulas
@@ -312,9 +326,11 @@ class TransitionSystem:
         written: set[Expr] = set().union(*(rule.updates for rule in self.rules))
         unchanged_by_firings = [fact for fact in allowed if written.isdisjoint(variables([fact]))]
         errors = self._bounds_of_errors(variable for rule in self.rules for variable in rule.reads)
-        settle = SettleFormula(self.rules, self.theory, unchanged_by_firings, [*structural, *errors], budget)
+        between_firings = [*structural, *errors]
+        settle = SettleFormula(self.rules, self.theory, unchanged_by_firings, between_firings, budget, self._patience)
         self._after_settle = settle.state
         self.settle_may_be_long = settle.may_be_long
+        self.turns = settle.turns
 
         advanced = self.when_settled(self._advance.get(variable, variable) for variable in self.initial)
         next_values = dict(zip(self.initial, advanced, strict=True)) | self.time.next

@@ -17,6 +17,7 @@ from cpn.check.messages import (
     Finding,
     Message,
     ObstacleFound,
+    ProofLogged,
     ProvedRobust,
     ReachedByRounding,
     RoundingSeen,
@@ -28,6 +29,7 @@ from cpn.check.messages import (
     TiesBlamed,
     TiesSearched,
 )
+from cpn.check.proof_log import GoalsExcluded
 from cpn.check.question import Question
 from cpn.check.tally import Tally
 from cpn.check.ties import Tie
@@ -50,6 +52,7 @@ ONE_OF_EACH_KIND = [
     ObstacleFound(SMALL, Obstacle("at 06:30", ["car = 39 kWh"], 1, "car > 39 kWh")),
     StatesListed(10),
     BoundAtLeast(SMALL, 4),
+    ProofLogged([GoalsExcluded(("safe",), k=2)]),
     SamplingDone(),
     AssumptionsChecked(satisfiable=True),
     DeadEndFound(DeadEnd("at 17:00")),
