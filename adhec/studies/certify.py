@@ -43,10 +43,8 @@ def certify(case: Case, question: Question, answer: Answer, budget: Budget, *, c
     met = [judged.name for judged in others if judged.witness is not None and judged.kind != "bound"]
     certificate.runs = {name: file_name(number, name, RUN_ENDING) for number, name in enumerate(met, 1)}
     certificate.missing |= {judged.name: _NOT_BY_INDUCTION for judged in others if judged.name not in met}
-    if check and not certificate.interrupted:
-        second = check_files({file.name: file.text for file in certificate.files}, budget.left)
-        certificate.outcomes = second.outcomes
-        certificate.interrupted = second.interrupted
+    if check:
+        certificate.outcomes = check_files({file.name: file.text for file in certificate.files}, budget.left)
     return certificate
 
 

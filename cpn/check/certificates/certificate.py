@@ -46,7 +46,6 @@ class Certificate:
     outcomes: dict[str, Outcome] | None = None  # by file, if cvc5 was asked
     warnings: list[str] = field(default_factory=list)
     is_unfinished: bool = False  # something is missing only because the writing was cut short
-    interrupted: bool = False  # by Ctrl-C
 
     @property
     def trusted(self) -> list[str]:

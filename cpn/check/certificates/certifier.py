@@ -30,7 +30,7 @@ LONG_SETTLE = (
     "or settles in a state that the formulas leave open"
 )
 _SHARE_AS_WRITTEN = 1 / 4  # of the time that is left
-_MOST_SECONDS_AS_WRITTEN = 20
+_MOST_SECONDS_AS_WRITTEN = 20.0
 
 Result = TypeVar("Result")
 
@@ -41,7 +41,6 @@ class _Entry:
 
     logged: LogEntry
     facts: list[Fact]
-    is_for_all: bool  # every later proof may rest on it; else only joint induction does
 
 
 class Certifier:
@@ -64,14 +63,12 @@ class Certifier:
         self._proved_in: dict[Fact, str] = {}  # in words
         self._of_the_step: list[str] = []  # the files that show the formula of a step to be right
         self._invariant_count = 0
+        self._seconds_as_written = _MOST_SECONDS_AS_WRITTEN
 
     def extend(self, log: Iterable[LogEntry]) -> None:
-        lemmas = {claim.name for claim in self._simplified.net.properties if claim.is_lemma}
         for logged in log:
-            if isinstance(logged, InvariantsFound):
-                self._log.append(_Entry(logged, [*logged.conditions()], is_for_all=True))
-            else:
-                self._log.append(_Entry(logged, [*logged.names], is_for_all=not lemmas.isdisjoint(logged.names)))
+            facts: Sequence[Fact] = logged.conditions() if isinstance(logged, InvariantsFound) else logged.names
+            self._log.append(_Entry(logged, list(facts)))
 
     def prove_structure(self) -> None:
         """Write the files that all others rest on. Raises `NotProved` or `OutOfTime`."""
@@ -139,25 +136,30 @@ class Certifier:
                 return posed.by_joint_induction(logged.names)
             return posed.by_k_induction(logged.names[0], logged.k) if logged.k else posed.by_invariants(logged.names[0])
 
-        obligations = self._attempt(
-            pose, self._known_before(position, with_all_goals=logged.is_joint), self._structural
-        )
+        obligations = self._attempt(pose, self._known_before(position, is_joint=logged.is_joint), self._structural)
         if "settles" in logged.names:
             obligations += self._attempt(lambda posed: posed.of_rankings(self._rankings), [], self._structural)
         self._prove_premises(obligations, position)
         self._write(obligations, "+".join(logged.names), ", ".join(logged.names), logged.names)
 
-    def _known_before(self, position: int, *, with_all_goals: bool = False) -> list[Fact]:
-        return [fact for entry in self._log[:position] if entry.is_for_all or with_all_goals for fact in entry.facts]
+    def _known_before(self, position: int, *, is_joint: bool = False) -> list[Fact]:
+        """What the prover knew: invariants and lemmas, and for joint induction the net's own properties too."""
+        claims = self._simplified.net.properties
+        usable = {claim.name for claim in claims if claim.is_lemma or (is_joint and not claim.origin.in_library)}
+        facts = [fact for entry in self._log[:position] for fact in entry.facts]
+        return [fact for fact in facts if isinstance(fact, Expr) or fact in usable]
 
     def _prove_premises(self, obligations: list[Obligation], position: int) -> None:
         self._prove_facts([fact for obligation in obligations for fact in obligation.facts], before=position)
 
     def _attempt(self, pose: Callable[[Obligations], Result], known: list[Fact], structural: list[Expr]) -> Result:
         budget = self._budget
-        with suppress(NotProved, OutOfTime):
-            share = budget.part(min(budget.left * _SHARE_AS_WRITTEN, _MOST_SECONDS_AS_WRITTEN))
-            return pose(Obligations(self._as_written, structural, known, share))
+        share = budget.part(min(budget.left * _SHARE_AS_WRITTEN, self._seconds_as_written))
+        try:
+            with suppress(NotProved):
+                return pose(Obligations(self._as_written, structural, known, share))
+        except OutOfTime:
+            self._seconds_as_written /= 2  # or many such tries would use up all the time
         budget.check()
         return pose(Obligations(self._simplified, structural, known, budget.part(budget.left / 2)))
 

@@ -112,7 +112,11 @@ class Draft:
             if not query.possible(*((premise.condition, premise.frame) for premise in self._offered)):
                 return query
             if lemma_count == sum(len(term.lemmas) for term in abstraction.terms.values()):
-                raise NotProved
+                break
+        if query.impossible_with_true_products():
+            return query
+        self._budget.check()
+        raise NotProved
 
     def _read_by(self, statements: list[Statement], lemmas: list[Lemma]) -> dict[int, set[Expr]]:
         """By frame, the variables that these read, also through products, curves and earlier steps."""

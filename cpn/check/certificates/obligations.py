@@ -105,7 +105,7 @@ class Obligations:
         for number, equation in enumerate(equations, 1):
             claim = f"Equation {number} among the terms of a long sum is true in every step."
             conclusion = Statement(equation, 0, f"Equation {number}")
-            obligations.append(self._draft_of_steps([equation], 1).conclude(f"sum-{number}", claim, [conclusion]))
+            obligations.append(self._draft_of_steps([missed], 1).conclude(f"sum-{number}", claim, [conclusion]))
         draft = self._draft_of_steps([missed], 1)
         for number, equation in enumerate(equations, 1):
             draft.assume([equation], 0, f"Equation {number}, which the file with sum-{number} in its name proves")
@@ -126,6 +126,7 @@ class Obligations:
     def by_joint_induction(self, names: Sequence[str]) -> list[Obligation]:
         system = self._system
         goals = [goal_number(system, name) for name in names]
+        system.theory.true_products_are_quick = True  # as in the prover; a draft turns this off
         inductive = inductive_claims(self._invariants, goals, [], self._budget)
         claims = []
         for name, goal in zip(names, goals, strict=True):

@@ -16,6 +16,7 @@ from cpn.check.proof_log import GoalsExcluded, InvariantsFound, LogEntry
 from cpn.check.question import Question
 from cpn.check.symbolic.conditions import same
 from cpn.check.symbolic.prover import prove
+from cpn.model.arithmetic import finite
 from cpn.model.expr import TRUE, Expr, any_of, const
 
 MOST_LISTED_STATES = 5000
@@ -39,8 +40,10 @@ def by_listed_states(question: Question, names: Sequence[str], budget: Budget) -
     if not space.complete:
         return []
     state = [variable.expr for variable in (*net.places, *net.values)]
-    listed = _one_of(state, [space.state(number) for number in range(space.count)])
-    found = InvariantsFound.of([listed], f"listing all {space.count:,} states")
+    listed = [space.state(number) for number in range(space.count)]
+    if not all(finite(value) for values in listed for value in values):
+        return []
+    found = InvariantsFound.of([_one_of(state, listed)], f"listing all {space.count:,} states")
     return [found, *by_structure(question, names, budget)]
 
 

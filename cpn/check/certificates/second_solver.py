@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import importlib.util
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 
 from cpn.check.budget import Budget
@@ -17,40 +16,28 @@ _FIRST_SECONDS = 10  # for a file, before it waits until the others have had the
 _MOST_SECONDS = 1e6
 
 
-@dataclass
-class SecondCheck:
-    """The outcome of each file, by its name."""
-
-    outcomes: dict[str, Outcome] = field(default_factory=dict)
-    interrupted: bool = False  # by Ctrl-C
-
-
 def require_cvc5() -> None:
     if importlib.util.find_spec("cvc5") is None:
         raise NetError("checking a certificate needs the solver cvc5", 'install it with `pip install "adhec[check]"`')
 
 
-def check_files(texts: Mapping[str, str], seconds: float) -> SecondCheck:
-    """Check each text, all within the time."""
+def check_files(texts: Mapping[str, str], seconds: float) -> dict[str, Outcome]:
+    """The outcome of each text, by its name, all within the time."""
     budget = Budget(seconds)
-    check = SecondCheck(dict.fromkeys(texts, Outcome.OUT_OF_TIME))
+    outcomes: dict[str, Outcome] = {}
     files = list(texts.items())
     shares = [files[first::_WORKERS] for first in range(min(_WORKERS, len(files)))]
-    unanswered = set(texts)
     pool = WorkerPool[tuple[str, Outcome]]([partial(_work, share, budget) for share in shares])
     try:
         while pool.running and not budget.spent:
             message = pool.receive(budget.left)
             if isinstance(message, tuple):
-                name, check.outcomes[name] = message
-                unanswered.discard(name)
-    except KeyboardInterrupt:
-        check.interrupted = True
+                name, outcome = message
+                outcomes[name] = outcome
     finally:
         pool.stop()
-    if not budget.spent:
-        check.outcomes |= dict.fromkeys(unanswered, Outcome.UNDECIDED)
-    return check
+    unanswered = Outcome.OUT_OF_TIME if budget.spent else Outcome.UNDECIDED
+    return {name: outcomes.get(name, unanswered) for name in texts}
 
 
 def _work(files: Sequence[tuple[str, str]], budget: Budget, send: Callable[[tuple[str, Outcome]], None]) -> None:

@@ -14,7 +14,7 @@ from cpn.check.question import Question
 from cpn.check.worker_pool import Crashed, WorkerPool
 
 OUT_OF_TIME = "the time ran out; a longer --timeout may give one"
-INTERRUPTED = "the writing was interrupted"
+CRASHED = "the writer stopped before it came to this"
 NO_INDUCTION = "no proof by induction was found"
 _MOST_PATIENCE = 10
 _SECONDS_FOR_PLAIN_PATIENCE = 20
@@ -54,11 +54,9 @@ def write_certificate(
                 case _Outcome(name, files):
                     certificate.proofs[name] = files
                 case Crashed(cause):
-                    otherwise = f"the writer stopped: {cause}"
+                    certificate.warnings.append(f"the writer of the certificate stopped: {cause}")
+                    otherwise = CRASHED
                     obstacles.clear()
-    except KeyboardInterrupt:
-        certificate.interrupted = True
-        otherwise = INTERRUPTED
     finally:
         pool.stop()
     needed = {file for files in certificate.proofs.values() for file in files}

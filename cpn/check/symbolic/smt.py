@@ -155,6 +155,10 @@ class Query:
         solver.add(self._last_asked.assertions())
         return not self._solve_in_time(solver, self._assumed)
 
+    def impossible_with_true_products(self) -> bool:
+        """After `possible` has said yes, the same question for nonlinear arithmetic alone, with all the time."""
+        return self._possible_with_true_products(self.budget.left) is False
+
     def core(self) -> list[int]:
         """After a proof, the positions of the assumptions that it used."""
         if self._last_asked is None:

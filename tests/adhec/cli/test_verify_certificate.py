@@ -33,6 +33,7 @@ def certify(cli, write):
     return call
 
 
+@pytest.mark.thorough
 def test_every_property_that_holds_is_proved_by_files_or_met_by_a_run(cli, certify):
     text = TANK + "assume draw <= 1.5 kW\nreachable pumping : on\nnever high : level > 7 kWh\n"
     ended = certify(text, "--check", "--json", "--set", "start_level=4.25 kWh", "-o", "proof")
@@ -96,6 +97,24 @@ def test_a_file_that_is_not_confirmed_is_named_and_is_no_success(certify, monkey
     assert ended.status == 3
     assert f"cvc5 confirmed 3 of 4 files.\n  {outcome.upper()}  004-one.smt2\n" in ended.out
     assert not adhec.parse(LOCK).verify(check=True, timeout=GENEROUS_SECONDS)
+
+
+def test_a_bound_is_proved_not_to_be_passed(cli, write):
+    formulas = write(
+        "bounds.xml",
+        "<property-set><property><id>most</id><formula><place-bound><place>busy</place></place-bound></formula></property></property-set>",
+    )
+    net = write("net.cpn", LOCK.replace("free = 1", "free = 3"))
+    ended = cli("verify", net, "--properties", formulas, "--only", "most", "--certificate", "proof", "--check", *AMPLE)
+    assert ended.status == 0
+    assert "(<= busy@0 3)" in Path("proof/004-most.smt2").read_text(encoding="utf-8")
+
+
+def test_a_writer_that_breaks_down_is_no_success(certify, monkeypatch):
+    monkeypatch.setattr("cpn.check.certificates.certifier.Certifier.prove", None)
+    ended = certify(LOCK)
+    assert (ended.status, smt_files()) == (3, [])
+    assert "NO CERTIFICATE for one: the writer stopped" in ended.out
 
 
 def test_a_second_run_removes_our_old_files_and_no_others(certify, write):

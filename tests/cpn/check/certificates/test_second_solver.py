@@ -31,16 +31,16 @@ def test_each_file_gets_its_outcome():
         "cut short": UNSAT[:-20],
         "empty": "",
     }
-    outcomes = check_files({"unsat": UNSAT} | rejected, GENEROUS_SECONDS).outcomes
+    outcomes = check_files({"unsat": UNSAT} | rejected, GENEROUS_SECONDS)
     assert outcomes == {"unsat": Outcome.CONFIRMED} | dict.fromkeys(rejected, Outcome.REJECTED)
 
 
 def test_a_hard_file_runs_out_of_time():
     assert ask_cvc5(pigeonholes(20), 0.01) is Outcome.OUT_OF_TIME
-    assert check_files({"hard": pigeonholes(20)}, 0.05).outcomes == {"hard": Outcome.OUT_OF_TIME}
+    assert check_files({"hard": pigeonholes(20)}, 0.05) == {"hard": Outcome.OUT_OF_TIME}
 
 
 @pytest.mark.skipif(not FORKS, reason="the workers are threads")
 def test_a_solver_that_dies_confirms_nothing(monkeypatch):
     monkeypatch.setattr("cpn.check.certificates.second_solver.ask_cvc5", lambda text, seconds: os._exit(1))
-    assert check_files({"unsat": UNSAT}, GENEROUS_SECONDS).outcomes == {"unsat": Outcome.UNDECIDED}
+    assert check_files({"unsat": UNSAT}, GENEROUS_SECONDS) == {"unsat": Outcome.UNDECIDED}

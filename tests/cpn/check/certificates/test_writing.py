@@ -164,6 +164,13 @@ def test_a_curve_is_taken_on_trust_and_says_so():
     assert "; TAKEN ON TRUST in step 0: bounds on exp(" in text_of(certificate, "slow")
 
 
+@pytest.mark.thorough
+def test_a_proof_that_needs_exact_products_has_them(shared):
+    certificate = certificate_of((shared / "cases/proofs/share.cpn").read_text(encoding="utf-8"))
+    assert_is_accepted(certificate)
+    assert any("(set-logic QF_NIRA)" in file.text for file in certificate.files)
+
+
 def test_the_provers_own_formulas_serve_where_the_written_ones_take_too_long(monkeypatch):
     monkeypatch.setattr("cpn.check.certificates.certifier._MOST_SECONDS_AS_WRITTEN", 0)
     certificate = certificate_from(TANK, TANK_LOG, "enough")
