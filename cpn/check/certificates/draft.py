@@ -121,9 +121,11 @@ class Draft:
     def _read_by(self, statements: list[Statement], lemmas: list[Lemma]) -> dict[int, set[Expr]]:
         """By frame, the variables that these read, also through products, curves and earlier steps."""
         system = self._system
-        roots = defaultdict(list)
-        for condition, frame, *_ in (*statements, *lemmas):
-            roots[frame].append(condition)
+        roots: dict[int, list[Expr]] = defaultdict(list)
+        for statement in statements:
+            roots[statement.frame].append(statement.condition)
+        for lemma in lemmas:
+            roots[lemma.frame].append(lemma.condition)
         read: dict[int, set[Expr]] = defaultdict(set)
         for frame in range(max(roots), -1, -1):
             read[frame] = set(system.theory.abstraction.behind(variables(roots[frame])))

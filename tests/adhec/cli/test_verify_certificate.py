@@ -78,6 +78,7 @@ def test_with_faults_the_files_cover_them(certify):
     assert "(declare-const |may_occur(left)@0| Bool)" in written
 
 
+@pytest.mark.thorough
 def test_a_formula_with_no_certificate_is_named_and_is_not_confirmed(certify):
     ended = certify(LOCK + CTL)
     assert ended.status == 0
@@ -87,6 +88,7 @@ def test_a_formula_with_no_certificate_is_named_and_is_not_confirmed(certify):
     assert certify(LOCK + CTL, "--check").status == 3
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("outcome", [Outcome.REJECTED, Outcome.OUT_OF_TIME, Outcome.UNDECIDED])
 def test_a_file_that_is_not_confirmed_is_named_and_is_no_success(certify, monkeypatch, outcome):
     def answer(text, seconds):
@@ -99,6 +101,7 @@ def test_a_file_that_is_not_confirmed_is_named_and_is_no_success(certify, monkey
     assert not adhec.parse(LOCK).verify(check=True, timeout=GENEROUS_SECONDS)
 
 
+@pytest.mark.thorough
 def test_a_bound_is_proved_not_to_be_passed(cli, write):
     formulas = write(
         "bounds.xml",
@@ -110,6 +113,7 @@ def test_a_bound_is_proved_not_to_be_passed(cli, write):
     assert "(<= busy@0 3)" in Path("proof/004-most.smt2").read_text(encoding="utf-8")
 
 
+@pytest.mark.thorough
 def test_a_writer_that_breaks_down_is_no_success(certify, monkeypatch):
     monkeypatch.setattr("cpn.check.certificates.certifier.Certifier.prove", None)
     ended = certify(LOCK)
@@ -117,6 +121,7 @@ def test_a_writer_that_breaks_down_is_no_success(certify, monkeypatch):
     assert "NO CERTIFICATE for one: the writer stopped" in ended.out
 
 
+@pytest.mark.thorough
 def test_a_second_run_removes_our_old_files_and_no_others(certify, write):
     certify(LOCK + "reachable taken : busy\n")
     mine = [write("proof/999-mine.smt2", "(check-sat)"), write("proof/notes.txt", "mine")]
@@ -128,6 +133,7 @@ def test_a_second_run_removes_our_old_files_and_no_others(certify, write):
     assert "also holds 999-mine.smt2" in ended.err
 
 
+@pytest.mark.thorough
 def test_a_file_that_the_user_changed_is_kept(certify, write):
     certify(LOCK)
     changed = write("proof/004-one.smt2", "; my notes\n")

@@ -20,6 +20,7 @@ from tests.support.certificates import (
     question_of,
     z3_says,
 )
+from tests.support.hard_nets import EXPONENTIAL
 from tests.support.prover_alone import GENEROUS_SECONDS
 from tests.support.random_nets import RandomNet, RandomNetWithAPast
 
@@ -44,11 +45,6 @@ transition back : sold -> stock when not order
 transition late : sold -> stock after 2 h
 always few : stock <= 100
 """
-AGEING = """step 1 min
-input heat : °C in 0 °C .. 60 °C
-let ageing = exp((heat - 25 °C) / 14.4 K)
-always slow : ageing < 11.4
-"""  # exp(35 / 14.4) = 11.365
 # Only its guards bound `count`, so no place invariant does.
 TURNS = """place a = 1
 place b
@@ -123,12 +119,14 @@ def test_the_log_of_another_net_is_not_believed(old, new):
     assert (certificate.files, certificate.missing) == ([], {"enough": NO_INDUCTION})
 
 
+@pytest.mark.thorough
 def test_two_lemmas_cannot_prove_each_other():
     text = TANK + "lemma one : level >= 5 kWh\nlemma other : level >= 5 kWh\n"
     certificate = certificate_from(text, [GoalsExcluded(("one",)), GoalsExcluded(("other",))], "one", "other")
     assert list(certificate.missing) == ["one", "other"]
 
 
+@pytest.mark.thorough
 def test_a_lemma_is_proved_before_it_is_used():
     log = [GoalsExcluded(("floor",), is_joint=True), GoalsExcluded(("positive",))]
     certificate = certificate_from(
@@ -138,17 +136,20 @@ def test_a_lemma_is_proved_before_it_is_used():
     assert parts_of(certificate, "positive")[-3:] == ["floor-start", "floor-step", "positive"]
 
 
+@pytest.mark.thorough
 def test_k_induction_has_a_file_for_each_base_case():
     certificate = certificate_from(SWAP, [GoalsExcluded(("small",), k=2)], "small")
     assert_is_accepted(certificate)
     assert parts_of(certificate, "small")[-3:] == ["small-base-0", "small-base-1", "small-step"]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("text", "k"), [(SWAP, 1), (SWAP.replace("y : kWh = 2", "y : kWh = 3"), 2)])
 def test_k_induction_needs_its_step_case_and_its_base_cases(text, k):
     assert list(certificate_from(text, [GoalsExcluded(("small",), k=k)], "small").missing) == ["small"]
 
 
+@pytest.mark.thorough
 def test_what_intervals_decide_is_left_to_the_solver():
     certificate = certificate_from(TANK, [], "forward:use")
     text = text_of(certificate, "forward-use")
@@ -156,7 +157,7 @@ def test_what_intervals_decide_is_left_to_the_solver():
 
 
 def test_a_curve_is_taken_on_trust_and_says_so():
-    certificate = certificate_from(AGEING, [], "slow")
+    certificate = certificate_from(EXPONENTIAL.format(11.4), [], "slow")
     assert_is_accepted(certificate)
     [trusted] = certificate.trusted
     assert re.fullmatch(r"bounds in place of exp in ageing \(.*:3\)", trusted)
@@ -171,6 +172,7 @@ def test_a_proof_that_needs_exact_products_has_them(shared):
     assert any("(set-logic QF_NIRA)" in file.text for file in certificate.files)
 
 
+@pytest.mark.thorough
 def test_the_provers_own_formulas_serve_where_the_written_ones_take_too_long(monkeypatch):
     monkeypatch.setattr("cpn.check.certificates.certifier._MOST_SECONDS_AS_WRITTEN", 0)
     certificate = certificate_from(TANK, TANK_LOG, "enough")
@@ -192,6 +194,7 @@ def test_an_endless_settle_gets_no_certificate():
     assert list(certificate_from(text, [GoalsExcluded(("settles",))], "settles").missing) == ["settles"]
 
 
+@pytest.mark.thorough
 def test_the_listed_states_of_an_untimed_net_are_its_invariant():
     # The counts are 0 and 2 at `a`, 1 and 3 at `b`, and 2 and 4 at `c`.
     certificate = certificate_from(TURNS, [], "few")
@@ -211,6 +214,7 @@ def test_with_no_time_each_goal_is_named():
     assert certificate.falls_short
 
 
+@pytest.mark.thorough
 def test_the_prover_keeps_no_log_unasked():
     answer = portfolio.verify(Question(question_of(SWAP).binding, advice=False), GENEROUS_SECONDS)
     assert "small" in [judged.name for judged in answer.verdicts if judged.verdict == "holds"]
