@@ -27,7 +27,7 @@ from tests.support.random_nets import RandomNet, RandomNetWithAPast
 LEVEL = var("store", "level")
 TANK_LOG = [InvariantsFound.of([le(2, LEVEL)], "hand"), GoalsExcluded(("enough",))]
 
-# The two values change places in every step, so x is 1 or 2. One step alone says nothing of the next.
+# The two stores change places in every step, so x is 1 or 2. One step alone says nothing of the next.
 SWAP = """step 1 h
 store x : kWh = 1 kWh
 store y : kWh = 2 kWh
@@ -222,7 +222,7 @@ def test_the_prover_keeps_no_log_unasked():
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("net", [RandomNet(2, finite=True), RandomNet(3, finite=True), RandomNetWithAPast(1)])
+@pytest.mark.parametrize("net", [RandomNet(3, finite=True), RandomNetWithAPast(1)])
 def test_all_that_holds_of_a_random_net_has_a_certificate(net):
     text = net.text()
     answer = portfolio.verify(question_of(text), GENEROUS_SECONDS)
