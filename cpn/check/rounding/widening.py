@@ -34,12 +34,10 @@ def guesses_from(conditions: list[Expr], loose: ProvedInvariants) -> Iterator[li
     least = _WIDTH_IN_ERRORS * loose.system.loosening.largest_error_of_a_state
     borders = _borders_of_modes(conditions)
     lost = lost_in(loose, conditions)
-    shifts = (least, -least) if borders.intersection(walk(lost)) else (least,)
-    for width, shift in product((least, least * _WIDER), shifts):
-        widened = loose.system.theory.linear(_widened(condition, width, borders, shift) for condition in lost)
-        yield widened
-        still_lost = set(lost_in(loose, widened))
-        lost = [condition for condition, guess in zip(lost, widened, strict=True) if guess in still_lost]
+    borders &= set(walk(lost))
+    changed = [condition for condition in conditions if condition in lost or not borders.isdisjoint(walk([condition]))]
+    for width, shift in product((least, least * _WIDER), (-least, least) if borders else (least,)):
+        yield loose.system.theory.linear(_widened(condition, width, borders, shift) for condition in changed)
 
 
 def _is_real_bound(node: Expr) -> bool:
