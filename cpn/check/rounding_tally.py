@@ -78,8 +78,10 @@ class RoundingTally:
             return judged
         known = self._known.get(goal, _Known())
         robust = replace(judged, robust=True if judged.verdict is Verdict.HOLDS else None)
-        if not self._is_clocked or (finding and finding.reached):
+        if not self._is_clocked:
             return robust
+        if finding and finding.reached:
+            return _against_a_proof(judged, known) if known.is_robust or known.blamed is not None else robust
         if known.run:
             return _by_rounding(judged, known, has_exact_proof=finding is not None)
         if known.is_seen and known.is_searched:
@@ -91,6 +93,12 @@ class RoundingTally:
         if not known.is_searched:
             return _unknown(judged, _OUT_OF_TIME, ())
         return replace(judged, robust=False if robust.robust else None, rounding=Rounding(known.blamed or ()))
+
+
+def _against_a_proof(judged: PropertyVerdict, known: _Known) -> PropertyVerdict:
+    """A run can overrule a proof with no tie in it: by a long drift, by an overflow, or within the tolerance."""
+    robust = False if judged.verdict is Verdict.HOLDS else None
+    return replace(judged, robust=robust, rounding=Rounding(known.blamed or (), decides=True))
 
 
 def _by_rounding(judged: PropertyVerdict, known: _Known, *, has_exact_proof: bool) -> PropertyVerdict:

@@ -26,6 +26,8 @@ def describe_run_by_rounding(rounding: Rounding) -> list[str]:
         lines.append("A margin mends it. Any one of these is enough for this run:")
     elif rounding.ties:
         lines.append("No one margin mends it. Leave one in each of these:")
+    else:
+        lines.append("No guard is at fault. Leave a margin in the property itself.")
     return [*lines, *map(_tie_line, rounding.ties)]
 
 
@@ -43,7 +45,7 @@ def describe_fragile_verdicts(verdicts: list[PropertyVerdict]) -> list[list[str]
         paragraphs.append(
             [
                 f"Not robust: {', '.join(names[:_MOST_NAMES])}{more}.",
-                "The proof is for exact numbers. It hangs on a tie that rounding may turn, so leave a margin in:",
+                "It is proved for exact numbers, but not with rounding free to turn a tie. Leave a margin in:",
                 *map(_tie_line, ties),
             ]
         )
