@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import tzinfo
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
 from cpn.check.witness import Witness
+from energy.time.clock import parse_zone
 from energy.time.series import Series
 
 
@@ -17,6 +19,11 @@ class TimedRows(NamedTuple):
 
     instants: np.ndarray  # ms since 1970
     values: np.ndarray  # a row for each instant, and a column for each input
+
+
+def witness_zone(witness: Witness) -> tzinfo | None:
+    """The zone of its times. It has one only if it can notice a change of the clocks."""
+    return parse_zone(witness.zone.name) if witness.zone else None
 
 
 def timed_rows(case: Case, witness: Witness) -> TimedRows:
@@ -36,4 +43,4 @@ def witness_inputs(case: Case, witness: Witness) -> Inputs:
     instants, values = timed_rows(case, witness)
     edges = np.append(instants, instants[-1] + case.binding.step_ms)
     series = {declared.name: Series(edges, column) for declared, column in zip(case.net.inputs, values.T, strict=True)}
-    return Inputs(int(edges[0]), int(edges[-1]), None, series)
+    return Inputs(int(edges[0]), int(edges[-1]), witness_zone(witness), series)

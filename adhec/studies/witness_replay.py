@@ -23,7 +23,7 @@ def replay_witness(case: Case, witness: Witness) -> ReplayedWitness:
     if not case.net.clocked:
         return ReplayedWitness(_record_firings(case, witness), None)
     inputs = witness_inputs(case, witness)
-    recorder = ReplayRecorder(case, Timing(inputs.start, case.binding.step_ms, None, witness.steps))
+    recorder = ReplayRecorder(case, Timing(inputs.start, case.binding.step_ms, inputs.zone, witness.steps))
     return ReplayedWitness(recorder, simulate_case(case, inputs, sinks=[recorder]))
 
 

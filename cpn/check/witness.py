@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cpn.model.net import MS_PER_DAY
+from cpn.model.zone import ClockChange, Zone
 
 FIRST_DAY = 20_089
-"""1 January 2025, in days since 1970. A witness starts on it, unless the net reads the calendar."""
+"""1 January 2025, in days since 1970. A witness starts on it, unless it needs the calendar or a change of the clocks."""
 
 
 class HeldInputs(NamedTuple):
@@ -40,9 +41,21 @@ class Witness:
     firings: list[str] = field(default_factory=list)
     shortest: bool = False  # it is known that no shorter run reaches the goal
     day: int = FIRST_DAY  # on which it starts
-    is_dated: bool = False  # the net reads the calendar, so that the day matters
+    is_dated: bool = False  # the net reads the calendar, or the clocks change, so that the day matters
+    zone: Zone | None = None  # with only those changes that the run can notice; None if there are none
+    utc_offset: int = 0  # ms, at its start; 0 without a zone
 
     @property
     def start(self) -> int:
-        """In ms since 1970, on a clock that never changes."""
-        return self.day * MS_PER_DAY + self.time_of_day
+        """In ms since 1970: in UTC if it has a zone, and else on a clock that never changes."""
+        return self.day * MS_PER_DAY + self.time_of_day - self.utc_offset
+
+    def local_time(self, step: int, step_ms: int) -> int:
+        """What the clock shows at the start of a step, in ms since 1970."""
+        instant = self.start + step * step_ms
+        return instant + self.zone.offset_at(instant) if self.zone else instant
+
+    @property
+    def clock_changes(self) -> tuple[ClockChange, ...]:
+        """Those in the run, and one soon after it that an `until` counts."""
+        return tuple(change for change in self.zone.changes if change.instant > self.start) if self.zone else ()

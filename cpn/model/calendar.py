@@ -6,11 +6,12 @@ milliseconds since 1970 on the local clock.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from cpn.model.exact_time import no_later, quotient
-from cpn.model.expr import FALSE, ZERO, Expr, apply, const, eq, ite, le, lt, var
+from cpn.model.expr import FALSE, ZERO, Expr, apply, const, eq, ite, le, lt, var, walk
 from cpn.model.net import DT, MS_PER_DAY, MS_PER_HOUR, TIME_OF_DAY
 from cpn.model.sort import Sort
 
@@ -29,6 +30,8 @@ TIME_VARIABLES = (TIME_OF_DAY, DATE, *ZONE_VARIABLES)
 
 STEP_MS = DT * MS_PER_HOUR
 LOCAL_TIME = DATE * MS_PER_DAY + TIME_OF_DAY
+TIME_TO_CHANGE = NEXT_CHANGE - LOCAL_TIME
+_NO_CHANGE_IS_KNOWN = eq(COMING_SHIFT, 0)
 
 
 # The date
@@ -79,13 +82,17 @@ MONTH, DAY_OF_MONTH = _month_and_day(DATE)
 def until(time_ms: Expr) -> Expr:
     """The real hours until the clock next shows this time of day, or jumps over it. At that very time, it is a day."""
     on_the_clock = ite(no_later(time_ms, TIME_OF_DAY), time_ms + MS_PER_DAY, time_ms) - TIME_OF_DAY
-    to_the_change = NEXT_CHANGE - LOCAL_TIME
-    after_the_change = apply("max", on_the_clock - COMING_SHIFT, to_the_change)
+    after_the_change = apply("max", on_the_clock - COMING_SHIFT, TIME_TO_CHANGE)
     # A time that has just been shown comes again if the clocks go back over it.
     to_its_repeat = on_the_clock - MS_PER_DAY - COMING_SHIFT
-    after_the_change = ite(le(to_the_change, to_its_repeat), to_its_repeat, after_the_change)
-    is_unchanged = eq(COMING_SHIFT, 0) | lt(on_the_clock, to_the_change)
+    after_the_change = ite(le(TIME_TO_CHANGE, to_its_repeat), to_its_repeat, after_the_change)
+    is_unchanged = _NO_CHANGE_IS_KNOWN | lt(on_the_clock, TIME_TO_CHANGE)
     return quotient(ite(is_unchanged, on_the_clock, after_the_change), MS_PER_HOUR)
+
+
+def times_left_in(formulas: Iterable[Expr]) -> list[Expr]:
+    """The milliseconds that each `until` in the formulas counts."""
+    return [node for node in walk(formulas) if node.op == "ite" and _NO_CHANGE_IS_KNOWN in node.args[0].args]
 
 
 # Periods
@@ -98,8 +105,10 @@ CLOCK_READINGS = {_TIME_BEFORE: LOCAL_TIME, _OFFSET_BEFORE: UTC_OFFSET}
 
 CLOCK_MOVED = LOCAL_TIME - _TIME_BEFORE
 """How far the local clock has moved since the step before, in ms: a step, unless it was changed or the run paused."""
-_SET_BACK_BY = _OFFSET_BEFORE - UTC_OFFSET
-_WENT_BACK = lt(CLOCK_MOVED, 0) | lt(0, _SET_BACK_BY)
+SET_BACK_BY = _OFFSET_BEFORE - UTC_OFFSET
+_WENT_BACK = lt(CLOCK_MOVED, 0) | lt(0, SET_BACK_BY)
+IS_IN_ANOTHER_MONTH = ~eq(MONTH, _month_and_day(_whole_part(_TIME_BEFORE, MS_PER_DAY)).month)
+"""Than the step before. It is read only after the clocks went back."""
 
 
 @dataclass(frozen=True)
@@ -122,9 +131,9 @@ class Period:
 
     def _is_new_after_going_back(self) -> Expr:
         if self.length_ms is None:
-            return ~eq(MONTH, _month_and_day(_whole_part(_TIME_BEFORE, MS_PER_DAY)).month)
+            return IS_IN_ANOTHER_MONTH
         was_in_a_later_one = le(self.length_ms, self.elapsed_ms - CLOCK_MOVED)
-        comes_again = le(self.length_ms, _SET_BACK_BY)  # as each quarter of the repeated hour does
+        comes_again = le(self.length_ms, SET_BACK_BY)  # as each quarter of the repeated hour does
         return was_in_a_later_one | comes_again
 
 
@@ -139,3 +148,13 @@ def steady_clock() -> dict[Expr, Expr]:
     A net then reads the time only through `TIME_OF_DAY`, `WEEKDAY`, `MONTH`, `DAY_OF_MONTH` and `DT`.
     """
     return {CLOCK_MOVED: STEP_MS, _WENT_BACK: FALSE, COMING_SHIFT: ZERO}
+
+
+def reads_the_clock(formulas: Iterable[Expr]) -> bool:
+    """Whether the formulas could notice a change of the clocks."""
+    return not {TIME_OF_DAY, DATE}.isdisjoint(walk(formulas))
+
+
+def calendar_read_by(formulas: Iterable[Expr]) -> set[Expr]:
+    """Those of `WEEKDAY`, `MONTH` and `DAY_OF_MONTH` that the formulas read."""
+    return {WEEKDAY, MONTH, DAY_OF_MONTH}.intersection(walk(formulas))

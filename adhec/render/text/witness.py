@@ -49,7 +49,8 @@ def witness_table(case: Case, witness: Witness, deciding: DecidingQuantities) ->
     params = _params_shown(case, needed)
     lines += _listing("Throughout", [_setting(quantity, first_values[quantity.name]) for quantity in steady_inputs])
     lines += _listing("In every row", [_setting(quantity, first_values[quantity.name]) for quantity in steady])
-    return lines + _listing("Params", [_setting(param, case.number(param.expr)) for param in params])
+    lines += _listing("Params", [_setting(param, case.number(param.expr)) for param in params])
+    return lines + _clock_changes(case, witness)
 
 
 def _params_shown(case: Case, needed: Container[str]) -> list[Variable]:
@@ -191,15 +192,37 @@ def _places_cut_off(places: list[Quantity], witness: Witness) -> list[Quantity]:
 def _clock_time(case: Case, witness: Witness, step: int) -> str:
     """The time of day, with seconds if the step needs them, and with the day if it matters."""
     step_ms = case.binding.step_ms
-    instant = witness.time_of_day + step * step_ms
-    time = show_time(instant, None)[len("1970-01-01 ") :]
+    local_time = witness.local_time(step, step_ms)
+    time = show_time(local_time, None)[len("1970-01-01 ") :]
     if len(time) == len("00:00") and step_ms % MINUTE:
         time += ":00"
     if witness.is_dated:
-        day = to_datetime(witness.start + step * step_ms, None)
-        return f"{_WEEKDAYS[day.weekday()]} {day.date().isoformat()} {time}"
+        return f"{_date(local_time)} {time}"
+    instant = witness.time_of_day + step * step_ms
     last_instant = witness.time_of_day + (witness.steps - 1) * step_ms
     return f"day {instant // DAY + 1} {time}" if last_instant >= DAY else time
+
+
+def _date(local_time: int) -> str:
+    day = to_datetime(local_time, None)
+    return f"{_WEEKDAYS[day.weekday()]} {day.date().isoformat()}"
+
+
+def _clock_changes(case: Case, witness: Witness) -> list[str]:
+    """A sentence on the changes of the clocks that the run can notice. Of many, it tells the last."""
+    if witness.zone is None:
+        return []
+    zone = f"  Times are those of {witness.zone.name}."
+    if not witness.clock_changes:
+        return [f"{zone} The run starts just after the clocks went back."]
+    change = witness.clock_changes[-1]
+    before, after = (show_time(change.local_time + shift, None).partition(" ")[2] for shift in (0, change.shift))
+    what = f"go {'forward' if change.shift > 0 else 'back'} from {before} to {after} on {_date(change.local_time)}"
+    if change.instant > witness.start + (witness.steps - 1) * case.binding.step_ms:
+        return [f"{zone} The clocks {what}, which `until` counts."]
+    if len(witness.clock_changes) == 1:
+        return [f"{zone} The clocks change in this run: they {what}."]
+    return [f"{zone} The clocks change {len(witness.clock_changes)} times in this run. Last, they {what}."]
 
 
 def _event(moment: Moment) -> str:

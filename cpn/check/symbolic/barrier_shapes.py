@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from cpn.check.budget import Budget
 from cpn.check.symbolic.barriers import BarrierShape
+from cpn.check.symbolic.proof_changes import CHANGE_VARIABLES
 from cpn.check.symbolic.proof_time import THE_MONTH, phases, reads_only_time
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.templates import Template, TemplateChooser
@@ -31,8 +32,12 @@ def barrier_shapes(
     numbers = [number for number in template.sums if number.op == "var"]
     clocks = [timer.variable for timer in template.timers if timer.variable.kind != "time"]
     formulas = [reached, *(system.next[variable] for variable in cone if variable.kind != "time"), *system.allowed]
-    of_time = [variable for variable in variables(formulas) if variable.kind == "time" and variable is not THE_MONTH]
+    left_out = (THE_MONTH, *CHANGE_VARIABLES)
+    of_time = [variable for variable in variables(formulas) if variable.kind == "time" and variable not in left_out]
     of_time += phases(formulas)
+    # Across a change of the clocks, the time that is left follows no straight line in the time of day.
+    read = set(walk(formulas))
+    of_time += [time_left for time_left in chooser.times_left if time_left in read and reads_only_time(time_left)]
 
     shapes = []
     for number in _numbers_at_fault(invariants, goal, numbers, clocks):

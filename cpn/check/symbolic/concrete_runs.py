@@ -17,13 +17,14 @@ import numpy as np
 
 from cpn.check.question import Question
 from cpn.check.symbolic.input_rows import Rows, Vector, first_steps
-from cpn.check.symbolic.proof_time import calendar_read_by
+from cpn.check.symbolic.run_clock import RunClock
 from cpn.check.witness import FIRST_DAY, HeldInputs, Moment, Witness
 from cpn.engines.program import EVENT_CAPACITY, Schedule
 from cpn.engines.simulator import Outcome, Simulator
+from cpn.engines.zoned_schedule import clock_shifts
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr, variables, walk
-from cpn.model.net import MS_PER_DAY, TIME_OF_DAY, Binding
+from cpn.model.net import MS_PER_DAY, Binding
 from cpn.model.past import Memory, Peak, variables_behind
 from cpn.model.semantics import Machine, Reading
 from cpn.model.sort import Sort
@@ -39,7 +40,7 @@ class RunEnd:
 
     work: np.ndarray  # the engine's array
     step: int
-    start_time: int  # of step 0, in ms since the start of a witness's `FIRST_DAY`
+    start_time: int  # of step 0, as a run time of `run_clock`
     parent: RunEnd | None = None
     last_rows: Rows | None = None  # the inputs since `parent`
     faults: frozenset[str] = frozenset()  # those that have occurred
@@ -83,7 +84,6 @@ class Runner:
         net = question.net
         self.question = question
         self.step_ms = question.binding.step_ms
-        self.tick_ms = math.gcd(self.step_ms, MS_PER_DAY)
         self._is_whole = [declared.expr.sort is not Sort.REAL for declared in net.inputs]
         self.ranges = [self._range(index) for index in range(len(net.inputs))]
         self._fault_positions = {declared.name: index for index, declared in enumerate(net.inputs) if declared.is_fault}
@@ -91,9 +91,9 @@ class Runner:
         machine = Machine(net, reading)
         self._clocks = machine.clocks
         self._goals = question.single_state_goals(machine)
-        formulas = machine.formulas
-        self.reads_calendar = bool(calendar_read_by(formulas))
-        self._reads_time_of_day = TIME_OF_DAY in variables(formulas)
+        self.clock = RunClock(self.step_ms, machine.formulas, question.zone)
+        self.tick_ms = self.clock.grid_ms
+        self.reads_calendar = self.clock.reads_calendar
         self._shown = {name: quantity.expr for name, quantity in net.quantities.items() if not quantity.expr.static}
         self._shown |= {memory.name: memory.expr for memory in net.memories}
         series = list(self._shown.values())
@@ -116,17 +116,16 @@ class Runner:
 
     def start(self, time: int = 0) -> RunEnd:
         """A run of no steps, which begins at this time or the last one before it on the grid of the step."""
-        on_grid = time // self.tick_ms * self.tick_ms
-        return RunEnd(self._work_at_start, 0, on_grid if self.reads_calendar else on_grid % MS_PER_DAY)
+        return RunEnd(self._work_at_start, 0, self.clock.start_by(time))
 
     def time_of(self, end: RunEnd) -> int:
         return end.start_time + end.step * self.step_ms
 
     def time_that_matters(self, end: RunEnd) -> int:
         """The time at the end of a run, as far as the net can tell it from others."""
-        if self.reads_calendar:
+        if self.reads_calendar or self.clock.zone:
             return self.time_of(end)
-        return self.time_of_day(end) if self._reads_time_of_day else 0
+        return self.time_of_day(end) if self.clock.reads_clock else 0
 
     def slots_of_long_clocks(self, steps: int) -> list[int]:
         """Where the engine keeps the clocks that can count further than this."""
@@ -141,7 +140,7 @@ class Runner:
 
     def time_of_day(self, end: RunEnd) -> int:
         """The milliseconds since midnight at the end of a run."""
-        return self.time_of(end) % MS_PER_DAY
+        return self.clock.local_time(self.time_of(end)) % MS_PER_DAY
 
     def fitted(self, values: list[float]) -> Vector:
         """The nearest inputs that are in range, and whole where they must be."""
@@ -220,7 +219,8 @@ class Runner:
         """Simulate the whole run. None unless it reaches the goal first in its last step, within the assumptions."""
         net = self.question.net
         rows, _ = self.within_fault_scope(frozenset(), rows)
-        schedule = self._schedule(self.start(start_time), rows)
+        start = self.start(start_time)
+        schedule = self._schedule(start, rows)
         last_step = schedule.steps - 1
         transition_names = [transition.name for transition in net.transitions]
         recorder = _MomentRecorder(schedule, list(self._shown), transition_names, self._memories_read_by(goal))
@@ -233,16 +233,14 @@ class Runner:
         moments = recorder.moments()
         if outcome.halt is not None:  # the simulator records whole steps only
             moments.append(Moment(last_step, [], self._values_at_halt(outcome, rows[-1][1])))
-        return Witness(
+        witness = Witness(
             steps=schedule.steps,
-            time_of_day=start_time % MS_PER_DAY,
-            day=FIRST_DAY + start_time // MS_PER_DAY,
-            is_dated=self.reads_calendar,
             rows=[HeldInputs(count, list(vector)) for count, vector in rows],
             moments=moments,
             after={store.name: outcome.final(store.expr) for store in net.stores},
             firings=[] if outcome.halt is None else list(outcome.halt.names),
         )
+        return self.clock.dated(witness, start.start_time)
 
     def _memories_read_by(self, goal: int) -> list[Memory]:
         net = self.question.net
@@ -271,7 +269,7 @@ class Runner:
         columns = np.array(
             [(*vector, FIRST_DAY * MS_PER_DAY + origin.start_time) for _, vector in rows], dtype=float
         ).T.copy()
-        return Schedule(ends, columns)
+        return self.clock.schedule(Schedule(ends, columns), origin.start_time, origin.step)
 
     def _run_engine(self, origin: RunEnd, schedule: Schedule, stop: int) -> _EngineRun:
         """Run up to the step `stop`, or to one that does not settle."""
@@ -325,6 +323,7 @@ class _MomentRecorder:
         self._series_names = series_names
         self._transition_names = transition_names
         ends = [0, schedule.steps - 1, *([max(schedule.steps - 2, 0)] if memories else [])]
+        ends += [step - 1 for step, _ in clock_shifts(schedule)]
         self._wanted = np.unique(np.append(schedule.ends[:-1], ends))
         self._peak_columns = {peak.name: series_names.index(peak.name) for peak in memories if isinstance(peak, Peak)}
         self._set_peak: dict[str, Moment] = {}

@@ -12,6 +12,7 @@ from fractions import Fraction
 from cpn.check.symbolic.cell import Cell, linear_form
 from cpn.check.symbolic.conditions import conjuncts
 from cpn.check.symbolic.linear_forms import Form, Row, scaled
+from cpn.check.symbolic.proof_changes import NEXT_KIND
 from cpn.check.symbolic.proof_time import TICK, reads_only_time
 from cpn.check.symbolic.proved_invariants import Invariant
 from cpn.check.symbolic.state_text import StatePrinter, duration
@@ -142,6 +143,8 @@ class InvariantPrinter:
             return variable.name
         if variable.kind == "place" and limit == 0 and sign in ("==", "<="):
             return f"not {variable.name}"
+        if variable is NEXT_KIND and sign == "==" and (changes := self._system.time.changes):
+            return f"the clocks next go {'forward' if changes.kinds[int(limit)].shift > 0 else 'back'}"
         if variable is TICK:
             hours = limit * self._hours_per_count[TICK]
             return f"{self._name(TICK)} {sign} {int(hours):02}:{float(hours % 1 * 60):02.4g}"

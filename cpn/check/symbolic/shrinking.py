@@ -134,9 +134,16 @@ class Shrinker:
         return self.start_time + steps * self._runner.step_ms
 
     def _start_on_the_hour(self, budget: Budget) -> None:
-        """Start at the first midnight if that will do, or else at the last one, or at the last full hour."""
-        for hour in dict.fromkeys([0, self.start_time // MS_PER_DAY * 24, self.start_time // MS_PER_HOUR]):
-            if budget.spent or self._try(_Candidate(self.rows, hour * MS_PER_HOUR), accept_tie=True):
+        """Start at the first midnight if that will do, or else at the last one, or at the last full hour.
+
+        A run that needs no change of the clocks is first moved away from any.
+        """
+        clock = self._runner.clock
+        if clock.zone:
+            self._try(_Candidate(self.rows, clock.local_time(self.start_time) % MS_PER_DAY), accept_tie=True)
+        last_hour = self.start_time - clock.local_time(self.start_time) % MS_PER_HOUR
+        for time in dict.fromkeys([0, clock.last_midnight(self.start_time), last_hour]):
+            if budget.spent or self._try(_Candidate(self.rows, time), accept_tie=True):
                 return
 
     def _round_inputs(self, budget: Budget) -> None:

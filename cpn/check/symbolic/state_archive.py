@@ -95,7 +95,8 @@ class StateArchive:
         sizes = [_rough_size(cells[slot], self._band_widths.get(slot)) for slot in self._numbers]
         ages = [int(cells[slot]).bit_length() for slot in self._clocks]
         day = self._runner.time_of(end) // MS_PER_DAY if self._runner.reads_calendar else 0
-        return (mode, part_of_day, day % 7, day % 365 // 30, *sizes, *ages)
+        change = self._runner.clock.nearby_change(self._runner.time_of(end))
+        return (mode, part_of_day, day % 7, day % 365 // 30, change, *sizes, *ages)
 
     def _keep_if_shortest(self, end: RunEnd, kind: Hashable) -> None:
         position = self._position_of_kind.get(kind)

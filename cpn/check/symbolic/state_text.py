@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import accumulate, takewhile
 
 from cpn.check.answer import Obstacle
+from cpn.check.symbolic.proof_changes import DAYS_TO_CHANGE, LAST_SHIFT, NEXT_KIND
 from cpn.check.symbolic.proof_time import THE_DAY, THE_MONTH, THE_WEEKDAY, TICK
 from cpn.check.symbolic.recent_starts import RecentStarts
 from cpn.check.symbolic.transition_system import TransitionSystem
@@ -118,7 +119,19 @@ class StatePrinter:
         if THE_MONTH in state:
             month = calendar.month_name[int(state[THE_MONTH])]
             parts.append(f"({state[THE_DAY]} {month})" if THE_DAY in state else f"in {month}")
-        return " ".join(parts)
+        return " ".join(parts + self._change_of_the_clocks(state))
+
+    def _change_of_the_clocks(self, state: Values) -> list[str]:
+        """Words for a change that has just come or is near, if the state tells of one."""
+        changes = self._system.time.changes
+        if shift := state.get(LAST_SHIFT):
+            return [f"just after the clocks went {'forward' if shift > 0 else 'back'}"]
+        if changes is None or state.get(DAYS_TO_CHANGE) not in (0, 1):
+            return []
+        day = "the day before" if state[DAYS_TO_CHANGE] else "the day"
+        if NEXT_KIND not in state:
+            return [f"on {day} the clocks change"]
+        return [f"on {day} the clocks go {'forward' if changes.kinds[int(state[NEXT_KIND])].shift > 0 else 'back'}"]
 
     def _clock_time(self, tick: Fraction, later_ms: int = 0) -> str:
         seconds = (int(tick) * self._system.time.tick_ms + later_ms) % MS_PER_DAY // 1000

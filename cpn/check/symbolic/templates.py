@@ -16,6 +16,7 @@ from typing import NamedTuple
 from cpn.check.budget import Budget
 from cpn.check.symbolic.cell import linear_form
 from cpn.check.symbolic.linear_forms import as_expr
+from cpn.check.symbolic.proof_changes import DAYS_TO_CHANGE, NEXT_KIND
 from cpn.check.symbolic.proof_time import THE_WEEKDAY, TICK, phases, reads_only_time, time_comparisons
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.transition_system import TransitionSystem
@@ -29,6 +30,9 @@ _MOST_NUMBERS_IN_PAIRS = 4
 _MOST_DRIVEN_STORES = 2
 _FEW_STEPS_AS_MODES = 60
 _MOST_STEPS_AS_MODES = 300  # of a day, or of a clock
+
+CHANGE_KEYS = (NEXT_KIND, apply("min", DAYS_TO_CHANGE, 2))
+"""Modes in which the clocks go forward and back in turn, and not on two nights in a row."""
 
 
 class Timer(NamedTuple):
@@ -87,6 +91,7 @@ class TemplateChooser:
         self._system = invariants.system
         self._blocks = [_block(self._system, transitions) for transitions in self._system.blocks]
         self._known_small: set[Expr] = set()
+        self.times_left = self._system.theory.linear(self._system.with_params(self._system.time.times_left))
 
     def stores_and_markings(self, goal: int, budget: Budget) -> Iterator[Template]:
         """Each store alone, and the markings of each block."""
@@ -166,6 +171,15 @@ class TemplateChooser:
             ages = [timer.variable for timer in timers if timer not in of_transitions]
             yield Template((*untimed_keys, TICK, *days), (*whole.sums, *ages), of_transitions, counts_steps=True)
         yield from self._steps_of_waits(whole, most_modes=math.inf)
+
+    def across_changes(self, goal: int, budget: Budget) -> Iterator[Template]:
+        """Those that read the time, with modes for the changes of the clocks. Without, these may come at any rate."""
+        if self._system.time.changes is None:
+            return
+        for family in (self.read_by_goal, self.per_block, self.whole_cone, self.step_by_step):
+            for template in family(goal, budget):
+                if template.reads_time:
+                    yield replace(template, keys=(*template.keys, *CHANGE_KEYS))
 
     def short_waits(self, goal: int, budget: Budget) -> Iterator[Template]:
         """The same for waits alone, if all their steps make few modes."""
@@ -259,7 +273,8 @@ class TemplateChooser:
 
         parts_of_day = time_comparisons([*(system.next[variable] for variable in ordered), *system.allowed, *formulas])
         if parts_of_day:
-            keys += system.theory.linear(parts_of_day)  # those from a guard are still as the net wrote them
+            linear = system.theory.linear(parts_of_day)  # those from a guard are still as the net wrote them
+            keys += [key for key in linear if not self._is_within_until(key)]
         if TICK in variables(parts_of_day):
             timers.append(Timer(TICK, TRUE))
 
@@ -268,6 +283,11 @@ class TemplateChooser:
             for first, second in combinations(numbers, 2):
                 sums += [first + second, first - second]
         return Template(tuple(dict.fromkeys(keys)), tuple(dict.fromkeys(sums)), tuple(timers))
+
+    def _is_within_until(self, comparison: Expr) -> bool:
+        """Whether it only tells if the clocks change before some time of day. Most proofs need no mode for that."""
+        nodes = set(walk([comparison]))
+        return not nodes.isdisjoint([NEXT_KIND, DAYS_TO_CHANGE]) and nodes.isdisjoint(self.times_left)
 
     def _phases_of(self, clock: Expr) -> tuple[list[Expr], Timer | None]:
         """The keys that tell whether a clock has started and ended; and its timer, if it can be between the two."""
