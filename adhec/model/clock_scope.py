@@ -60,7 +60,7 @@ def zone_of(name: str, first_year: int = _FIRST_YEAR) -> Zone | None:
         ClockChange(instant, before, after - before)
         for instant, before, after in zip(instants, offsets[:-1], offsets[1:], strict=True)
     ]
-    return Zone(name, tuple(changes)) if changes else None
+    return Zone(name, first, tuple(changes)) if changes else None
 
 
 def _first_year_of_site(case: Case) -> int:

@@ -9,7 +9,7 @@ from cpn.model.net import MS_PER_DAY
 from cpn.model.zone import ClockChange, Zone
 
 FIRST_DAY = 20_089
-"""1 January 2025, in days since 1970. A witness starts on it, unless it needs the calendar or a change of the clocks."""
+"""1 January 2025, in days since 1970. A witness starts on it, unless its date matters."""
 
 
 class HeldInputs(NamedTuple):

@@ -33,6 +33,7 @@ class Zone:
     """A zone whose clocks change at least once. The `changes` are in order."""
 
     name: str
+    since: int  # the instant from which they are known
     changes: tuple[ClockChange, ...]
 
     def changes_passed(self, instant: int) -> int:

@@ -209,20 +209,20 @@ def _date(local_time: int) -> str:
 
 
 def _clock_changes(case: Case, witness: Witness) -> list[str]:
-    """A sentence on the changes of the clocks that the run can notice. Of many, it tells the last."""
+    """The zone, and the changes of the clocks that the run can notice. Of several, it tells the last."""
     if witness.zone is None:
         return []
     zone = f"  Times are those of {witness.zone.name}."
     if not witness.clock_changes:
-        return [f"{zone} The run starts just after the clocks went back."]
+        return [zone, "  The run starts just after the clocks went back."]
     change = witness.clock_changes[-1]
     before, after = (show_time(change.local_time + shift, None).partition(" ")[2] for shift in (0, change.shift))
     what = f"go {'forward' if change.shift > 0 else 'back'} from {before} to {after} on {_date(change.local_time)}"
     if change.instant > witness.start + (witness.steps - 1) * case.binding.step_ms:
-        return [f"{zone} The clocks {what}, which `until` counts."]
+        return [zone, f"  After the last step the clocks {what}, which `until` counts."]
     if len(witness.clock_changes) == 1:
-        return [f"{zone} The clocks change in this run: they {what}."]
-    return [f"{zone} The clocks change {len(witness.clock_changes)} times in this run. Last, they {what}."]
+        return [zone, f"  The clocks change in this run: they {what}."]
+    return [zone, f"  The clocks change {len(witness.clock_changes)} times in this run. Last, they {what}."]
 
 
 def _event(moment: Moment) -> str:

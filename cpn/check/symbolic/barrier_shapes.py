@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from cpn.check.budget import Budget
 from cpn.check.symbolic.barriers import BarrierShape
 from cpn.check.symbolic.proof_changes import CHANGE_VARIABLES
-from cpn.check.symbolic.proof_time import THE_MONTH, phases, reads_only_time
+from cpn.check.symbolic.proof_time import THE_MONTH, TICK, phases, reads_only_time
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.templates import Template, TemplateChooser
 from cpn.check.symbolic.transition_system import TransitionSystem
@@ -34,6 +34,8 @@ def barrier_shapes(
     formulas = [reached, *(system.next[variable] for variable in cone if variable.kind != "time"), *system.allowed]
     left_out = (THE_MONTH, *CHANGE_VARIABLES)
     of_time = [variable for variable in variables(formulas) if variable.kind == "time" and variable not in left_out]
+    if changes := system.time.changes:
+        of_time = system.theory.linear(changes.even_tick if variable is TICK else variable for variable in of_time)
     of_time += phases(formulas)
     # Across a change of the clocks, the time that is left follows no straight line in the time of day.
     read = set(walk(formulas))

@@ -28,6 +28,7 @@ LAST_SHIFT = var("time", "clocks_just_moved_by", Sort.INT)
 CHANGE_VARIABLES = (NEXT_KIND, DAYS_TO_CHANGE, LAST_SHIFT)
 
 _DAYS_DATED = 2  # so many days ahead, a change is tied to the calendar; `until` looks no further
+_NOON = MS_PER_DAY // 2
 _FAR_FUTURE = 3_000_000 * MS_PER_DAY
 
 OnOneOf = Callable[[Iterable[int]], Expr]
@@ -96,6 +97,12 @@ class ProofChanges:
             SET_BACK_BY: -LAST_SHIFT,
         }
 
+    @property
+    def even_tick(self) -> Expr:
+        """The tick, as if a change in the small hours had been made at midnight. From then on it moves evenly."""
+        shift = self._by_kind(lambda kind: const(kind.shift // self._tick_ms if kind.time_of_day < _NOON else 0))
+        return self._tick + ite(le(DAYS_TO_CHANGE, 0), shift, 0)
+
     def facts(self, on_one_of: OnOneOf) -> list[Expr]:
         """What is true of `NEXT_KIND` and `DAYS_TO_CHANGE` in every state."""
         is_still_to_come = le(1, DAYS_TO_CHANGE) | self._by_kind(
@@ -113,11 +120,11 @@ class ProofChanges:
         days = ite(self._comes, apply("max", self._drawn_days, least_days), DAYS_TO_CHANGE - days_passed)
         return ite(self._fits_the_calendar(self.next_kind, days, next_on_one_of), days, _DAYS_DATED)
 
-    def facts_of_last_shift(self, on_one_of: OnOneOf) -> list[Expr]:
+    def facts_of_last_shift(self) -> list[Expr]:
         """That `LAST_SHIFT` is 0, but in the first step after a change."""
         facts = [le(-self.largest_shift, LAST_SHIFT), le(LAST_SHIFT, self.largest_shift)]
         if self._one_at_a_time:
-            just_came = [self._has_just_come(kind, on_one_of) for kind in self.kinds if kind.shift]
+            just_came = [self._has_just_come(kind) for kind in self.kinds if kind.shift]
             facts.append(any_of([eq(LAST_SHIFT, 0), *just_came]))
         return facts
 
@@ -199,20 +206,17 @@ class ProofChanges:
 
         return all_of(~eq(days_left, days) | fits(days) for days in range(_DAYS_DATED))
 
-    def _has_just_come(self, kind: ChangeKind, on_one_of: OnOneOf) -> Expr:
+    def _has_just_come(self, kind: ChangeKind) -> Expr:
         """That this is the first step after a change of this kind."""
         offset_now = kind.offset_before + kind.shift
         follows = eq(LAST_SHIFT, kind.shift) & self._by_kind(lambda coming: const(coming.offset_before == offset_now))
         follows &= le(self._least_days, DAYS_TO_CHANGE)
-        if self._step_ms > MS_PER_DAY:
-            return follows
-        days, earliest = divmod(kind.time_of_day + kind.shift, MS_PER_DAY)
+        earliest = (kind.time_of_day + kind.shift) % MS_PER_DAY
         end = earliest + self._step_ms
-        on_that_day = self._shows(earliest, self._tick) & ~self._shows(end, self._tick)
-        when = on_that_day & on_one_of(day + days for day in self._days[kind])
+        is_in_time = self._shows(earliest, self._tick) & ~self._shows(end, self._tick)
         if end > MS_PER_DAY:
-            when |= ~self._shows(end - MS_PER_DAY, self._tick) & on_one_of(day + days + 1 for day in self._days[kind])
-        return follows & when
+            is_in_time |= ~self._shows(end - MS_PER_DAY, self._tick)
+        return follows & is_in_time
 
 
 def _change_that_never_comes(zone: Zone) -> ClockChange:

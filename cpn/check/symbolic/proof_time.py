@@ -112,7 +112,7 @@ class ProofTime:
             return
         self._add_changes(self.changes, by_midnights(lambda count: const(whole_days + count)))
         if CLOCK_MOVED in walk(formulas):
-            self.facts += self.changes.facts_of_last_shift(self._on_one_of)
+            self.facts += self.changes.facts_of_last_shift()
             self.next[LAST_SHIFT] = self.changes.shift_ticks * self.tick_ms
             # A step forward into a new month is told by the time that has passed in it.
             self.replacements[IS_IN_ANOTHER_MONTH] = fresh(Sort.BOOL) if self.changes.may_turn_the_date_back else FALSE
@@ -198,7 +198,8 @@ class ProofTime:
         for change in self.changes.changes_like(values) if self.changes else ():
             day = day_of(change) - min(int(values[DAYS_TO_CHANGE]), _DAYS_IN_28_YEARS)
             time = self._clock.time_before(change, day * MS_PER_DAY + time_of_day)
-            if has_values(time, left_out=[LAST_SHIFT]):  # nothing is remembered yet, so no period can end
+            # A first state remembers nothing, so a change just before it is of no matter.
+            if time == self._clock.start_by(time) and has_values(time, left_out=[LAST_SHIFT]):
                 return time
         noons = (days * MS_PER_DAY + MS_PER_DAY // 2 for days in range(_DAYS_IN_28_YEARS))
         times = (self._clock.last_midnight(noon) + time_of_day for noon in noons)

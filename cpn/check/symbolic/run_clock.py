@@ -49,7 +49,12 @@ class RunClock:
         return local_time - change.offset_before - self._first_instant
 
     def start_by(self, time: int) -> int:
-        """The last run time up to this one at which the local clock is on the grid of the step."""
+        """The last run time up to this one at which the local clock is on the grid of the step.
+
+        No run starts before the zone's changes are known.
+        """
+        if self.zone:
+            time = max(time, self.zone.since - self._first_instant)
         while off_grid := self.local_time(time) % self.grid_ms:  # twice, if that goes back over a change
             time -= off_grid
         return time if self.reads_calendar or self.zone else time % MS_PER_DAY
@@ -77,7 +82,7 @@ class RunClock:
         if not changes:
             return witness
         return replace(
-            witness, is_dated=True, zone=Zone(self.zone.name, changes), utc_offset=self.zone.offset_at(first)
+            witness, is_dated=True, zone=replace(self.zone, changes=changes), utc_offset=self.zone.offset_at(first)
         )
 
     # These only guide the searches.

@@ -176,7 +176,7 @@ class TemplateChooser:
         """Those that read the time, with modes for the changes of the clocks. Without, these may come at any rate."""
         if self._system.time.changes is None:
             return
-        for family in (self.read_by_goal, self.per_block, self.whole_cone, self.step_by_step):
+        for family in (self.read_by_goal, self.whole_cone, self.step_by_step):
             for template in family(goal, budget):
                 if template.reads_time:
                     yield replace(template, keys=(*template.keys, *CHANGE_KEYS))
