@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from adhec.model.case import Case
 from cpn.model.calendar import reads_the_clock
+from cpn.model.net import Net
 from cpn.model.semantics import Machine
 from cpn.model.zone import ClockChange, Zone
 from energy.errors import DataError
@@ -35,7 +36,7 @@ class ClockScope:
 
 def clock_scope(case: Case) -> ClockScope:
     """Raises `DataError` if there is no such zone, even for a net that does not read the clock."""
-    reads_clock = case.net.clocked and reads_the_clock(Machine(case.net).formulas)
+    reads_clock = _reads_the_clock(case.net)
     written = case.timezone
     if written is None and case.site is not None:
         written = case.site.surroundings.timezone or None
@@ -53,14 +54,18 @@ def zone_of(name: str, first_year: int = _FIRST_YEAR) -> Zone | None:
     """The changes of a zone's clocks from this year on. None if there are none."""
     zone = clock.parse_zone(name)
     first = clock.to_instant(date(first_year, 1, 1), zone)
-    instants, offsets = (
-        line.tolist() for line in clock.changes(zone, first, clock.to_instant(date(_LAST_YEAR, 1, 1), zone))
-    )
+    found = clock.changes(zone, first, clock.to_instant(date(_LAST_YEAR, 1, 1), zone))
+    offsets = found.offsets.tolist()
     changes = [
         ClockChange(instant, before, after - before)
-        for instant, before, after in zip(instants, offsets[:-1], offsets[1:], strict=True)
+        for instant, before, after in zip(found.instants.tolist(), offsets[:-1], offsets[1:], strict=True)
     ]
     return Zone(name, first, tuple(changes)) if changes else None
+
+
+@lru_cache(maxsize=16)
+def _reads_the_clock(net: Net) -> bool:
+    return net.clocked and reads_the_clock(Machine(net).formulas)
 
 
 def _first_year_of_site(case: Case) -> int:

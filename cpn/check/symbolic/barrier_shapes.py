@@ -6,10 +6,11 @@ These are our own heuristics, listed from cheap to dear. A poor choice only lose
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from cpn.check.budget import Budget
 from cpn.check.symbolic.barriers import BarrierShape
-from cpn.check.symbolic.proof_changes import CHANGE_VARIABLES
+from cpn.check.symbolic.proof_changes import CHANGE_VARIABLES, NEXT_KIND
 from cpn.check.symbolic.proof_time import THE_MONTH, TICK, phases, reads_only_time
 from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.check.symbolic.templates import Template, TemplateChooser
@@ -34,8 +35,6 @@ def barrier_shapes(
     formulas = [reached, *(system.next[variable] for variable in cone if variable.kind != "time"), *system.allowed]
     left_out = (THE_MONTH, *CHANGE_VARIABLES)
     of_time = [variable for variable in variables(formulas) if variable.kind == "time" and variable not in left_out]
-    if changes := system.time.changes:
-        of_time = system.theory.linear(changes.even_tick if variable is TICK else variable for variable in of_time)
     of_time += phases(formulas)
     # Across a change of the clocks, the time that is left follows no straight line in the time of day.
     read = set(walk(formulas))
@@ -48,7 +47,23 @@ def barrier_shapes(
                 features = [other for other in (*of_time, *numbers, *clocks) if other is not number]
                 if len(features) <= _MOST_FEATURES and (features or keys):
                     shapes.append(BarrierShape(keys, number, sign, tuple(features), excluded))
-    return shapes
+    return _across_changes(system, shapes)
+
+
+def _across_changes(system: TransitionSystem, shapes: list[BarrierShape]) -> list[BarrierShape]:
+    """Each shape for a zone: first as if the clocks changed at midnight, and then with summer and winter as modes.
+
+    The first suits what begins anew each day. The second lets a floor keep what a change has cost until the next.
+    """
+    if system.time.changes is None:
+        return shapes
+    [even_tick] = system.theory.linear([system.time.changes.even_tick])
+    from_midnight = [
+        replace(shape, features=tuple(even_tick if feature is TICK else feature for feature in shape.features))
+        for shape in shapes
+    ]
+    by_season = [replace(shape, keys=(*shape.keys, NEXT_KIND)) for shape in shapes if TICK in shape.features]
+    return from_midnight + by_season
 
 
 def _numbers_at_fault(invariants: ProvedInvariants, goal: int, numbers: list[Expr], clocks: list[Expr]) -> list[Expr]:

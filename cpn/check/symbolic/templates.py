@@ -31,7 +31,7 @@ _MOST_DRIVEN_STORES = 2
 _FEW_STEPS_AS_MODES = 60
 _MOST_STEPS_AS_MODES = 300  # of a day, or of a clock
 
-CHANGE_KEYS = (NEXT_KIND, apply("min", DAYS_TO_CHANGE, 2))
+_CHANGE_KEYS = (NEXT_KIND, apply("min", DAYS_TO_CHANGE, 2))
 """Modes in which the clocks go forward and back in turn, and not on two nights in a row."""
 
 
@@ -179,7 +179,8 @@ class TemplateChooser:
         for family in (self.read_by_goal, self.whole_cone, self.step_by_step):
             for template in family(goal, budget):
                 if template.reads_time:
-                    yield replace(template, keys=(*template.keys, *CHANGE_KEYS))
+                    added = (NEXT_KIND,) if template.counts_steps else _CHANGE_KEYS  # such modes are many already
+                    yield replace(template, keys=(*template.keys, *added))
 
     def short_waits(self, goal: int, budget: Budget) -> Iterator[Template]:
         """The same for waits alone, if all their steps make few modes."""
