@@ -174,13 +174,14 @@ class TemplateChooser:
 
     def across_changes(self, goal: int, budget: Budget) -> Iterator[Template]:
         """Those that read the time, with modes for the changes of the clocks. Without, these may come at any rate."""
-        if self._system.time.changes is None:
-            return
-        for family in (self.read_by_goal, self.whole_cone, self.step_by_step):
-            for template in family(goal, budget):
-                if template.reads_time:
-                    added = (NEXT_KIND,) if template.counts_steps else _CHANGE_KEYS  # such modes are many already
-                    yield replace(template, keys=(*template.keys, *added))
+        if self._system.time.changes is not None:
+            yield from _with_keys(self.read_by_goal(goal, budget), _CHANGE_KEYS)
+            yield from _with_keys(self.whole_cone(goal, budget), _CHANGE_KEYS)
+
+    def steps_across_changes(self, goal: int, budget: Budget) -> Iterator[Template]:
+        """The same for each step as a mode. These are many already, so only summer is told from winter."""
+        if self._system.time.changes is not None:
+            yield from _with_keys(self.step_by_step(goal, budget), (NEXT_KIND,))
 
     def short_waits(self, goal: int, budget: Budget) -> Iterator[Template]:
         """The same for waits alone, if all their steps make few modes."""
@@ -325,6 +326,11 @@ class TemplateChooser:
     def _stay_small(self, numbers: list[Expr], budget: Budget) -> bool:
         too_large = any_of(lt(_SMALL_COUNT, number) | lt(number, -_SMALL_COUNT) for number in numbers)
         return not self._invariants.state_query(numbers, budget).possible((too_large, 0))
+
+
+def _with_keys(templates: Iterable[Template], keys: tuple[Expr, ...]) -> Iterator[Template]:
+    """Those that read the time, with more keys."""
+    return (replace(template, keys=(*template.keys, *keys)) for template in templates if template.reads_time)
 
 
 def _places_of(block: _Block, cone: list[Expr]) -> set[Expr]:

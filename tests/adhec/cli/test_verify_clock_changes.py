@@ -85,6 +85,13 @@ def test_what_is_true_in_the_zone_is_proved(case):
 
 
 @pytest.mark.thorough
+@pytest.mark.parametrize(("longest", "status"), [("24.5 h", 0), ("24.25 h", 1)])
+def test_the_long_night_adds_an_hour_to_a_daily_wait(cli, write, longest, status):
+    net = write("flush.cpn", FLUSH.format("04"))  # idle from 04:30 to 04:00, which is 23.5 h in other nights
+    assert cli("verify", net, "--set", f"longest={longest}", "--invariant", *BERLIN, *AMPLE).status == status
+
+
+@pytest.mark.thorough
 def test_a_deadline_that_counts_real_time_is_proved(cli, shared):
     assert cli("verify", shared / "cases/proofs/ev_only.cpn", *BERLIN, *AMPLE).status == 0
 
@@ -155,9 +162,10 @@ def test_the_token_game_replays_a_run_across_a_change(write):
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("of_machine", [False, True])
-def test_a_controller_does_not_act_on_a_net_that_fails_in_its_zone(cli, write, monkeypatch, of_machine):
+def test_a_controller_does_not_act_on_a_net_that_fails_in_its_zone(cli, write, monkeypatch, broker, of_machine):
     monkeypatch.setenv("TZ", "Europe/Berlin" if of_machine else "UTC")
     net = write("flush.cpn", FLUSH.format("02"))
-    ended = cli("run", net, "--act", "--steps", 1, "--state", "state", *AMPLE, *(() if of_machine else BERLIN))
+    options = ("--mqtt", broker.address, "--state", "state", *AMPLE, *(() if of_machine else BERLIN))
+    ended = cli("run", net, "--act", "--steps", 1, *options)
     assert ended.status == 1
     assert "The clocks change in this run" in ended.out + ended.err
