@@ -173,9 +173,8 @@ class TemplateChooser:
         yield from self._steps_of_waits(whole, most_modes=math.inf)
 
     def across_changes(self, goal: int, budget: Budget) -> Iterator[Template]:
-        """Those that read the time, with modes for the changes of the clocks. Without, these may come at any rate."""
+        """The whole cone, with modes for the changes of the clocks. In other templates they may come at any rate."""
         if self._system.time.changes is not None:
-            yield from _with_keys(self.read_by_goal(goal, budget), _CHANGE_KEYS)
             yield from _with_keys(self.whole_cone(goal, budget), _CHANGE_KEYS)
 
     def steps_across_changes(self, goal: int, budget: Budget) -> Iterator[Template]:
