@@ -198,12 +198,14 @@ class Model:
         certificate: str | Path | None = None,
         check: bool = False,
         force: bool = False,
+        timezone: str | None = None,
     ) -> Proof:
         """Prove or refute each property, or those named in `only`. `properties` lists files of contest formulas.
 
         With `faults`, the proofs cover every set of at most so many, and each property gets its minimal cut sets.
         `certificate` is a folder for the proofs as SMT-LIB, and with `check` cvc5 must confirm them.
         The timeout is 60 s, or 180 s with either of these.
+        With `timezone`, they cover the changes of that zone's clocks, in place of those of the site's.
         """
         from adhec.render.folders.certificate import check_certificate_folder, write_certificate_folder
         from adhec.studies.verify import default_timeout, verify
@@ -214,7 +216,7 @@ class Model:
         formula_files = [properties] if isinstance(properties, str | Path) else properties
         with public_errors():
             check_timeout(timeout)
-            case = with_formulas(self._case, [Path(file) for file in formula_files])
+            case = with_formulas(self._case, [Path(file) for file in formula_files]).in_zone(timezone)
             if certificate is not None:
                 check_certificate_folder(Path(certificate), force=force)
             verification = verify(
@@ -273,6 +275,7 @@ class Model:
         timeout: float = 120,
         only: Iterable[str] = (),
         faults: int | None = None,
+        timezone: str | None = None,
     ) -> JsonObject:
         """The values of a param at which the properties are proved, as `adhec verify --find --json` gives them."""
         from adhec.render.json.proof import safe_values_json
@@ -280,7 +283,8 @@ class Model:
 
         with public_errors():
             check_timeout(timeout)
-            found = find_safe_values(self._case, param, timeout, between=between, only=_names(only), faults=faults)
+            case = self._case.in_zone(timezone)
+            found = find_safe_values(case, param, timeout, between=between, only=_names(only), faults=faults)
         return safe_values_json(found)
 
     def size(self, cost_reduction: float = 3) -> JsonObject:

@@ -40,6 +40,9 @@ InputTable = Annotated[
 Duration = Annotated[str | None, text_option("--duration", "TIME", 'Run this long, such as "7 d".')]
 Engine = Annotated[str, typer.Option("--engine", metavar="NAME", help="compiled or snakes.")]
 Seed = Annotated[int, typer.Option("--seed", help="For an untimed net's choices.")]
+ZoneOfProof = Annotated[
+    str | None, text_option("--timezone", "ZONE", "Cover this zone's changes of the clocks. [default: the site's]")
+]
 Timezone = Annotated[
     str | None, text_option("--timezone", "ZONE", "The zone of the file's times, such as Europe/Kyiv.")
 ]

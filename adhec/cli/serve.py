@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from adhec.cli.options import PhysicsFiles, Settings, Step, Target, pairs
+from adhec.cli.options import PhysicsFiles, Settings, Step, Target, ZoneOfProof, pairs
 
 
 def serve(
@@ -18,6 +18,7 @@ def serve(
     step: Step = None,
     settings: Settings = None,
     timeout: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="For each verification.")] = 60,
+    timezone: ZoneOfProof = None,
     physics: PhysicsFiles = None,
 ) -> None:
     """Show a net on a local page, which redraws and verifies it at each save, and plays its token game."""
@@ -38,6 +39,7 @@ def serve(
         settings=pairs(settings, "--set"),
         physics=[str(path) for path in physics or ()],
         timeout=timeout,
+        timezone=timezone,
     )
     watcher = NetWatcher(request)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as Ctrl-C, so that the verifier is ended too

@@ -18,7 +18,7 @@ from adhec.cli.mutants import (
     report_with_mutants,
     seconds_before_mutants,
 )
-from adhec.cli.options import Force, Json, PhysicsFiles, Settings, Step, Target, open_case, text_option
+from adhec.cli.options import Force, Json, PhysicsFiles, Settings, Step, Target, ZoneOfProof, open_case, text_option
 from adhec.cli.outcome import INTERRUPTED, UNKNOWN, report, status_of
 from adhec.cli.progress import Progress
 from energy.errors import DataError
@@ -65,6 +65,7 @@ def verify(
         Path | None, text_option("--certificate", "DIR", "Write each proof here, as SMT-LIB for any solver.")
     ] = None,
     check: Annotated[bool, typer.Option("--check", help="Have cvc5 confirm the certificate.")] = False,
+    timezone: ZoneOfProof = None,
     physics: PhysicsFiles = None,
     force: Force = False,
     as_json: Json = False,
@@ -92,7 +93,7 @@ def verify(
         raise DataError("`--between` needs `--find`", "name the param with `--find PARAM`")
     if certifying and find is not None:
         raise DataError("`--find` writes no certificate", "verify again with `--set` at the value that it finds")
-    case = with_formulas(open_case(target, step, settings, physics), properties or [])
+    case = with_formulas(open_case(target, step, settings, physics), properties or []).in_zone(timezone)
     seconds = seconds_left(began, timeout)
     if find is not None:
         raise typer.Exit(_find_safe_values(case, find, between, only or [], faults, seconds, as_json=as_json))
@@ -182,4 +183,7 @@ def _replay_hint(case: Case, output: Path | None, target: str, options: list[str
     path = str(output / run_file_name(run))
     if not case.net.clocked:
         return f"Its firings are in {path}."
+    zone = run.failure.witness and run.failure.witness.zone
+    if timezone := zone.name if zone else case.timezone:
+        options = [*options, "--timezone", timezone]
     return f"Replay:  {shlex.join(['adhec', 'simulate', target, '--input', path, *options])}"

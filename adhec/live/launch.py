@@ -22,7 +22,9 @@ from adhec.live.sensors_actuators import CLOCK, HEARTBEAT
 from adhec.live.startup_log import describe_wiring
 from adhec.live.stepper import Stepper
 from adhec.live.wiring import Wiring
+from adhec.live.zone_name import zone_name
 from adhec.model.case import Case
+from adhec.model.clock_scope import clock_scope
 from adhec.studies.verify import Verification, verify
 from adhec.version import __version__
 from cpn.model.net import Quantity
@@ -63,18 +65,23 @@ class Launch(ExitStack):
 
     def verify(self, seconds: float) -> Verification | None:
         """Verify the net. Gives None if all of it was proved at an earlier start: a restart must not take long."""
+        case = self._case.in_zone(zone_name(self._wiring.zone))
+        if not clock_scope(case).covers_changes:
+            self._tell("changes of the clocks are not covered by the proof; `--timezone ZONE` covers them")
         digest = proof_digest(__version__, self._case, self._resumption.net, self._wiring.zone)
         if self._folder.facts.proof_digest == digest:
             self._tell("every property was proved at an earlier start")
             return None
 
         self._tell("verifying the net before it acts")
-        verification = verify(self._case, seconds)
+        verification = verify(case, seconds)
         answer = verification.answer
         if answer.interrupted:
             raise KeyboardInterrupt
         if unknown := answer.names_with(Verdict.UNKNOWN):
             self._tell(f"WARNING: not proved, only watched: {', '.join(unknown)}; a longer --timeout may settle that")
+        if fragile := [judged.name for judged in answer.verdicts if judged.robust is False]:
+            self._tell(f"WARNING: not robust against rounding: {', '.join(fragile)}; `adhec verify` names the ties")
         if answer.all_hold:
             self._tell(f"every property is proved{' for runs with no fault' if verification.case.net.faults else ''}")
             self._folder.store_proof_digest(digest)

@@ -36,6 +36,7 @@ class Case:
     step: str | None  # the caller's, as text such as "15 min"
     settings: dict[str, str]  # the caller's params, as text such as "60 kWh"
     warnings: list[str] = field(default_factory=list)
+    timezone: str | None = None  # the caller's, for proofs; it goes before the site's
 
     @staticmethod
     def of(checked: Checked | Imported, site: Site | None, step: str | None, params: Mapping[str, object]) -> Case:
@@ -82,7 +83,11 @@ class Case:
 
     def with_params(self, params: Mapping[str, object]) -> Case:
         """This case with some more params set, or set anew."""
-        return Case.of(self.checked, self.site, self.step, {**self.settings, **params})
+        return Case.of(self.checked, self.site, self.step, {**self.settings, **params}).in_zone(self.timezone)
+
+    def in_zone(self, timezone: str | None) -> Case:
+        """This case, to be proved on the clock of a zone. None leaves it as it is."""
+        return self if timezone is None else replace(self, timezone=timezone)
 
     @property
     def net(self) -> Net:

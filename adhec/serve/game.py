@@ -14,6 +14,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from adhec.model.case import Case
+from adhec.model.clock_scope import clock_scope
 from adhec.render.json.encoding import JsonObject
 from adhec.simulation.channels import channels
 from adhec.simulation.runner import prepare
@@ -21,6 +22,7 @@ from cpn.check.witness import FIRST_DAY
 from cpn.engines.program import Schedule
 from cpn.engines.simulator import Halt
 from cpn.engines.token_game import GeneratedGame
+from cpn.engines.zoned_schedule import clock_shifts, zoned_schedule
 from cpn.model.arithmetic import to_float
 from cpn.model.net import MS_PER_DAY
 from cpn.model.semantics import Check, Machine
@@ -50,6 +52,8 @@ class Moves(BaseModel):
     holds: list[Hold] = []
     time_of_day: Annotated[int, Field(ge=0, lt=MS_PER_DAY)] = 0  # ms, at the start
     day: Annotated[int, Field(ge=0, lt=_LAST_DAY)] = FIRST_DAY  # since 1970
+    # In ms, at the start. With it, the moves are played on the clock of the case's zone.
+    utc_offset: Annotated[int, Field(gt=-MS_PER_DAY, lt=MS_PER_DAY)] | None = None
 
 
 class Firing(NamedTuple):
@@ -67,6 +71,7 @@ class GameState:
     enabled: list[int] = field(default_factory=list)  # only in an untimed net, where the user chooses
     log: list[Firing] = field(default_factory=list)  # the latest firings
     broken: list[str] = field(default_factory=list)  # properties
+    clock_shifts: list[tuple[int, int]] = field(default_factory=list)  # the step after each change, and the ms
 
 
 def game_json(state: GameState) -> JsonObject:
@@ -77,6 +82,7 @@ def game_json(state: GameState) -> JsonObject:
         "enabled": state.enabled,
         "log": state.log,
         "broken": state.broken,
+        "clock_shifts": state.clock_shifts,
     }
 
 
@@ -119,6 +125,7 @@ class ClockedGame:
     def __init__(self, case: Case) -> None:
         self._case = case
         self._channels = channels(case.net)
+        self._zone = clock_scope(case).zone
 
     def play(self, moves: Moves) -> GameState:
         """The state at Observe of the last step; before any step, the first marking."""
@@ -129,12 +136,23 @@ class ClockedGame:
 
         last = _LastStepRecorder(first_values)
         compiled = prepare(self._case.net, "compiled", recorded=True, with_powers=False)
-        outcome = compiled.simulator.run(self._case.binding, _schedule_of(moves), last.record)
+        schedule = _schedule_of(moves)
+        if self._zone and moves.utc_offset is not None:
+            start = moves.day * MS_PER_DAY + moves.time_of_day - moves.utc_offset
+            schedule = zoned_schedule(schedule, self._zone, start, self._case.binding.step_ms)
+        outcome = compiled.simulator.run(self._case.binding, schedule, last.record)
         checks = filter(_can_be_broken, compiled.machine.checks)
         broken = [check.name for check in checks if outcome.first_step(check) is not None]
         if outcome.halt is not None:
             broken.append(_describe_halt(outcome.halt))
-        return GameState(steps=outcome.steps, values=last.values, fired=last.fired, log=last.log, broken=broken)
+        return GameState(
+            steps=outcome.steps,
+            values=last.values,
+            fired=last.fired,
+            log=last.log,
+            broken=broken,
+            clock_shifts=clock_shifts(schedule),
+        )
 
     def _first_values(self) -> list[float]:
         """Each channel before the first step. Inputs, flows and outputs have no value yet, and are given as 0."""

@@ -17,8 +17,9 @@ class Request:
     settings: dict[str, str]
     physics: list[str]  # the paths of the user's physics modules
     timeout: float  # seconds, for each verification
+    timezone: str | None = None
 
     def open_case(self) -> Case:
         """Read the files as they are now."""
         checked, site = open_target(self.target, self.physics)
-        return Case.of(checked, site, self.step, self.settings)
+        return Case.of(checked, site, self.step, self.settings).in_zone(self.timezone)

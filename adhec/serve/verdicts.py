@@ -20,6 +20,7 @@ class WitnessMoves:
     firings: list[int]  # of an untimed net: transitions by their index
     time_of_day: int  # ms, at the start
     day: int = FIRST_DAY  # since 1970
+    utc_offset: int | None = None  # ms, at the start; None unless the run notices a change of the clocks
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ def _verdict_json(shown: ShownVerdict) -> JsonObject:
             "time_of_day": shown.moves.time_of_day,
             "day": shown.moves.day,
         }
+        if shown.moves.utc_offset is not None:
+            entry["moves"]["utc_offset"] = shown.moves.utc_offset
     return entry
 
 
@@ -67,5 +70,6 @@ def _verdict_from_json(entry: JsonObject) -> ShownVerdict:
     moves = None
     if "moves" in entry:
         holds = [HeldInputs(hold["steps"], hold["inputs"]) for hold in entry["moves"]["holds"]]
-        moves = WitnessMoves(holds, entry["moves"]["firings"], entry["moves"]["time_of_day"], entry["moves"]["day"])
+        given = entry["moves"]
+        moves = WitnessMoves(holds, given["firings"], given["time_of_day"], given["day"], given.get("utc_offset"))
     return ShownVerdict(entry["name"], Verdict(entry["verdict"]), entry["method"], entry.get("story"), moves)

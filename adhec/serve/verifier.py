@@ -50,7 +50,8 @@ def _moves_of(witness: Witness, net: Net) -> WitnessMoves:
     if not net.clocked:  # a clocked net's firings follow from its inputs
         index_of = {transition.name: index for index, transition in enumerate(net.transitions)}
         firings = [index_of[name] for name in witness.firings]
-    return WitnessMoves(witness.rows, firings, witness.time_of_day, witness.day)
+    utc_offset = witness.utc_offset if witness.zone else None
+    return WitnessMoves(witness.rows, firings, witness.time_of_day, witness.day, utc_offset)
 
 
 def main() -> None:

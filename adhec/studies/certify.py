@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from adhec.model.case import Case
+from adhec.model.clock_scope import clock_scope
 from adhec.version import __version__
 from cpn.check.answer import Answer, PropertyVerdict
 from cpn.check.budget import Budget
@@ -60,6 +61,10 @@ def head_of(case: Case, question: Question) -> list[str]:
     if not net.clocked:
         return [*lines, "Step: none. The net is untimed, and any one enabled transition may fire."]
     lines.append(f"Step: {show_duration(case.binding.step_ms)}")
+    if question.zone is not None:
+        lines.append(f"Clocks: they change as in {question.zone.name}")
+    elif not clock_scope(case).covers_changes:
+        lines.append("Clocks: they never change")
     ranges = [_range(question, index) for index, declared in enumerate(net.inputs) if not declared.is_fault]
     lines.append(f"Ranges: {'; '.join(ranges) or 'none'}")
     faults = ", ".join(fault.name for fault in net.faults)

@@ -8,6 +8,7 @@ from functools import cached_property
 from numbers import Integral
 
 from adhec.model.case import Case
+from adhec.model.clock_scope import clock_scope
 from adhec.model.pnml_files import Imported
 from adhec.studies import certify
 from adhec.studies.cut_sets import CutSets, faults_in, find_cut_sets
@@ -155,6 +156,7 @@ def question_of(
         explain=explain,
         faults=_fault_scope(faults),
         halts=bool(names),
+        zone=clock_scope(case).zone,
     )
 
 

@@ -13,6 +13,7 @@ from cpn.model.arithmetic import Number
 from cpn.model.net import Binding, Net
 from cpn.model.semantics import Machine
 from cpn.model.sort import Sort
+from cpn.model.zone import Zone
 
 Range = tuple[Number | None, Number | None]
 """The exact lower and upper end. None is no end."""
@@ -33,6 +34,7 @@ class Question:
     rounding: bool = True  # also ask whether rounding can upset a verdict
     halts: bool = False  # also judge what ends a run early, `settles` and `finite`, where `only` leaves it out
     log_proofs: bool = False  # keep what a certificate is written from
+    zone: Zone | None = None  # whose changes of the clocks are to be covered
 
     @property
     def net(self) -> Net:

@@ -18,10 +18,10 @@ from dsl.build import parse_net
 GENEROUS_SECONDS = 200  # only a test that fails uses them up
 
 
-def proved_alone(net, *, must_prove, extra_cpu_seconds, faults=0):
+def proved_alone(net, *, must_prove, extra_cpu_seconds, faults=0, zone=None):
     """The names of the goals proved out of reach. It fails the test unless those in `must_prove` are among them."""
     assert must_prove, "with nothing to prove, a prover that did nothing would pass"
-    question = Question(net.bind(), advice=False, faults=FaultScope(faults))
+    question = Question(net.bind(), advice=False, faults=FaultScope(faults), zone=zone)
     goals = question.goals()
     proved = set()
     stop_at = None

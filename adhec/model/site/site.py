@@ -312,14 +312,18 @@ class Site:
                 cause = f"`{quantity.name}` is bound only in `[live]`, so there is no year to simulate"
                 raise self._unbound_input_error(quantity.name, cause)
             has_plan = has_plan or isinstance(self.sources.get(quantity.name), Planned)
-        if self.surroundings.start == self.surroundings.end:
-            self._period.settle(self._files_used_by(net))
+        self.settle_period(net)
 
         # Only a plan depends on the params, and only on those of the battery.
         key = (net, storage_of(binding) if has_plan else None)
         if key not in self._last_inputs:
             self._last_inputs = {key: self._build_inputs(binding)}
         return self._last_inputs[key]
+
+    def settle_period(self, net: Net) -> None:
+        """Give the surroundings their zone, start and end, unless they have them. This may read the data files."""
+        if self.surroundings.start == self.surroundings.end:
+            self._period.settle(self._files_used_by(net))
 
     def _files_used_by(self, net: Net) -> list[UsedFile]:
         files: list[UsedFile] = []

@@ -8,7 +8,7 @@ from adhec.model.case import Case
 from adhec.render.csv.cells import as_cell
 from adhec.simulation.channels import channels
 from adhec.studies.verify import FailingRun
-from adhec.studies.witness_inputs import timed_rows
+from adhec.studies.witness_inputs import timed_rows, witness_zone
 from cpn.check.witness import Witness
 from cpn.model.net import Input
 from cpn.model.sort import Sort
@@ -41,7 +41,7 @@ def _input_lines(case: Case, witness: Witness) -> list[str]:
     inputs = case.net.inputs
     instants, values = timed_rows(case, witness)
     needs_milliseconds = bool((instants % 1000).any())
-    times = clock.iso_times(instants, None, needs_milliseconds)
+    times = clock.iso_times(instants, witness_zone(witness), needs_milliseconds)
     headings = [channel.heading for channel in channels(case.net) if channel.kind == "input"]
     lines = [",".join(["time", *headings])]
     for time, row in zip(times, values.tolist(), strict=True):

@@ -49,7 +49,7 @@ class Proof(PrintedResult):
 
         `faults` picks the run of one of its `cut_sets`.
         """
-        from adhec.studies.witness_inputs import timed_rows
+        from adhec.studies.witness_inputs import timed_rows, witness_zone
 
         case = self._verification.case
         witness = next((judged.witness for judged in self._verification.verdicts if judged.name == name), None)
@@ -63,7 +63,7 @@ class Proof(PrintedResult):
             return data_frame(list(enumerate(witness.firings, 1)), columns=["step", "transition"])
         instants, values = timed_rows(case, witness)
         names = [declared.name for declared in case.net.inputs]
-        return data_frame(values, index=time_index(instants, None), columns=names)
+        return data_frame(values, index=time_index(instants, witness_zone(witness)), columns=names)
 
     def _witness_of_cut_set(self, name: str, faults: list[str]) -> Witness | None:
         listed = self.cut_sets.get(name, [])

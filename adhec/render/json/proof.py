@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from adhec.render.json.certificate import certificate_json
+from adhec.render.json.clock_scope import clock_scope_json
 from adhec.render.json.encoding import FORMAT_VERSION, JsonObject
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def verification_json(verification: Verification) -> JsonObject:
     result: JsonObject = {"version": FORMAT_VERSION, "net": case.net.name}
     if case.net.clocked:
         result["step_s"] = case.binding.step_ms / 1000
+        result |= clock_scope_json(case)
     if verification.most_faults is not None:
         result["faults"] = int(verification.most_faults)
     result["properties"] = [_property_json(judged, verification) for judged in verification.properties]
@@ -52,6 +54,8 @@ def _property_json(judged: PropertyVerdict, verification: Verification) -> JsonO
         entry["steps"] = judged.witness.steps
         if not verification.case.net.clocked:
             entry["run"] = judged.witness.firings
+        if judged.witness.clock_changes:
+            entry["clocks_change"] = True
     if judged.invariant:
         entry["invariant"] = judged.invariant
     if judged.obstacle is not None:
@@ -85,6 +89,7 @@ def safe_values_json(found: SafeValues) -> JsonObject:
         "unit": found.unit,
         "searched": list(found.searched),
         "complete": found.complete,
+        **clock_scope_json(found.at_limit.case),
         "safe": [_interval_json(interval) for interval in found.safe],
         "trials": [_trial_json(trial) for trial in found.trials],
     }

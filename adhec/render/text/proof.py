@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from adhec.model.case import Case
 from adhec.render.text.certificate import describe_certificate
+from adhec.render.text.clock_scope import describe_clock_scope
 from adhec.render.text.cut_sets import (
     describe_completeness,
     describe_cut_set,
@@ -109,7 +110,7 @@ def describe_scope(case: Case, most_faults: int | None = None) -> str:
     if case.net.faults:
         parts.append(describe_fault_limit(most_faults))
     parts += [rule.caption for rule in case.net.assumptions]
-    return f"Assumed: {'; '.join(parts)}."
+    return "\n".join([f"Assumed: {'; '.join(parts)}.", *describe_clock_scope(case)])
 
 
 def _verdict_table(verification: Verification, *, list_built_in: bool) -> list[str]:

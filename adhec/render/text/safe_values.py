@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from adhec.render.text.clock_scope import describe_clock_scope
 from adhec.render.text.cut_sets import describe_fault_limit
 from adhec.render.text.layout import counted
 from adhec.studies.safe_values import SafeInterval, SafeValues, Trial
@@ -20,6 +21,7 @@ def describe_safe_values(found: SafeValues) -> str:
         lines += _interval_lines(found, interval)
     if found.at_limit.case.net.faults:
         lines.append(f"Assumed: {describe_fault_limit(found.at_limit.most_faults)}.")
+    lines += describe_clock_scope(found.at_limit.case)
     if not found.complete:
         lines.append("The time ran out, so a limit may lie further out: raise `--timeout`.")
     return "\n".join(lines)

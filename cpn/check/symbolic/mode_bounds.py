@@ -112,7 +112,7 @@ class ModeBoundSearch:
             return FALSE
         initial = self._system.initial
         at_start = all_of(same(variable, initial[variable]) for variable in self._variables if variable in initial)
-        return self._system.theory.linear([at_start])[0]
+        return self._system.theory.linear([all_of([at_start, *self._system.time.at_start])])[0]
 
     def _in_mode(self, mode: Mode) -> Expr:
         if mode not in self._mode_conditions:

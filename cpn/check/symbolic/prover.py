@@ -207,10 +207,14 @@ class Prover:
     def _try_dear_methods(self) -> None:
         """Where the time of day matters, a barrier is mostly found sooner than bounds for each part of the day."""
         barrier_slices = max(_FIRST_TRY_OF_BARRIERS / self._growth, _LATER_TRY_OF_BARRIERS)
+        if self._system.time.changes:
+            barrier_slices *= 2  # there are twice the shapes, and a step has more linear pieces
         self._try_on(self._queue.open_properties(), self._by_barriers, barrier_slices)
         methods: list[Method] = [
             *self._by_families(of_time=True),
+            partial(self._by_mode_bounds_in_parts, TemplateChooser.across_changes),
             partial(self._by_mode_bounds_in_parts, TemplateChooser.step_by_step),
+            partial(self._by_mode_bounds_in_parts, TemplateChooser.steps_across_changes),
             self._by_k_induction,
             partial(self._by_mode_bounds_in_parts, TemplateChooser.whole_cone),
             self._by_spacer,

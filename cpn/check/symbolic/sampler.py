@@ -82,7 +82,8 @@ class Sampler:
         start_times = list(dict.fromkeys([0, *self._switching_times][:_MOST_START_TIMES]))
         if runner.reads_calendar:
             start_times += [day * MS_PER_DAY for day in _TELLING_DAYS]
-        self.starts = [runner.start(time) for time in start_times]
+        self._before_changes = [runner.start(time) for time in runner.clock.times_before_changes()]
+        self.starts = [runner.start(time) for time in start_times] + self._before_changes
         for start in self.starts:
             self._archive.offer(start)
 
@@ -102,6 +103,8 @@ class Sampler:
     def draw_state(self) -> RunEnd:
         """A state to go on from: the start at some time of day, or one from the archive."""
         choice = self._random.random()
+        if choice < _FROM_START_BELOW / 2 and self._before_changes:
+            return self._runner.start(self._runner.clock.draw_time_before_a_change(self._random))
         if choice < _FROM_START_BELOW:
             day = self._random.randrange(_DAYS_DRAWN) if self._runner.reads_calendar else 0
             time_of_day = self._random.randrange(MS_PER_DAY) if self._switching_times else 0
@@ -115,10 +118,8 @@ class Sampler:
     def hold_favourites(self, most_steps: int, budget: Budget) -> None:
         """Hold each of the favourite inputs for twice as long as before, again and again, while a number drifts."""
         state_size = len(self._runner.program.state)
-        runs = [
-            _HeldRun(start, vector, np.zeros(state_size))
-            for start, vector in product(self.starts[:_START_TIMES_FOR_HOLDING], self.favourites)
-        ]
+        starts = dict.fromkeys(self.starts[:_START_TIMES_FOR_HOLDING] + self._before_changes)
+        runs = [_HeldRun(start, vector, np.zeros(state_size)) for start, vector in product(starts, self.favourites)]
         longest = self._long_hold if self._runner.slow else most_steps
         steps = _FIRST_HOLD
         while runs and steps <= longest:

@@ -127,7 +127,7 @@ class TransitionSystem:
         self.theory = Theory()
         fresh = self.theory.abstraction.fresh
         formulas = Machine(self.net).formulas
-        self.time = ProofTime(question.binding.step_ms, formulas, fresh)
+        self.time = ProofTime(question.binding.step_ms, formulas, fresh, question.zone)
         self.faults = ChosenFaults(question)
         self.recent_starts = _recent_starts(question, formulas, fresh)
         counts = {variable: starts.count for variable, starts in self.recent_starts.items()}
@@ -173,7 +173,9 @@ class TransitionSystem:
         self.blocks = step.blocks
         self._step_as_written = step
         self.structural = self._linear_conditions(self.theory.over_the_reals(structural))
-        self.start = self.theory.linear([*map(same, self.initial, self.initial.values()), *structural])
+        self.start = self.theory.linear(
+            [*map(same, self.initial, self.initial.values()), *structural, *self.time.at_start]
+        )
         self.assumptions = self.theory.linear(self.with_params(rule.condition for rule in self.net.assumptions))
         self._use(self._over_the_reals(step))
         self._drop_needless_finiteness(budget)

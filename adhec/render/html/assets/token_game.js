@@ -120,7 +120,8 @@ class TokenGame {
   describeTime(step) {
     if (!this.clocked) return `firing ${step}`;
     const stepMs = this.pageState.step_ms;
-    const ms = this.moves.time_of_day + step * stepMs;
+    const shifts = this.position.clock_shifts.filter(([firstStep]) => firstStep <= step);
+    const ms = shifts.reduce((sum, [, shift]) => sum + shift, this.moves.time_of_day + step * stepMs);
     const pattern = stepMs % MINUTE === 0 ? "hh:mm" : "hh:mm:ss";
     const [, time] = new Date(ms % DAY).toISOString().split("T");
     return `day ${Math.floor(ms / DAY) + 1}, ${time.slice(0, pattern.length)}`;
