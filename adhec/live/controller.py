@@ -19,7 +19,9 @@ from adhec.live.running_net import RunningNet
 from adhec.live.sensors_actuators import HEARTBEAT, Actuator, shown
 from adhec.render.json.live import status_json
 from adhec.simulation.channels import plain_value
+from adhec.simulation.time_grid import describe_grid, grid_ms, reads_time_of_day
 from cpn.model.net import Quantity
+from cpn.model.semantics import Machine
 from energy.time import clock
 from energy.time.clock import HOUR, SECOND
 
@@ -62,6 +64,7 @@ class Controller:
         self._orders = Orders()
         self._ordered_slot = 0  # the start of the step in which they were given
         self._logged_commands: dict[str, str] = {}
+        self._watches_grid = reads_time_of_day(Machine(self._net))  # until it has warned
 
     @property
     def steps(self) -> int:
@@ -117,7 +120,17 @@ class Controller:
     def _step(self, now: Moment, sample: Sample, wait: int) -> None:
         if self._status is ControllerStatus.RUNNING and self._pacer.overrun(wait):
             self._say(f"this step is {clock.show_duration(-wait)} late; steps that were missed are not made up")
-        self._running.step(now, self._pacer.begin(now), sample.values, self._say)
+        span = self._pacer.begin(now)
+        self._warn_once_if_off_grid(span.start)
+        self._running.step(now, span, sample.values, self._say)
+
+    def _warn_once_if_off_grid(self, start: int) -> None:
+        """A plant's own clock may tell any time, and a change of the clocks may be no multiple of the step."""
+        grid = grid_ms(self._pacer.step_ms)
+        is_off_grid = (start + offset_at(start, self._pacer.zone)) % grid != 0
+        if is_off_grid and self._watches_grid:
+            self._say(f"WARNING: this step is off {describe_grid(grid)}; {self._pacer.off_grid_advice}")
+            self._watches_grid = False
 
     def _faults(self, sample: Sample) -> dict[str, str]:
         """The alarms that pause the net."""

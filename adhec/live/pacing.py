@@ -74,6 +74,8 @@ class Pacer:
     A step that starts late lasts through the next boundary, and steps that were missed are not made up.
     """
 
+    off_grid_advice = "the clocks changed by no multiple of the step, which a step that divides the change avoids"
+
     def __init__(self, step_ms: int, zone: tzinfo | None, ends: int | None, tell: Callable[[str], None]) -> None:
         """`ends` is the instant at which the last stored step ends, if there is one."""
         self.step_ms = step_ms
@@ -131,6 +133,8 @@ class Pacer:
 
 class PlantPacer(Pacer):
     """Follows a clock that the plant sends, at whatever speed it runs. A step starts at whatever time it tells."""
+
+    off_grid_advice = "have the plant's clock tell only such times"
 
     def slot(self, now: Moment) -> int:
         return now.instant

@@ -54,6 +54,10 @@ class Timing:
     def instant(self, step: int) -> int:
         return int(self.instants(np.array(step)))
 
+    def show(self, step: int) -> str:
+        """The local time at which a step begins, for a message."""
+        return clock.show_time(self.instant(step), self.zone)
+
     def steps_at(self, instants: np.ndarray) -> np.ndarray:
         """The last step that has begun at each instant. It may lie outside the run."""
         stretches = self.instants(self.breaks[1:]).searchsorted(instants, "right")

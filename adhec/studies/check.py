@@ -15,6 +15,10 @@ from adhec.model.omissions import omissions_of
 from adhec.model.roles import roles_of
 from adhec.simulation.priced_parts import priced_parts
 from adhec.simulation.proof_coverage import bad_start_warnings
+from adhec.simulation.site_data import SiteData, examine_site_data, why_no_data
+from cpn.check.budget import Budget
+
+_SECONDS_FOR_ASSUMPTIONS = 10  # past which the rest of a very long run is said to be left out
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class CheckResult:
     has_live_table: bool
     period: InputPeriod | None  # None unless a site binds every input
     warnings: list[str]
+    site_data: SiteData | None = None  # None for a net without a site
 
 
 def check_case(case: Case) -> CheckResult:
@@ -59,13 +64,15 @@ def check_case(case: Case) -> CheckResult:
     site = case.site
     period = None
     warnings = [*case.warnings, *map(str, omissions_of(case)), *bad_start_warnings(case), *idle_state_warnings(case)]
+    site_data = None if site is None else SiteData(why_not_read=why_no_data(case))
     if site is not None and site.binds_every_input(net):
         inputs = site.inputs(case.binding)
-        case.ranges()  # only to report a bad `range`
         assert inputs.end is not None
         period = InputPeriod(inputs.start, inputs.end, inputs.zone)
-        warnings += inputs.notes
-        if site.costs is not None:  # likewise, for a price in the wrong unit or currency
+        schedule = inputs.schedule(net, case.binding.step_ms)
+        site_data = examine_site_data(case, inputs, schedule, Budget(_SECONDS_FOR_ASSUMPTIONS))
+        warnings += [*inputs.notes, *site_data.warnings]
+        if site.costs is not None:  # only to report a price in the wrong unit or currency
             priced_parts(site, net)
             site.costs.currency(inputs.tariff.currency if inputs.tariff else "")
             if site.costs.prices_fuel:
@@ -90,4 +97,5 @@ def check_case(case: Case) -> CheckResult:
         has_live_table=site is not None and site.has_live_table,
         period=period,
         warnings=warnings,
+        site_data=site_data,
     )

@@ -6,6 +6,9 @@ import numpy as np
 
 from adhec.model.inputs import Range
 from adhec.model.site.quantities import converted, value_in
+from adhec.model.site.sources.base import Source, Sum
+from adhec.model.site.sources.patterns import Constant
+from adhec.model.site.surroundings import Surroundings
 from cpn.model.arithmetic import to_exact
 from cpn.model.sort import Sort
 from energy.errors import DataError
@@ -22,12 +25,41 @@ def stated_range(written: list[object], unit: Unit, sort: Sort) -> Range:
     return _exact(low, high)
 
 
-def equipment_range(rating_kw: float, unit: Unit) -> Range:
-    """From 0 to a rating, which a negative `scale` makes the low end."""
-    # The ends are converted just as the input's series is, so that rounding cannot take it outside them.
-    ends = Series(edges=np.arange(3), values=np.array([0, rating_kw]))
-    low, high = sorted(converted(ends, KW, unit).values)
+def equipment_range(source: Source, surroundings: Surroundings, unit: Unit) -> Range | None:
+    """All that some equipment can give, with any constants that are added to it. None for any other source."""
+    terms = _terms(source)
+    others = [term for term in terms if term.peak(surroundings) is None]
+    if len(others) == len(terms) or not all(isinstance(term, Constant) for term in others):
+        return None
+    low, high = _ends(source, surroundings, unit)
+    if not np.isfinite([low, high]).all():
+        raise DataError("some of its values are too large to compute with", "check its numbers")
     return _exact(low, high)
+
+
+def _terms(source: Source) -> list[Source]:
+    if isinstance(source, Sum):
+        return [term for part in source.parts for term in _terms(part)]
+    return [source]
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _ends(source: Source, surroundings: Surroundings, unit: Unit) -> np.ndarray:
+    """The lowest and the highest value, by interval arithmetic: each part of a sum may be at either of its ends.
+
+    They are converted, added and scaled in the same order as the series, so rounding cannot take it outside them.
+    """
+    if isinstance(source, Sum):
+        ends = np.sum([_ends(part, surroundings, unit) for part in source.parts], axis=0)
+    elif isinstance(source, Constant):
+        ends = np.array([value_in(source.value, unit)])
+    else:
+        from_0_to_rating = Series(edges=np.arange(3), values=np.array([0, source.peak(surroundings)]))
+        ends = converted(from_0_to_rating, KW, unit).values
+    ends = ends * source.scale
+    if source.fails_every is not None:
+        ends = np.append(ends, 0)
+    return np.array([ends.min(), ends.max()])
 
 
 def data_range(series: Series) -> Range:

@@ -6,6 +6,7 @@ settles the period. A sweep asks again for every case, so all that was computed 
 
 from __future__ import annotations
 
+import math
 import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
@@ -239,9 +240,8 @@ class Site:
         unit = parse_unit(quantity.unit)
         if source.range is not None:
             return stated_range(source.range, unit, quantity.expr.sort)
-        peak = source.peak(self.surroundings)
-        if peak is not None:
-            return equipment_range(peak * source.scale, unit)
+        if of_equipment := equipment_range(source, self.surroundings, unit):
+            return of_equipment
         is_unbounded = quantity.low is None and quantity.expr.sort is not Sort.BOOL
         if is_unbounded and not isinstance(source, Derived) and self.binds_every_input(binding.net):
             return data_range(self.inputs(binding).series[quantity.name])
@@ -278,7 +278,9 @@ class Site:
             wanted_kw = float(parse_quantity(text, "kW"))
             if wanted_kw < 0:
                 raise DataError(f"the rating of `{name}` is negative", "give 0 or more")
-            sources[name] = sources[name].model_copy(update={"scale": wanted_kw / written_kw})
+            # What the site subtracts stays subtracted.
+            scale = math.copysign(wanted_kw / written_kw, sources[name].scale)
+            sources[name] = sources[name].model_copy(update={"scale": scale})
         other = self._with_sources(sources)
         other.rerated = tuple(dict.fromkeys([*self.rerated, *ratings]))
         return other

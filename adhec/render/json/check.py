@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from adhec.render.json.encoding import JsonObject
+from adhec.render.json.site_data import site_data_json
 from adhec.studies.check import CheckResult
 
 
 def check_json(result: CheckResult) -> JsonObject:
     counts = result.counts
+    site_data = {} if result.site_data is None else {"site_data": site_data_json(result.site_data)}
     return {
         "net": result.net_name,
         "clocked": result.step_ms is not None,
@@ -19,5 +21,6 @@ def check_json(result: CheckResult) -> JsonObject:
         "faults": counts.faults,
         "properties": counts.properties,
         "lemmas": counts.lemmas,
+        **site_data,
         "warnings": result.warnings,
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from adhec.render.text.layout import counted
+from adhec.render.text.site_data import describe_site_data
 from adhec.studies.check import CheckResult, ElementCounts
 from energy.time.clock import show_duration, show_time
 
@@ -18,6 +19,8 @@ def describe_check(result: CheckResult) -> str:
         first = show_time(result.period.start, result.period.zone)
         last = show_time(result.period.end, result.period.zone)
         lines.append(f"Its inputs run from {first} to {last}.")
+    if result.site_data is not None:
+        lines.append(describe_site_data(result.site_data))
     return "\n".join(lines)
 
 

@@ -57,7 +57,7 @@ class Source(Section):
         yield from ()
 
     def peak(self, surroundings: Surroundings) -> float | None:
-        """The most kW that it can give, before `scale`; None unless it is equipment."""
+        """Its rating in kW, before `scale`; None unless it is equipment. The ratings of a sum add up with signs."""
         return None
 
     def unit_count(self) -> int:
