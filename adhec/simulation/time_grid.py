@@ -91,10 +91,9 @@ def find_off_grid(case: Case, machine: Machine, schedule: Schedule, timing: Timi
 
 
 def _is_zone_of_site(case: Case, zone: tzinfo | None) -> bool:
-    if case.site is None:
-        return False
-    surroundings = case.site.surroundings
-    return zone == surroundings.zone or str(zone) == surroundings.timezone
+    """Whether the site states this zone, so that its proofs cover the changes of its clocks."""
+    stated = case.site.surroundings.timezone if case.site else None
+    return bool(stated and clock.parse_zone(stated) == zone)
 
 
 def _broke_a_property(outcome: Outcome) -> bool:

@@ -39,6 +39,7 @@ class SiteRun:
     findings: list[SiteFinding] = field(default_factory=list)  # those without a fault come first
     why_unfinished: str = ""
     faults_left_out: list[str] = field(default_factory=list)  # they occur in the data, but the proof allows fewer
+    halting_step: int | None = None  # one that does not settle or has no finite result, and so ends the run
 
     @property
     def broken(self) -> list[SiteFinding]:
@@ -47,6 +48,11 @@ class SiteRun:
         for finding in self.findings:
             first.setdefault(finding.name, finding)
         return [finding for finding in first.values() if finding.kind != "reachable"]
+
+    @property
+    def is_covered(self) -> bool:
+        """Whether nothing is known of the data that a proof would not cover."""
+        return self.data is not None and not self.data.departures
 
     @property
     def warnings(self) -> list[str]:
@@ -86,7 +92,8 @@ def run_site(case: Case, question: Question, budget: Budget) -> SiteRun:
                 findings.append(SiteFinding(name, kind, witness))
         if not is_finished(outcome, schedule):
             why_unfinished = _out_of_time(timing, outcome)
-    return SiteRun(data, findings, why_unfinished, faults_left_out=occurring[len(allowed) :])
+    halting_step = None if outcome.halt is None else outcome.steps
+    return SiteRun(data, findings, why_unfinished, occurring[len(allowed) :], halting_step)
 
 
 def _with_place(error: DataError) -> str:

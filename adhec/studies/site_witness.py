@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from dataclasses import dataclass, field, replace
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from cpn.check.budget import Budget
 from cpn.check.witness import HeldInputs, Moment, Witness
 from cpn.engines.program import Schedule
 from cpn.model.net import MS_PER_DAY, Net
+from energy.time import clock
 
 _LAST_STEPS = 6
 _LAST_FIRING_STEPS = 6
@@ -30,15 +32,30 @@ class SiteWitness(Witness):
     causes: list[str] = field(default_factory=list)  # how the data have left what proofs cover by its last step
 
     @property
+    def start(self) -> int:
+        return self.timing.start
+
+    def local_time(self, step: int, step_ms: int) -> int:
+        """What the site's clock shows at the start of a step, in ms since 1970."""
+        return int(clock.to_wall(np.array([self.start + step * step_ms]), self.timing.zone)[0])
+
+    @property
     def last_time(self) -> str:
         return self.timing.show(self.steps - 1)
 
 
-def timing_of(witness: Witness, step_ms: int) -> Timing:
-    """When the steps of any clocked witness begin."""
-    if isinstance(witness, SiteWitness):
-        return witness.timing
-    return Timing(witness.start, step_ms, None, witness.steps)
+def zone_options(witness: Witness | None) -> list[str]:
+    """What `simulate` needs to replay it. A table's offsets do not tell of a change of the clocks after its end."""
+    zone = witness.timing.zone if isinstance(witness, SiteWitness) else None
+    return ["--timezone", zone.key] if isinstance(zone, ZoneInfo) else []
+
+
+def is_playable(witness: Witness) -> bool:
+    """Whether the token game can repeat it. The game knows nothing of a change of the clocks in a site's data."""
+    if not isinstance(witness, SiteWitness):
+        return True
+    timing = witness.timing
+    return not len(clock.changes(timing.zone, timing.start, timing.instant(timing.steps)).instants)
 
 
 def site_witness(

@@ -39,6 +39,7 @@ def site_run_json(run: SiteRun) -> JsonObject:
         return site_data_json(run.data)
     return site_data_json(run.data) | {
         "run_finished": not run.why_unfinished,
+        "halts_at": None if run.halting_step is None else _time(run.data.timing, run.halting_step),
         "faults_left_out": run.faults_left_out,
         "broken_properties": [_finding_json(finding) for finding in run.broken],
     }

@@ -19,7 +19,7 @@ def describe_check(result: CheckResult) -> str:
         first = show_time(result.period.start, result.period.zone)
         last = show_time(result.period.end, result.period.zone)
         lines.append(f"Its inputs run from {first} to {last}.")
-    if result.site_data is not None:
+    if result.site_data is not None and result.site_data.warnings:
         lines.append(describe_site_data(result.site_data))
     return "\n".join(lines)
 

@@ -39,9 +39,14 @@ def describe_site_run(run: SiteRun) -> list[str]:
         subject += f" without the faults {_first_few(run.faults_left_out)},"
     broken = [f"{finding.name} at {finding.witness.last_time}" for finding in run.broken]
     outcomes = [f"breaks {_first_few(broken)}"] if broken else []
+    if run.halting_step is not None:
+        outcomes.append(f"halts at {timing.show(run.halting_step)}")
     if run.why_unfinished:
         outcomes.append("was not finished")
-    return [describe_site_data(run.data), f"{subject} {' and '.join(outcomes) or 'breaks none of these'}."]
+    return [
+        describe_site_data(run.data),
+        f"{subject} {' and '.join(outcomes) or 'breaks none of the properties judged'}.",
+    ]
 
 
 def describe_causes(witness: SiteWitness) -> list[str]:

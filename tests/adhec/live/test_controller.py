@@ -37,3 +37,13 @@ def test_a_broken_property_is_an_alarm(pump, equipment):
     assert equipment.minute(0, load=9)["alarms"] == {}
     assert list(equipment.minute(1, load=9.5)["alarms"]) == ["property overload"]
     assert running.stop()["broken"] == ["overload"]
+
+
+@pytest.mark.thorough
+def test_a_plant_clock_that_is_off_the_proved_grid_is_warned_of_once(pump, equipment):
+    running = pump(net=PUMP + "never at_night : load > 20 kW and during(01:00, 02:00)\n")
+    equipment.minute(0, load=1)
+    assert running.said("off the proved grid") == []
+    equipment.minute(1.5, load=1)
+    equipment.minute(2.5, load=1)
+    assert len(running.said("off the proved grid of times (every 1 min from local midnight)")) == 1
