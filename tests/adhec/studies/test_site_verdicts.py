@@ -190,3 +190,10 @@ def test_find_calls_no_value_safe_that_the_run_breaks(cli, site):
     found = cli("verify", site(BLOWN), "--find", "fuse", "--between", "0 kW", "16 kW", "--json").json["find"]
     (safe,) = found["safe"]
     assert (safe["low"], safe["high"], safe["proved_throughout"]) == (9, 16, False)
+
+
+@pytest.mark.thorough
+def test_a_controller_refuses_to_act_on_a_site_whose_own_run_breaks_a_property(cli, site, broker):
+    ended = cli("run", site(BLOWN), "--act", "--steps", "1", "--mqtt", broker.address)
+    assert (ended.status, "refusing to act, since these fail: blown" in ended.err) == (1, True)
+    assert "WARNING: `load` leaves 0 .. 6 kW" in ended.out
