@@ -55,6 +55,7 @@ def test_a_signed_sum_is_proved_over_its_whole_range(cli, shared):
     assert (ended.status, "FAILS  a" in ended.out, "g in -5 .. 10 kW" in ended.out) == (1, True, True)
 
 
+@pytest.mark.thorough
 def test_python_gets_the_figures_and_the_run(site):
     model = adhec.load(site(BLOWN))
     proof = model.verify()
