@@ -80,19 +80,14 @@ def verify(
     from adhec.studies import verify as study
     from cpn.check.budget import check_timeout
 
+    certifying = certificate is not None or check
     check_mutant_options(mutants=mutants, library=library, find=find)
+    _check_combination(find=find, between=between, certifying=certifying, mutants=mutants)
     if timeout is None and mutants:
         timeout = DEFAULT_MUTANTS_TIMEOUT
-    certifying = certificate is not None or check
-    if certifying and mutants:
-        raise DataError("`--mutants` gives no certificate", "ask for the one and the other in two calls")
     if timeout is None:
         timeout = _DEFAULT_FIND_TIMEOUT if find else study.default_timeout(certifying=certifying)
     check_timeout(timeout)
-    if between and not find:
-        raise DataError("`--between` needs `--find`", "name the param with `--find PARAM`")
-    if certifying and find is not None:
-        raise DataError("`--find` writes no certificate", "verify again with `--set` at the value that it finds")
     case = with_formulas(open_case(target, step, settings, physics), properties or []).in_zone(timezone)
     seconds = seconds_left(began, timeout)
     if find is not None:
@@ -133,6 +128,15 @@ def verify(
         raise typer.Exit(INTERRUPTED)
     status = status_of(judged.verdict for judged in verification.verdicts)
     raise typer.Exit(status or (UNKNOWN if verification.certificate_falls_short else 0))
+
+
+def _check_combination(*, find: str | None, between: tuple[str, str] | None, certifying: bool, mutants: bool) -> None:
+    if between and not find:
+        raise DataError("`--between` needs `--find`", "name the param with `--find PARAM`")
+    if certifying and find is not None:
+        raise DataError("`--find` writes no certificate", "verify again with `--set` at the value that it finds")
+    if certifying and mutants:
+        raise DataError("`--mutants` writes no certificate", "ask for each in a call of its own")
 
 
 def _find_safe_values(
@@ -177,6 +181,7 @@ def _case_options(step: str | None, settings: list[str], physics: list[Path]) ->
 def _replay_hint(case: Case, output: Path | None, target: str, options: list[str], run: FailingRun) -> str:
     """The line that tells where a failing run was written, or how to have it written."""
     from adhec.render.csv.proof import run_file_name
+    from adhec.studies.site_witness import zone_options
 
     if output is None:
         return "Add `-o DIR` to write it as a table that `adhec simulate --input` replays." if case.net.clocked else ""
@@ -184,6 +189,6 @@ def _replay_hint(case: Case, output: Path | None, target: str, options: list[str
     if not case.net.clocked:
         return f"Its firings are in {path}."
     zone = run.failure.witness and run.failure.witness.zone
-    if timezone := zone.name if zone else case.timezone:
-        options = [*options, "--timezone", timezone]
+    timezone = zone.name if zone else case.timezone
+    options = [*options, *(zone_options(run.failure.witness) or (["--timezone", timezone] if timezone else []))]
     return f"Replay:  {shlex.join(['adhec', 'simulate', target, '--input', path, *options])}"

@@ -78,6 +78,8 @@ class Launch(ExitStack):
         answer = verification.answer
         if answer.interrupted:
             raise KeyboardInterrupt
+        for warning in verification.site_run.warnings if verification.site_run else []:
+            self._tell(f"WARNING: {warning}")
         if unknown := answer.names_with(Verdict.UNKNOWN):
             self._tell(f"WARNING: not proved, only watched: {', '.join(unknown)}; a longer --timeout may settle that")
         if fragile := [judged.name for judged in answer.verdicts if judged.robust is False]:

@@ -14,6 +14,7 @@ from adhec.render.json.encoding import as_json
 from adhec.render.text.proof import describe_failure, describe_method, describe_unknown
 from adhec.serve.request import Request
 from adhec.serve.verdicts import ShownVerdict, Verdicts, WitnessMoves, verdicts_json
+from adhec.studies.site_witness import is_playable
 from adhec.studies.verify import verify
 from cpn.check.answer import PropertyVerdict
 from cpn.check.witness import Witness
@@ -41,7 +42,7 @@ def _shown_verdict(case: Case, judged: PropertyVerdict) -> ShownVerdict:
         story=describe_failure(case, judged)
         if judged.verdict is Verdict.FAILS
         else describe_unknown(case, judged) or None,
-        moves=None if judged.witness is None else _moves_of(judged.witness, case.net),
+        moves=_moves_of(judged.witness, case.net) if judged.witness and is_playable(judged.witness) else None,
     )
 
 

@@ -14,6 +14,8 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 
 from adhec.model.case import Case
+from adhec.studies.site_run import SiteRun, run_site
+from adhec.studies.site_verdicts import overruled_answer
 from adhec.studies.verify import Verification, question_of
 from cpn.check import portfolio
 from cpn.check.answer import Answer
@@ -160,6 +162,7 @@ class _Search:
         else:
             self._low, self._high = sorted(parse_quantity(end, param.unit) for end in between)
         self._answers: dict[Fraction, Answer | None] = {}  # None where the net refuses the value
+        self._site_runs: dict[Fraction, SiteRun] = {}
         self._proved_throughout: set[tuple[Fraction, Fraction]] = set()
         self._dead_ends: dict[tuple[Fraction, Fraction], DeadEnd] = {}  # that the proofs of whole intervals met
         question_of(case, only, faults=faults)  # refuses an unknown property, or a wrong number, before any work
@@ -238,7 +241,8 @@ class _Search:
         # From the goals, and not from the verdicts at `low`: those leave out each `finite` that holds there.
         safety_properties = frozenset(goal.name for goal in question.goals() if goal.kind != "reachable")
         answer = self._verify(replace(question, free={name: (low, high)}, only=safety_properties))
-        if answer.all_hold:
+        # A proof says nothing of the site's run at the values between, unless it covers the site's data.
+        if answer.all_hold and all(run.is_covered for value, run in self._site_runs.items() if low <= value <= high):
             self._proved_throughout.add((low, high))
             return
         if answer.dead_end is not None and answer.dead_end.restrictions:
@@ -264,7 +268,17 @@ class _Search:
         except (NetError, SourceError):
             self._answers[value] = None
         else:
-            self._answers[value] = self._verify(self._question(case))
+            self._answers[value] = self._judge(value, case)
+
+    def _judge(self, value: Fraction, case: Case) -> Answer:
+        """The site is run in this process, so that its data are read once for all values."""
+        question = self._question(case)
+        answer = self._verify(question)
+        is_broken = any(judged.verdict is Verdict.FAILS and judged.witness for judged in answer.verdicts)
+        if case.site is None or is_broken:
+            return answer
+        self._site_runs[value] = run_site(case, question, self._budget)
+        return overruled_answer(answer, self._site_runs[value], case.net)
 
     def _question(self, case: Case) -> Question:
         self._budget.check()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
@@ -12,6 +13,8 @@ from adhec.model.clock_scope import clock_scope
 from adhec.model.pnml_files import Imported
 from adhec.studies import certify
 from adhec.studies.cut_sets import CutSets, faults_in, find_cut_sets
+from adhec.studies.site_run import SiteRun
+from adhec.studies.site_verdicts import BackgroundSiteRun, overruled_answer, overruled_cut_sets
 from cpn.check import portfolio
 from cpn.check.answer import Answer, PropertyVerdict
 from cpn.check.budget import Budget
@@ -44,6 +47,7 @@ class Verification:
     most_faults: int | None = None  # None unless faults were asked for
     cut_sets: dict[str, CutSets] = field(default_factory=dict)  # by property, if they were looked for
     certificate: Certificate | None = None  # if one was asked for
+    site_run: SiteRun | None = None  # None for a net without a site
 
     @property
     def verdicts(self) -> list[PropertyVerdict]:
@@ -113,19 +117,37 @@ def verify(
     if certificate or check:
         question = replace(question, log_proofs=True)
         seconds *= certify.SHARE_FOR_VERDICTS
-    if faults is None:
-        verification = Verification(case, portfolio.verify(question, seconds, progress))
-    else:
-        answer, cut_sets = find_cut_sets(question, seconds, progress)
-        verification = Verification(case, answer, faults, cut_sets)
+    verification = _judge(case, question, seconds, faults, progress)
     if not question.log_proofs or verification.answer.interrupted:
         return verification
     try:
-        return replace(
-            verification, certificate=certify.certify(case, question, verification.answer, budget, check=check)
-        )
+        written = certify.certify(case, question, verification.answer, budget, check=check)
     except KeyboardInterrupt:
         return replace(verification, answer=replace(verification.answer, interrupted=True))
+    return replace(verification, certificate=written)
+
+
+def _judge(
+    case: Case, question: Question, seconds: float, faults: int | None, progress: portfolio.Progress | None
+) -> Verification:
+    """A site's own run goes side by side with the proofs, and overrules them."""
+    if case.site is None:
+        return _prove(case, question, seconds, faults, progress)
+    with closing(BackgroundSiteRun(case, question, seconds)) as background:
+        proved = _prove(case, question, seconds, faults, progress)
+        site_run, answer = background.result(proved.answer)
+    answer = overruled_answer(answer, site_run, case.net)
+    cut_sets = {} if faults is None else overruled_cut_sets(proved.cut_sets, answer, site_run, case.net)
+    return replace(proved, answer=answer, cut_sets=cut_sets, site_run=site_run)
+
+
+def _prove(
+    case: Case, question: Question, seconds: float, faults: int | None, progress: portfolio.Progress | None
+) -> Verification:
+    if faults is None:
+        return Verification(case, portfolio.verify(question, seconds, progress))
+    answer, cut_sets = find_cut_sets(question, seconds, progress)
+    return Verification(case, answer, faults, cut_sets)
 
 
 def default_timeout(*, certifying: bool) -> float:

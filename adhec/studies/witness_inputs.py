@@ -9,6 +9,7 @@ import numpy as np
 
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
+from adhec.studies.site_witness import SiteWitness
 from cpn.check.witness import Witness
 from energy.time.clock import parse_zone
 from energy.time.series import Series
@@ -22,7 +23,9 @@ class TimedRows(NamedTuple):
 
 
 def witness_zone(witness: Witness) -> tzinfo | None:
-    """The zone of its times. It has one only if it can notice a change of the clocks."""
+    """The zone of its times. The verifier's has one only if it can notice a change of the clocks."""
+    if isinstance(witness, SiteWitness):
+        return witness.timing.zone
     return parse_zone(witness.zone.name) if witness.zone else None
 
 

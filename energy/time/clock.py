@@ -84,6 +84,10 @@ class RecordedZone(tzinfo):
         self.instants = instants
         self.offsets = offsets
 
+    def __getinitargs__(self) -> tuple[np.ndarray, np.ndarray]:
+        """How a `tzinfo` is pickled, as it is when a worker sends one."""
+        return self.instants, self.offsets
+
     def __str__(self) -> str:
         return " and ".join(str(fixed_zone(offset / HOUR)) for offset in np.unique(self.offsets))
 

@@ -16,6 +16,7 @@ from adhec.render.text.dead_end import describe_dead_end
 from adhec.render.text.layout import counted
 from adhec.render.text.proof import describe_failure, describe_method, describe_scope, describe_unknown
 from adhec.render.text.rounding import describe_fragile_verdicts, describe_robustness
+from adhec.render.text.site_data import describe_site_run
 from adhec.studies.verify import FailingRun, Verification
 from adhec.studies.witness_replay import replay_witness
 from cpn.check.answer import PropertyVerdict
@@ -48,6 +49,8 @@ def proof_pages(verification: Verification, deadline: float) -> Iterator[tuple[s
     report.parts.append(_rounding_section(verification))
     if dead_end := verification.answer.dead_end:
         report.parts.append(section("Why nothing is proved", tag("pre", "\n".join(describe_dead_end(case, dead_end)))))
+    if verification.site_run is not None:
+        report.parts.append(note(" ".join(describe_site_run(verification.site_run))))
     report.parts += [_obstacle_section(case, judged) for judged in verification.verdicts if judged.obstacle]
     report.parts += [_cut_set_section(verification, judged, pages) for judged in verification.verdicts]
     if certificate := describe_certificate(verification.certificate):

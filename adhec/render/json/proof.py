@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from adhec.render.json.certificate import certificate_json
 from adhec.render.json.clock_scope import clock_scope_json
 from adhec.render.json.encoding import FORMAT_VERSION, JsonObject
+from adhec.render.json.site_data import site_run_json
 
 if TYPE_CHECKING:
     from adhec.studies.cut_sets import CutSets
@@ -33,6 +34,8 @@ def verification_json(verification: Verification) -> JsonObject:
     result |= _dead_end_json(verification.answer.dead_end)
     if verification.certificate is not None:
         result["certificate"] = certificate_json(verification.certificate)
+    if verification.site_run is not None:
+        result["site_data"] = site_run_json(verification.site_run)
     result["warnings"] = verification.warnings
     return result
 

@@ -23,9 +23,11 @@ from adhec.render.text.rounding import (
     describe_run_by_rounding,
     rounding_remark,
 )
+from adhec.render.text.site_data import describe_causes, describe_site_run
 from adhec.render.text.witness import value_with_unit, witness_table
 from adhec.studies.cut_sets import faults_in
 from adhec.studies.deciding_quantities import deciding_quantities, named_in
+from adhec.studies.site_witness import SiteWitness
 from adhec.studies.verify import FailingRun, Verification
 from cpn.check.answer import ENDS_WITH_NO_BOUND, NO_INPUT_ALLOWED, Obstacle, PropertyVerdict
 from cpn.check.impure_calls import DEPENDS_ON_IMPURE
@@ -65,6 +67,8 @@ def describe_verification(
     unexplained = [judged.name for judged in verdicts if _is_unknown_for_lack_of_time(judged)]
     if unexplained and dead_end is None:
         blocks.append([f"A longer --timeout may decide {', '.join(unexplained[:_MOST_NAMES])}."])
+    if verification.site_run is not None:
+        blocks.append(describe_site_run(verification.site_run))
     if case.net.clocked:
         blocks.append([*filter(None, [describe_robustness(verdicts)]), describe_scope(case, verification.most_faults)])
     blocks.append(describe_certificate(verification.certificate, list_all=list_built_in))
@@ -225,6 +229,8 @@ def _failure(case: Case, failed: PropertyVerdict) -> list[str]:
     deciding = deciding_quantities(case.net, witness, subjects, conditions)
     lines = [headline, _what_happens(case, failed, witness, subjects), "", *witness_table(case, witness, deciding), ""]
     faults = faults_in(case.net, witness)
+    if isinstance(witness, SiteWitness):
+        lines += describe_causes(witness)
     if faults:
         lines.append(f"The simulator reproduced this run, in which {describe_occurrence(case.net, faults)}.")
     elif witness.shortest:
@@ -294,6 +300,8 @@ def _what_happens(case: Case, failed: PropertyVerdict, witness: Witness, subject
 def _when(case: Case, failed: PropertyVerdict, witness: Witness) -> str:
     if not case.net.clocked:
         return f"After {counted(witness.steps, 'firing')}"
+    if isinstance(witness, SiteWitness):
+        return f"{'in' if failed.kind == 'bounds' else 'In'} the step at {witness.last_time}"
     # A store passes its bound at the end of a step. All else is judged at the step's start.
     steps_elapsed = witness.steps if failed.kind == "bounds" else witness.steps - 1
     if steps_elapsed == 0:

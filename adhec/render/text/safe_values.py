@@ -5,6 +5,7 @@ from __future__ import annotations
 from adhec.render.text.clock_scope import describe_clock_scope
 from adhec.render.text.cut_sets import describe_fault_limit
 from adhec.render.text.layout import counted
+from adhec.render.text.rounding import describe_fragile_verdicts
 from adhec.studies.safe_values import SafeInterval, SafeValues, Trial
 from cpn.model.verdict import Verdict
 
@@ -19,6 +20,8 @@ def describe_safe_values(found: SafeValues) -> str:
         lines.append(f"The safe values of {found.param} are not one interval.")
     for interval in found.safe:
         lines += _interval_lines(found, interval)
+    if found.safe:
+        lines += [line for fragile in describe_fragile_verdicts(found.at_limit.verdicts) for line in fragile]
     if found.at_limit.case.net.faults:
         lines.append(f"Assumed: {describe_fault_limit(found.at_limit.most_faults)}.")
     lines += describe_clock_scope(found.at_limit.case)

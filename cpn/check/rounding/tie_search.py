@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 from cpn.check.budget import Budget
 from cpn.check.goal_queue import GoalQueue
@@ -87,7 +87,9 @@ class TieSearch:
         self._queue.send(TiesSearched(goal))
 
     def _tell_run(self, goal: int, start_time: int, rows: Rows) -> None:
-        shrinker = Shrinker(self._runner, goal, start_time, rows)
+        needs_rounding = partial(self.probe.needs_rounding, goal)
+        by_rounding = needs_rounding(start_time, rows)
+        shrinker = Shrinker(self._runner, goal, start_time, rows, lambda *run: by_rounding or not needs_rounding(*run))
         if self._question.polish:
             shrinker.shrink(self._sampler.favourites, self._budget.part(_SECONDS_FOR_SHRINKING))
         run = (goal, shrinker.start_time, shrinker.rows)

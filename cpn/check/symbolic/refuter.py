@@ -185,9 +185,7 @@ class Refuter:
         if self._queue.goals[goal].advisory:
             self._queue.post(Finding(goal, reached=True, method=self._method))
             return True
-        if not self._has_plain_inputs(goal, start_time, rows):
-            return False
-        if self._screen and not self._screen.passes(goal, start_time, rows):
+        if not self._has_plain_inputs(goal, start_time, rows) or not self._passes(goal, start_time, rows):
             return False
         witness = self._runner.replay(goal, start_time, rows, lambda steps_done: not self._budget.spent)
         if witness is None:
@@ -336,13 +334,19 @@ class Refuter:
         """Shrink the run, and if it is then short, look for the shortest and shrink that."""
         fair_share = self._budget.left / (2 * len(self._failing_runs) + 2)
         stage = partial(self._budget.part, min(_MOST_SHRINKING_SECONDS, fair_share))
-        shrinker = Shrinker(self._runner, goal, run.start_time, run.rows)
+        shrinker = self._shrinker(goal, run.start_time, run.rows)
         shrinker.shrink(self._sampler.favourites, stage())
         if 1 < step_count(shrinker.rows) <= _SHORT_RUN:
             with suppress(OutOfTime):
                 shrinker = self._shortest_run(goal, shrinker, stage())
                 shrinker.shrink(self._sampler.favourites, stage())
         return shrinker
+
+    def _shrinker(self, goal: int, start_time: int, rows: Rows, *, shortest: bool = False) -> Shrinker:
+        return Shrinker(self._runner, goal, start_time, rows, partial(self._passes, goal), shortest=shortest)
+
+    def _passes(self, goal: int, start_time: int, rows: Rows) -> bool:
+        return self._screen is None or self._screen.passes(goal, start_time, rows)
 
     def _shortest_run(self, goal: int, known: Shrinker, budget: Budget) -> Shrinker:
         """A run that Z3 proves to be the shortest; or the `known` one as it is, if Z3's does not replay."""
@@ -354,9 +358,11 @@ class Refuter:
                 rows = first_steps(self._rows_of(unrolling), unrolling.depth + 1)
                 if self._runner.extend(start, rows).reached.get(goal) != unrolling.depth:
                     return known
-                return Shrinker(self._runner, goal, start.start_time, rows, shortest=True)
+                if not self._passes(goal, start.start_time, rows):
+                    return known
+                return self._shrinker(goal, start.start_time, rows, shortest=True)
             unrolling.deepen()
-        return Shrinker(self._runner, goal, known.start_time, known.rows, shortest=True)
+        return self._shrinker(goal, known.start_time, known.rows, shortest=True)
 
 
 def _rounded(value: float) -> float:

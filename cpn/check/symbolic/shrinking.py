@@ -7,7 +7,7 @@ chunks, as in delta debugging: Zeller and Hildebrandt (2002), "Simplifying and i
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from cpn.check.budget import Budget
@@ -28,6 +28,10 @@ _MOST_DIGITS = 11
 _MAX_EXPONENT = 290  # of ten; a float overflows not far beyond
 
 
+Allows = Callable[[int, Rows], bool]
+"""Is told the start and the rows of a simpler run, and may refuse it."""
+
+
 class _Candidate(NamedTuple):
     """A run to try. It may be longer than it needs, since it is cut off where it reaches the goal."""
 
@@ -38,7 +42,10 @@ class _Candidate(NamedTuple):
 class Shrinker:
     """`start_time` and `rows` always reach the goal in their last step. If they are `shortest`, no step is added."""
 
-    def __init__(self, runner: Runner, goal: int, start_time: int, rows: Rows, *, shortest: bool = False) -> None:
+    def __init__(
+        self, runner: Runner, goal: int, start_time: int, rows: Rows, allows: Allows, *, shortest: bool = False
+    ) -> None:
+        self._allows = allows
         self._runner = runner
         self._goal = goal
         self.start_time = start_time
@@ -69,6 +76,8 @@ class Shrinker:
         cost = self._cost(rows)
         cost_so_far = self._cost(self.rows)
         if cost > cost_so_far or (cost == cost_so_far and not accept_tie):
+            return False
+        if not self._allows(start.start_time, rows):
             return False
         self.start_time = start.start_time
         self.rows = rows
