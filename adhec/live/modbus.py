@@ -12,10 +12,10 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from typing import Any
 
 from pymodbus.client import ModbusTcpClient
 from pymodbus.exceptions import ModbusException
-from pymodbus.pdu import ModbusPDU
 
 from adhec.live import registers
 from adhec.live.link import Orders
@@ -25,6 +25,8 @@ from adhec.live.readings import Readings
 from adhec.live.sensors_actuators import CLOCK, HEARTBEAT, Actuator, RawReading, Sensor, Unusable
 from adhec.live.wiring import Wiring
 from energy.time.clock import SECOND
+
+_Response = Any  # pymodbus's class for it has one name in 3.16, and another in 3.17
 
 # Times are in milliseconds of the steady clock, unless their name says seconds.
 _RETRY_MS = 1000
@@ -219,7 +221,7 @@ class ModbusLink:
         return contents
 
     def _read_span(self, table: RegisterTable, span: range) -> list[int]:
-        readers: dict[RegisterTable, Callable[..., ModbusPDU]] = {
+        readers: dict[RegisterTable, Callable[..., _Response]] = {
             "holding": self._client.read_holding_registers,
             "input": self._client.read_input_registers,
             "coil": self._client.read_coils,
@@ -294,7 +296,7 @@ class ModbusLink:
 
     # For both reading and writing
 
-    def _check_response(self, response: ModbusPDU) -> None:
+    def _check_response(self, response: _Response) -> None:
         """Raises `Unusable` if the device refuses the request. Even a refusal shows that the device is there."""
         if not self._connected:
             self._connected = True
