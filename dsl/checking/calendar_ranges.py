@@ -30,7 +30,7 @@ def warn_if_decided(left: Typed, sign: Word, right: Typed, report: Report, *, in
     for value in values:
         fixed = replace(date, expr=const(value))
         first, second = (fixed, right) if date is left else (left, fixed)
-        outcomes.add(operators.compare(first, sign, second, report))
+        outcomes.add(operators.compare(first, sign, second, report).expr)
     if outcomes == {TRUE} and in_a_chain and number.expr.data in values:
         return  # `1 <= weekday() <= 5` only spells out both ends
     if outcomes in ({TRUE}, {FALSE}):

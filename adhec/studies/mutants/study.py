@@ -79,7 +79,7 @@ def analyse_mutants(
     if not trial.watching and not interrupted:
         raise _no_property_holds(verification)
 
-    mutator = Mutator(text_of(case), case.binding)
+    mutator = Mutator(text_of(case), case.binding, case.ranges())
     of_library = [rule for rule in mutator.rules if rule.in_library]
     with_library = library or not any(_decides(rule) for rule in mutator.rules if not rule.in_library)
     rules = [rule for rule in mutator.rules if with_library or not rule.in_library]

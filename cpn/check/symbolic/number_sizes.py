@@ -41,7 +41,7 @@ class NumberSizes:
         return Interval(*(end if abs(end) < _LARGEST else far for end, far in zip(bounds, EVERYTHING, strict=True)))
 
     def _size_of(self, node: Expr) -> Number:
-        ends = [abs(end) for end in self._bounds[node] if finite(end)]
+        ends: list[Number] = [max(end, -end) for end in self._bounds[node] if finite(end)]
         own = max(ends, default=0)
         operands = [self._sizes[arg] for arg in node.args if arg.sort is not Sort.BOOL]
         if node.op in ("min", "max") and len(ends) == 2:

@@ -148,7 +148,7 @@ class Prover:
         self._next_pause = time.monotonic() + self._budget.left * _SHARE_BETWEEN_PAUSES
 
     def _tell_obstacles(self) -> None:
-        tell_possible_dead_end(self._invariants, self._queue, self._budget.part(self._budget.left / 2))
+        tell_possible_dead_end(self.invariants, self._queue, self._budget.part(self._budget.left / 2))
         unexplained = ("reachable", "dead_end")
         goals = [goal for goal in self._queue.open_properties() if self._queue.goals[goal].kind not in unexplained]
         for position, goal in enumerate(goals):

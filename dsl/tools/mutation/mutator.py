@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from cpn.errors import NetError
@@ -9,7 +10,8 @@ from cpn.model.net import DT, Binding
 from dsl.build import Checked
 from dsl.checking.loader import File, Module
 from dsl.checking.net_checker import check_net
-from dsl.diagnostics import Report, SourceError
+from dsl.checking.user_physics import Ranges, UserPhysics
+from dsl.diagnostics import Report, SourceError, Span
 from dsl.syntax.parser import parse_statements
 from dsl.syntax.statements import Statement
 from dsl.tools.mutation.change import Change, Rule
@@ -24,26 +26,34 @@ class InvalidMutant(Exception):
 class Mutator:
     """Lists the changes to a checked net with its params fixed, and makes the mutant of each."""
 
-    def __init__(self, checked: Checked, binding: Binding) -> None:
+    def __init__(self, checked: Checked, binding: Binding, ranges: Ranges | None = None) -> None:
+        """Within the `ranges` of the inputs, the user's functions are compared with their traced forms."""
         self._checked = checked
+        self._ranges = ranges or {}
         self._binding = binding
         self._specification = Specification(checked.analysis.expansion, binding)
         self.rules = rules_of(checked.analysis, binding)
 
     def mutant(self, rule: Rule, change: Change) -> Binding:
         """It has the original's step, settings, properties and assumptions. Raises `InvalidMutant`."""
-        settings = self._binding.settings
-        step = self._binding.value(DT) if self._binding.net.clocked else None
-        report = Report()
         try:
-            (changed,) = parse_statements(change.made_in(rule.statement.span), report)
+            (changed,) = parse_statements(change.made_in(rule.statement.span), Report())
             file = _Copier(rule.statement, changed).file(self._checked.analysis.expansion.root.file)
-            net = check_net(file, report, self._checked.replaced_defaults).net
-            return self._specification.imposed_on(net, net.bind(settings, step)).bind(settings, step)
+            return self._bound(file, self._checked.physics.distrusted)
         except SourceError as error:
             raise InvalidMutant(error.diagnostics[0].cause) from None
         except NetError as error:
             raise InvalidMutant(error.cause) from None
+
+    def _bound(self, file: File, distrusted: Mapping[Span, str]) -> Binding:
+        settings = self._binding.settings
+        step = self._binding.value(DT) if self._binding.net.clocked else None
+        physics = UserPhysics(distrusted, self._checked.physics.forms)
+        net = check_net(file, Report(), self._checked.replaced_defaults, physics).net
+        binding = net.bind(settings, step)
+        if differences := physics.differences(binding, self._ranges):  # a change may give a function new arguments
+            return self._bound(file, {**distrusted, **differences})
+        return self._specification.imposed_on(net, binding).bind(settings, step)
 
 
 class _Copier:

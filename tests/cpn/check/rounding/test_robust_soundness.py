@@ -10,9 +10,8 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from adhec.model.clock_scope import zone_of
-from cpn.engines.zoned_schedule import zoned_schedule
 
+from adhec.model.clock_scope import zone_of
 from cpn.check.budget import Budget, OutOfTime
 from cpn.check.goal_queue import GoalQueue
 from cpn.check.question import Question
@@ -21,6 +20,7 @@ from cpn.check.symbolic.prover import Prover
 from cpn.check.symbolic.transition_system import TransitionSystem
 from cpn.engines.program import Schedule
 from cpn.engines.simulator import Simulator
+from cpn.engines.zoned_schedule import zoned_schedule
 from cpn.model.net import MS_PER_HOUR
 from cpn.model.semantics import Machine
 from dsl.build import parse_net
