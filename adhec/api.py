@@ -190,7 +190,7 @@ class Model:
     def verify(
         self,
         *,
-        timeout: float | None = None,
+        timeout: float = 60,
         only: Iterable[str] = (),
         invariants: bool = False,
         properties: Iterable[str | Path] = (),
@@ -204,15 +204,13 @@ class Model:
 
         With `faults`, the proofs cover every set of at most so many, and each property gets its minimal cut sets.
         `certificate` is a folder for the proofs as SMT-LIB, and with `check` cvc5 must confirm them.
-        The timeout is 60 s, or 180 s with either of these.
+        The timeout includes both, so give a large net the command's 180 s.
         With `timezone`, they cover the changes of that zone's clocks, in place of those of the site's.
         """
         from adhec.render.folders.certificate import check_certificate_folder, write_certificate_folder
-        from adhec.studies.verify import default_timeout, verify
+        from adhec.studies.verify import verify
 
         certifying = certificate is not None or check
-        if timeout is None:
-            timeout = default_timeout(certifying=certifying)
         formula_files = [properties] if isinstance(properties, str | Path) else properties
         with public_errors():
             check_timeout(timeout)

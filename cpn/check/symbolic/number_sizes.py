@@ -38,7 +38,9 @@ class NumberSizes:
             bounds = operator_named(node.op).bounds(*(self._bounds.get(arg, EVERYTHING) for arg in node.args))
         except OverflowError:  # a huge fraction met an infinite end
             return EVERYTHING
-        return Interval(*(end if abs(end) < _LARGEST else far for end, far in zip(bounds, EVERYTHING, strict=True)))
+        low = bounds.low if -_LARGEST < bounds.low < _LARGEST else EVERYTHING.low
+        high = bounds.high if -_LARGEST < bounds.high < _LARGEST else EVERYTHING.high
+        return Interval(low, high)
 
     def _size_of(self, node: Expr) -> Number:
         ends: list[Number] = [max(end, -end) for end in self._bounds[node] if finite(end)]

@@ -35,7 +35,7 @@ CPU_SECONDS_FOR_A_NET = 0.5  # few need a tenth of it, and a slower machine only
 
 
 def broken_by_runs(question, seed):
-    """The properties that some runs break. Each starts a day or two before a change, and has 300 rows."""
+    """The properties that some runs break. Each starts up to a day before a change, and has 300 rows."""
     draw = np.random.default_rng(seed)
     machine = Machine(question.net)
     simulator = Simulator(machine)
@@ -85,7 +85,7 @@ def tried(seeds):
 
 
 def test_a_few_nets():
-    assert tried(range(-10, 0))["robust"] > 0
+    assert tried(range(10_000, 10_010))["robust"] > 0
 
 
 @pytest.mark.parametrize("batch", first(0, range(BATCHES)))

@@ -18,7 +18,7 @@ BOUNDS = 0  # the goal
 def test_a_ragged_run_shrinks_to_the_shortest():
     runner = Runner(Question(parse_net(NET).net.bind(), advice=False))
     ragged = [(3, (0.123,)), (2, (2.718,)), (40, (0.0,)), (2, (2.345,))]  # 10.495 kWh, and 8.15 before its last step
-    shrinker = Shrinker(runner, BOUNDS, 0, ragged)
+    shrinker = Shrinker(runner, BOUNDS, 0, ragged, allows=lambda *run: True)
     shrinker.shrink([], ample())
     assert shrinker.rows == [(4, (3.0,))]  # three steps at the full load take only 9 kWh
 
