@@ -11,6 +11,7 @@ from cpn.check.symbolic.proved_invariants import ProvedInvariants
 from cpn.model.expr import Expr, apply, le, rebuild, variables, walk
 from cpn.model.sort import Sort
 
+_MOST_TRIED_AS_THEY_ARE = 200  # at first; a long chain of modes would else fall one by one, at a query each
 _WIDTH_IN_ERRORS = 8
 _WIDER = 10**5  # where a step shrinks the room that a bound has by only a small share
 
@@ -30,7 +31,7 @@ def lost_in(loose: ProvedInvariants, conditions: list[Expr]) -> list[Expr]:
 def guesses_from(conditions: list[Expr], loose: ProvedInvariants) -> Iterator[list[Expr]]:
     """Sets of guesses to try in turn: the conditions as they are, and then those that were lost, made weaker."""
     assert loose.system.loosening is not None
-    yield conditions
+    yield conditions[:_MOST_TRIED_AS_THEY_ARE]
     least = _WIDTH_IN_ERRORS * loose.system.loosening.largest_error_of_a_state
     borders = _borders_of_modes(conditions)
     lost = lost_in(loose, conditions)
@@ -38,6 +39,8 @@ def guesses_from(conditions: list[Expr], loose: ProvedInvariants) -> Iterator[li
     changed = [condition for condition in conditions if condition in lost or not borders.isdisjoint(walk([condition]))]
     for width, shift in product((least, least * _WIDER), (-least, least) if borders else (least,)):
         yield loose.system.theory.linear(_widened(condition, width, borders, shift) for condition in changed)
+    if len(conditions) > _MOST_TRIED_AS_THEY_ARE:
+        yield conditions
 
 
 def _is_real_bound(node: Expr) -> bool:
