@@ -52,12 +52,18 @@ def warnings_of(question: Question, goals: list[Goal], tally: Tally) -> list[str
 
 
 def _early_ends(tally: Tally) -> list[str]:
-    """A warning if proofs stand beside a run on which the engines halt."""
+    """A warning if proofs stand beside a run on which the engines halt, or may."""
     verdicts = tally.verdicts()
     halting = [f"`{judged.name}`" for judged in verdicts if judged.witness is not None and judged.witness.firings]
-    if not halting or not any(judged.verdict is Verdict.HOLDS for judged in verdicts):
+    if not any(judged.verdict is Verdict.HOLDS for judged in verdicts):
         return []
-    return [f"the run that breaks {halting[0]} cannot go on, so what holds is proved only up to such a step"]
+    if halting:
+        return [f"the run that breaks {halting[0]} cannot go on, so what holds is proved only up to such a step"]
+    if tally.open_halts:
+        return [
+            f"`{tally.open_halts[0]}` is not proved, so a run may halt; what holds is proved only up to such a step"
+        ]
+    return []
 
 
 def _proviso(question: Question) -> str:

@@ -46,7 +46,7 @@ class Goal:
     watch: Expr | None = None  # true in a settled state that reaches the goal; None if it is about Settle itself
     moves: tuple[int, ...] = ()  # the transitions of a `fires` or a `conflict`, by their numbers in the net
     trigger: int = 0  # of a `trigger`: its position in `triggers_of` the property
-    unasked: bool = False  # it is judged only since a run ends there, and is not shown if it holds
+    unasked: bool = False  # it is judged only since a run ends there, and is shown only if it fails
 
     @property
     def advisory(self) -> bool:

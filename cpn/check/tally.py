@@ -135,7 +135,8 @@ class Tally:
             return False
         if self._dead_end_goal not in self.findings and self._has_withheld_verdict:
             return False
-        return all(self._rounding.is_final(index, self.findings.get(index)) for index in self._properties)
+        awaited = [index for index in self._properties if index in self.findings or not self._goals[index].unasked]
+        return all(self._rounding.is_final(index, self.findings.get(index)) for index in awaited)
 
     @property
     def all_goals_decided(self) -> bool:
@@ -155,14 +156,20 @@ class Tally:
 
     def verdicts(self) -> list[PropertyVerdict]:
         """The verdicts to show. That a number is finite is left out if it holds, or only adds to other unknowns."""
-        verdicts = [self._verdict(index) for index in self._properties if not self._is_unasked_and_proved(index)]
+        verdicts = [self._verdict(index) for index in self._properties if self._is_shown(index)]
         not_worth_telling = {Verdict.HOLDS}
         if any(judged.verdict is Verdict.UNKNOWN and judged.kind != "finite" for judged in verdicts):
             not_worth_telling.add(Verdict.UNKNOWN)
         return [judged for judged in verdicts if judged.kind != "finite" or judged.verdict not in not_worth_telling]
 
-    def _is_unasked_and_proved(self, index: int) -> bool:
-        return self._goals[index].unasked and self._verdict(index).verdict is Verdict.HOLDS
+    def _is_shown(self, index: int) -> bool:
+        return not self._goals[index].unasked or self._verdict(index).verdict is Verdict.FAILS
+
+    @property
+    def open_halts(self) -> list[str]:
+        """The ways for a run to halt that nobody asked about, and that are neither shown nor ruled out."""
+        unasked = [self._verdict(index) for index in self._properties if self._goals[index].unasked]
+        return [judged.name for judged in unasked if judged.verdict is Verdict.UNKNOWN]
 
     def _verdict(self, index: int) -> PropertyVerdict:
         goal = self._goals[index]

@@ -1,4 +1,4 @@
-"""cvc5 confirms every proof of every shipped net and site."""
+"""Every proof of every shipped net and site is robust, and cvc5 confirms it."""
 
 import pytest
 
@@ -22,6 +22,7 @@ def assert_is_confirmed(case, faults=None):
     verification = verify(case, 3 * GENEROUS_SECONDS, faults=faults, check=True)
     certificate = verification.certificate
     assert verification.answer.all_hold
+    assert [judged.name for judged in verification.verdicts if not judged.robust] == []
     assert sorted([*certificate.proofs, *certificate.runs]) == sorted(judged.name for judged in verification.verdicts)
     assert set(certificate.outcomes.values()) == {Outcome.CONFIRMED}
 

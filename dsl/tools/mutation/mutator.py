@@ -31,7 +31,8 @@ class Mutator:
         self._checked = checked
         self._ranges = ranges or {}
         self._binding = binding
-        self._specification = Specification(checked.analysis.expansion, binding)
+        physics = UserPhysics(checked.physics.distrusted, checked.physics.forms)
+        self._specification = Specification(checked.analysis.expansion, binding, physics)
         self.rules = rules_of(checked.analysis, binding)
 
     def mutant(self, rule: Rule, change: Change) -> Binding:

@@ -23,6 +23,7 @@ from dsl.checking.elements import build_elements
 from dsl.checking.expansion import Expansion
 from dsl.checking.orders import Balance, read_orders
 from dsl.checking.scopes import Entry
+from dsl.checking.user_physics import UserPhysics
 from dsl.diagnostics import Report
 from dsl.syntax.statements import FlowStatement, OutputStatement
 
@@ -55,9 +56,9 @@ class _WithPlaceholders(Definitions):
 class Specification:
     """The properties, the assumptions, the inputs' ranges and the stores' bounds of one net, with its params fixed."""
 
-    def __init__(self, expansion: Expansion, binding: Binding) -> None:
+    def __init__(self, expansion: Expansion, binding: Binding, physics: UserPhysics) -> None:
         report = Report()
-        context = CheckContext(report, clocked=binding.net.clocked)
+        context = CheckContext(report, clocked=binding.net.clocked, physics=physics)
         orders = read_orders(expansion.entries, expansion.unroller.lookup, report)
         definitions = _WithPlaceholders(expansion.entries, context, orders.balances)
         self._parts = parts = build_elements(expansion.entries, context, definitions)

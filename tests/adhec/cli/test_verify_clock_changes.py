@@ -113,10 +113,10 @@ def test_a_net_that_does_not_read_the_clock_is_covered_anywhere(cli, write):
 
 
 @pytest.mark.thorough
-def test_the_option_goes_before_the_site(cli, shared):
+def test_the_option_goes_before_the_site_but_not_before_its_own_run(cli, shared):
     ended = cli("verify", shared / "cases/traps/dst_night.toml", "--timezone", "asia/tokyo", "--json", *AMPLE)
-    assert ended.status == 0
-    assert json.loads(ended.out)["timezone"] == "Asia/Tokyo"
+    assert ended.json["timezone"] == "Asia/Tokyo"
+    assert ended.verdicts["daily"] == "fails"  # Tokyo's clocks never change, but those of the site's year do
 
 
 @pytest.mark.thorough

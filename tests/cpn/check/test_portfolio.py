@@ -11,12 +11,11 @@ from tests.support.hard_nets import HARD
 from tests.support.prover_alone import GENEROUS_SECONDS
 from tests.support.tiers import all_but
 
-AT_THEIR_OWN_STEP_ONLY = ("house.cpn", "minigrid.cpn")  # docs/benchmarks.md tells how they fare at 1 min
-SHIPPED = {
-    path.name: path for path in (*nets.NETS.values(), *nets.SITES.values()) if path.name not in AT_THEIR_OWN_STEP_ONLY
-}
+# tests/nets/test_certificates.py proves these at their own step, and docs/benchmarks.md tells how they fare at 1 min.
+LARGE = ("house", "minigrid")
+SHIPPED = {path.name: path for path in (*nets.NETS.values(), *nets.SITES.values()) if path.stem not in LARGE}
 SLOW_TO_PROVE = ["thermal_store.cpn", "thermal_replay.cpn", "thermal-store.toml", "one-tariff.toml", "adhec.toml"]
-SLOW_TO_PROVE += ["peak_shaving.cpn", "peak-shaving.toml", "house.toml", "minigrid.toml"]
+SLOW_TO_PROVE += ["peak_shaving.cpn", "peak-shaving.toml"]
 SLOW_TO_PROVE += ["wind-park.toml", "two_tariff.cpn", "two-tariff.toml", "adhec.cpn", "one_tariff.cpn"]
 SLOW_AND_HARD = ["counter passes", "untimed and deep", "assumed sun, a little short", "slow drain in a sliver"]
 

@@ -201,6 +201,7 @@ def test_only_what_depends_on_an_impure_function_loses_its_verdict(cli, case_of)
     case_of("calls.append(x)\nreturn len(calls)", before="calls = []", more=more)
     ended = cli("verify", "a.cpn", "--physics", "own.py", "--only", "few", "--only", "in_range", "--json")
     assert ended.verdicts == {"few": "unknown", "in_range": "holds"}
+    assert any("a run may halt" in warning for warning in ended.json["warnings"])
 
 
 @pytest.mark.thorough
