@@ -27,6 +27,7 @@ class Obstacle:
     facts: list[str]  # such as "car = 39 kWh"
     steps: int  # from it to the step that would break the property
     ruled_out_by: str  # a condition that is false in it, as a lemma would state it; empty if there is none
+    black_box: str | None = None  # a function that the property depends on, and of which proofs know nothing
 
 
 @dataclass(frozen=True)

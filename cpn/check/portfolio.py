@@ -12,10 +12,10 @@ from functools import partial
 
 from cpn.check.advice import warnings_of
 from cpn.check.answer import Answer
+from cpn.check.black_boxes import with_black_boxes
 from cpn.check.budget import Budget
 from cpn.check.goal_queue import GoalQueue, Worker
 from cpn.check.goals import Goal
-from cpn.check.impure_calls import without_impure
 from cpn.check.messages import Message
 from cpn.check.question import Question
 from cpn.check.tally import Tally
@@ -51,7 +51,7 @@ def verify(
     finally:
         stopping.set()
         pool.stop()
-    verdicts = without_impure(question, goals, tally.verdicts())
+    verdicts = with_black_boxes(question, goals, tally.verdicts())
     warnings = warnings_of(question, goals, tally)
     return Answer(verdicts, warnings, interrupted, tally.suspect, tally.dead_end, tally.proof_log)
 

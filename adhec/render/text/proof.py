@@ -30,7 +30,7 @@ from adhec.studies.deciding_quantities import deciding_quantities, named_in
 from adhec.studies.site_witness import SiteWitness
 from adhec.studies.verify import FailingRun, Verification
 from cpn.check.answer import ENDS_WITH_NO_BOUND, NO_INPUT_ALLOWED, Obstacle, PropertyVerdict
-from cpn.check.impure_calls import DEPENDS_ON_IMPURE
+from cpn.check.black_boxes import DEPENDS_ON_IMPURE
 from cpn.check.witness import Witness
 from cpn.model.arithmetic import to_float
 from cpn.model.expr import Expr
@@ -158,6 +158,14 @@ def _why_it_holds(proved: PropertyVerdict) -> list[str]:
 
 def _obstacle(obstacle: Obstacle) -> list[str]:
     """The state that stands in the way of a proof, and what to do about it."""
+    if obstacle.black_box is None:
+        return _state_in_the_way(obstacle)
+    cause = f"It depends on `{obstacle.black_box}`, which cannot be traced, so a proof must allow for any result."
+    fix = "Rewrite that function as its warning says."
+    return [cause, fix, *(_state_in_the_way(obstacle) if obstacle.facts else [])]
+
+
+def _state_in_the_way(obstacle: Obstacle) -> list[str]:
     facts = f"with {', '.join(obstacle.facts)}" if obstacle.facts else ""
     state = ", ".join(filter(None, [obstacle.when, facts])) or "in some state"
     lines = [

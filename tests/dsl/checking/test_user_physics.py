@@ -193,6 +193,14 @@ def test_a_caught_division_by_zero_breaks_nothing(cli, shared):
 
 
 @pytest.mark.thorough
+def test_the_black_box_in_the_way_of_a_proof_is_named(cli, shared):
+    traps = shared / "cases/traps"
+    ended = cli("verify", traps / "physics_zero.cpn", "--physics", traps / "pipe.py", "--timeout", 10)
+    assert "It depends on `pipe.ratio`, which cannot be traced" in ended.out
+    assert "lemma" not in ended.out
+
+
+@pytest.mark.thorough
 def test_only_what_depends_on_an_impure_function_loses_its_verdict(cli, case_of):
     more = (
         "value seen : real = 0\nplace a = 1\ntransition look : a -> do seen := y\n"

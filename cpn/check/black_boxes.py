@@ -1,13 +1,14 @@
-"""Withholds the verdict on each property that depends on a Python function with state, chance or a clock in it.
+"""What the Python functions that cannot be traced do to the verdicts that depend on them.
 
-A proof takes one call to have one value, which an engine may work out several times in a step. And a run that a
-search has found cannot be repeated. So neither `holds` nor `fails` would mean anything.
+Each is named where it may stand in the way of a proof. One with state, chance or a clock in it also voids the verdict:
+a proof takes one call to have one value, and a run that a search has found cannot be repeated.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 from cpn.check.answer import PropertyVerdict
 from cpn.check.goals import Goal
@@ -20,10 +21,10 @@ DEPENDS_ON_IMPURE = "it depends on a function that is not pure"
 """How the method of such a verdict begins."""
 
 
-def without_impure(question: Question, goals: list[Goal], verdicts: list[PropertyVerdict]) -> list[PropertyVerdict]:
-    """The verdicts, with `unknown` for each that an impure function bears on."""
-    in_a_setting = _impure_function_behind(question.binding.settings.values(), {})
-    if not question.net.calls_impure and not in_a_setting:
+def with_black_boxes(question: Question, goals: list[Goal], verdicts: list[PropertyVerdict]) -> list[PropertyVerdict]:
+    """The verdicts, with `unknown` for each that an impure function bears on, and the black box in each obstacle."""
+    in_a_setting = any(not call.data.is_pure for call in _calls_behind(question.binding.settings.values(), {}))
+    if not question.net.calls_impure and not in_a_setting and not any(judged.obstacle for judged in verdicts):
         return verdicts
     machine = Machine(question.net)
     sources = _sources(question, machine)
@@ -35,10 +36,13 @@ def without_impure(question: Question, goals: list[Goal], verdicts: list[Propert
     def judged_again(judged: PropertyVerdict) -> PropertyVerdict:
         read = watches.get((judged.name, judged.kind), [])
         is_about_firing = judged.kind in ("settles", "ctl")
-        name = _impure_function_behind([*read, *assumed, *(guards if is_about_firing else ())], sources)
-        if name is None:
-            return judged
-        return PropertyVerdict(judged.name, judged.kind, Verdict.UNKNOWN, f"{DEPENDS_ON_IMPURE}, `{name}`")
+        calls = _calls_behind([*read, *assumed, *(guards if is_about_firing else ())], sources)
+        if impure := [call.data.name for call in calls if not call.data.is_pure]:
+            return PropertyVerdict(judged.name, judged.kind, Verdict.UNKNOWN, f"{DEPENDS_ON_IMPURE}, `{impure[0]}`")
+        varying = [call.data.name for call in calls if not call.static]
+        if varying and judged.obstacle:
+            return replace(judged, obstacle=replace(judged.obstacle, black_box=varying[0]))
+        return judged
 
     return [judged_again(judged) for judged in verdicts]
 
@@ -56,15 +60,14 @@ def _sources(question: Question, machine: Machine) -> dict[Expr, list[Expr]]:
     return sources
 
 
-def _impure_function_behind(roots: Iterable[Expr], sources: dict[Expr, list[Expr]]) -> str | None:
-    """The name of an impure function in the cone of influence of the roots."""
+def _calls_behind(roots: Iterable[Expr], sources: dict[Expr, list[Expr]]) -> list[Expr]:
+    """The calls of black boxes in the cone of influence of the roots, the nearest first."""
+    calls: list[Expr] = []
     seen: set[Expr] = set()
     pending = list(roots)
     while pending:
         nodes = [node for node in walk(pending, seen.__contains__) if node not in seen]
-        for node in nodes:
-            if node.op == "call" and not node.data.is_pure:
-                return str(node.data.name)
+        calls += [node for node in nodes if node.op == "call"]
         seen.update(nodes)
         pending = [formula for node in nodes for formula in sources.get(node, ())]
-    return None
+    return calls
