@@ -11,6 +11,7 @@ from adhec.studies.site_run import SiteFinding, SiteRun, run_site
 from cpn.check.answer import Answer, PropertyVerdict
 from cpn.check.budget import Budget
 from cpn.check.question import Question
+from cpn.check.ties import Rounding
 from cpn.check.worker_pool import Crashed, WorkerPool
 from cpn.model.net import Net
 from cpn.model.verdict import Verdict
@@ -58,7 +59,7 @@ def overruled_answer(answer: Answer, run: SiteRun, net: Net) -> Answer:
     verdicts = {judged.name: judged for judged in answer.verdicts}
     for finding in run.findings:
         if _overrules(finding, verdicts.get(finding.name), net):
-            verdicts[finding.name] = _verdict_of(finding)
+            verdicts[finding.name] = _in_place_of(verdicts.get(finding.name), finding)
     judged = [_without_the_rest(judged) if run.why_unfinished else judged for judged in verdicts.values()]
     return replace(answer, verdicts=judged, warnings=[*answer.warnings, *run.warnings])
 
@@ -98,12 +99,26 @@ def _verdict_of(finding: SiteFinding) -> PropertyVerdict:
     return PropertyVerdict(finding.name, finding.kind, verdict, method, finding.witness)
 
 
+def _in_place_of(judged: PropertyVerdict | None, finding: SiteFinding) -> PropertyVerdict:
+    """If the run breaks a proof that covers its data, then rounding has done that."""
+    verdict = _verdict_of(finding)
+    if judged is None or finding.witness.causes or not _says_no_run_does(judged):
+        return verdict
+    ties = judged.rounding.ties if judged.rounding else ()
+    return replace(
+        verdict, robust=False if finding.kind == "reachable" else None, rounding=Rounding(ties, decides=True)
+    )
+
+
+def _says_no_run_does(judged: PropertyVerdict) -> bool:
+    return judged.verdict is (Verdict.FAILS if judged.kind == "reachable" else Verdict.HOLDS)
+
+
 def _without_the_rest(judged: PropertyVerdict) -> PropertyVerdict:
     """A verdict that says what no run does is not known of a run that was cut short."""
     if judged.kind in ("ctl", "bound"):  # no single run judges these
         return judged
-    says_no_run_does = Verdict.FAILS if judged.kind == "reachable" else Verdict.HOLDS
-    if judged.verdict is not says_no_run_does:
+    if not _says_no_run_does(judged):
         return judged
     return PropertyVerdict(judged.name, judged.kind, Verdict.UNKNOWN, RUN_UNFINISHED)
 

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from adhec.model.case import Case
+from adhec.model.clock_scope import clock_scope
 from adhec.model.timing import Timing
 from adhec.simulation.plain_runs import run_plainly
 from adhec.simulation.site_data import SiteData
@@ -102,7 +103,17 @@ def _causes(case: Case, schedule: Schedule, timing: Timing, data: SiteData) -> l
             causes.append(f"the inputs break `{broken.caption}`, first at {timing.show(broken.first_step)}")
     if data.off_grid and data.off_grid.first_step < schedule.steps:
         causes.append(f"the steps are off the proved grid of times from {timing.show(data.off_grid.first_step)}")
-    return causes
+    return [*causes, *_other_clock(case, timing)]
+
+
+def _other_clock(case: Case, timing: Timing) -> list[str]:
+    """A cause if the proof was asked for in another zone than that of the site's data."""
+    scope = clock_scope(case)
+    if case.timezone is None or not scope.reads_clock:
+        return []
+    if not isinstance(timing.zone, ZoneInfo) or timing.zone.key == scope.timezone:
+        return []
+    return [f"its clocks are those of {timing.zone.key}, and the proof is for {scope.timezone}"]
 
 
 def _with_moments(witness: SiteWitness, case: Case, schedule: Schedule) -> SiteWitness:

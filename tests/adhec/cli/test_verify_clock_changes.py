@@ -117,6 +117,7 @@ def test_the_option_goes_before_the_site_but_not_before_its_own_run(cli, shared)
     ended = cli("verify", shared / "cases/traps/dst_night.toml", "--timezone", "asia/tokyo", "--json", *AMPLE)
     assert ended.json["timezone"] == "Asia/Tokyo"
     assert ended.verdicts["daily"] == "fails"  # Tokyo's clocks never change, but those of the site's year do
+    assert "by_rounding" not in ended.json["properties"][0]
 
 
 @pytest.mark.thorough

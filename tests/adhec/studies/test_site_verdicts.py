@@ -12,6 +12,7 @@ from adhec.studies.site_verdicts import BackgroundSiteRun, overruled_answer
 from adhec.studies.verify import question_of
 from cpn.check.answer import Answer, PropertyVerdict
 from cpn.check.budget import Budget
+from cpn.check.ties import Rounding, Tie
 from cpn.model.verdict import Verdict
 
 METER = "step 1 h\nparam fuse = 6 kW\ninput load : kW in 0 .. 6 kW\n"
@@ -176,6 +177,16 @@ def test_a_run_that_is_cut_short_leaves_no_plain_holds(site):
     answer = overruled_answer(Answer(proved, []), run, case.net)
     assert [judged.verdict for judged in answer.verdicts] == ["fails", "unknown", "unknown"]
     assert "the site's own run was not finished" in answer.warnings[-1]
+
+
+def test_a_run_within_the_ranges_that_breaks_a_proof_is_put_down_to_rounding(site):
+    net = METER + "place off = 1\nplace on\ntransition up : off -> on when load * 3 > 0.3 kW\nnever started : on"
+    case = Case.of(*open_target(site(net, '[inputs]\nload = "0.1 kW"\n')), None, {})  # 0.1 * 3 > 0.3 in floats
+    tie = Tie("load * 3 > 0.3 kW", "up", "a.cpn:6")
+    proved = PropertyVerdict("started", "never", Verdict.HOLDS, "induction", robust=False, rounding=Rounding((tie,)))
+    run = run_site(case, question_of(case), Budget(600))
+    (judged,) = overruled_answer(Answer([proved], []), run, case.net).verdicts
+    assert (judged.verdict, judged.rounding) == ("fails", Rounding((tie,), decides=True))
 
 
 def test_an_interrupted_verification_does_not_wait_for_the_run(site):
