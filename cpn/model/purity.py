@@ -9,14 +9,16 @@ import inspect
 import os
 import random
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from cpn.model.code_reading import Reached, named_objects
-from cpn.model.code_watch import CodeWatch, Endless, is_users_file
+from cpn.model.code_reading import Reached, named_numbers, named_objects
+from cpn.model.code_watch import CodeWatch, Endless
+from cpn.model.outer_state import OuterState
 
 _CLOCKS = (
     *(time.time, time.monotonic, time.perf_counter, time.process_time),
@@ -25,33 +27,68 @@ _CLOCKS = (
     *(datetime.now, datetime.utcnow, datetime.today, date.today),
 )
 _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
-_DEEPEST_STATE = 4
-_MOST_ITEMS_KEPT = 100  # at each end of a container
+_PLAIN_PROBES = (1, 3, 0.5, 20, 0)
+_FAR_PROBES = (-1e6, 1e6)
+_MOST_THRESHOLDS = 20
+_SECONDS_FOR_PROBES = 1  # a slow function gets only the plain ones; no proof rests on the others
 
 
-def why_impure(function: Callable[..., Any], call: Callable[..., Any], points: Sequence[Sequence[Any]]) -> str:
-    """What makes the function impure, or "" if nothing is found. `call` calls it with the numbers of one point.
+def keeps_state_in(names: Sequence[str]) -> str:
+    return f"it keeps state from one call to the next, in `{names[0]}`"
 
-    It is called twice at each point. The first round lets it fill its caches, which is no state that matters.
+
+def why_impure(function: Callable[..., Any], call_near: Callable[[float], Any], fresh: OuterState) -> str:
+    """What makes the function impure, or "" if nothing is found. `call_near` calls it with arguments near a number.
+
+    It may fill a cache, which is state that changes no result, and that a second round of calls leaves as it is.
     """
     watch = CodeWatch(function.__code__.co_filename)
-    first_results = [_outcome(watch, call, point) for point in points]
-    for name, value in named_objects(watch.reached):
+
+    def result_when_fresh(probe: float) -> str:
+        fresh.put_back()
+        return _outcome(watch, call_near, probe)
+
+    last_moment = time.monotonic() + _SECONDS_FOR_PROBES
+    results = {probe: result_when_fresh(probe) for probe in _PLAIN_PROBES}
+    if cause := _chance_or_time_in(watch.reached):
+        return cause
+    for probe in _around_thresholds(watch.reached):
+        if time.monotonic() < last_moment:
+            results[probe] = result_when_fresh(probe)
+
+    fresh.put_back()
+    rising = sorted(results)
+    state = fresh
+    for probes, may_fill_caches in ((rising, True), (rising[::-1], False)):
+        for probe in probes:
+            again = _outcome(watch, call_near, probe)
+            if again != results[probe]:
+                changed = fresh.differences(fresh.now())
+                return (
+                    keeps_state_in(changed)
+                    if changed
+                    else f"for the same arguments it gave {results[probe]} and then {again}"
+                )
+            if not may_fill_caches and (changed := state.differences(state.now())):
+                return keeps_state_in(changed)
+        state = fresh.now()
+    return _chance_or_time_in(watch.reached)
+
+
+def _around_thresholds(reached: Reached) -> list[float]:
+    """A latch is set beyond a number that the code names, and a hysteresis shows between two."""
+    named = named_numbers(reached)
+    named = named[:: 1 + len(named) // _MOST_THRESHOLDS]
+    return [*_FAR_PROBES, *named, *((low + high) / 2 for low, high in pairwise(named))]
+
+
+def _chance_or_time_in(reached: Reached) -> str:
+    for name, value in named_objects(reached):
         if inspect.isbuiltin(value) and value in _CLOCKS:
             return f"it reads the clock, with `{name}`"
         is_generator = isinstance(value, _GENERATORS)
         if is_generator or value is os.urandom or (callable(value) and _is_method_of_a_generator(value)):
             return f"it draws random numbers, with `{name}`"
-
-    reached = dict(watch.reached)
-    state = _state_of(function, reached)
-    for point, first in zip(points, first_results, strict=True):
-        again = _outcome(watch, call, point)
-        changed = [name for name, value in _state_of(function, reached).items() if state.get(name) != value]
-        if changed:
-            return f"it keeps state from one call to the next, in `{changed[0]}`"
-        if again != first:
-            return f"for the same arguments it gave {first} and then {again}"
     return ""
 
 
@@ -59,45 +96,8 @@ def _is_method_of_a_generator(value: Any) -> bool:
     return isinstance(getattr(value, "__self__", None), _GENERATORS)
 
 
-def _outcome(watch: CodeWatch, call: Callable[..., Any], point: Sequence[Any]) -> str:
+def _outcome(watch: CodeWatch, call: Callable[[float], Any], probe: float) -> str:
     try:
-        return repr(float(watch.call(call, *point)))
+        return repr(watch.call(lambda: float(call(probe))))
     except (Exception, SystemExit, Endless) as error:  # it is the user's code, and the point may be outside its domain
         return type(error).__name__
-
-
-def _state_of(function: Callable[..., Any], reached: Reached) -> dict[str, Hashable]:
-    """A copy of all that the function could keep something in, by name."""
-    holders = dict(named_objects(reached))
-    holders[function.__name__] = function
-    return {name: _frozen(value, _DEEPEST_STATE) for name, value in holders.items()}
-
-
-def _frozen(value: Any, depth: int) -> Hashable:
-    """A copy that differs from an earlier one if the value has changed since."""
-    if value is None or isinstance(value, int | float | str | np.generic):
-        return repr(value)
-    if isinstance(value, np.ndarray):
-        return hash(value.tobytes())
-    if depth == 0:
-        return None
-    parts = _parts_of(value)
-    kept = parts[:_MOST_ITEMS_KEPT] + parts[_MOST_ITEMS_KEPT:][-_MOST_ITEMS_KEPT:]
-    return len(parts), tuple(_frozen(part, depth - 1) for part in kept)
-
-
-def _parts_of(value: Any) -> list[Any]:
-    """What a container, or a function or object of the user's own, holds. A library's objects are not looked into."""
-    if isinstance(value, dict):
-        return list(value.values())
-    if isinstance(value, Sequence | set) and not isinstance(value, range):
-        return list(value)
-    if inspect.isfunction(value):
-        if not is_users_file(value.__code__.co_filename):
-            return []
-        enclosed = inspect.getclosurevars(value).nonlocals
-        return [*enclosed.values(), *(value.__defaults__ or ()), value.__kwdefaults__, vars(value)]
-    if inspect.ismodule(value) or inspect.isclass(value):
-        return []  # `named_objects` lists those of their members that the code names
-    file = getattr(inspect.getmodule(type(value)), "__file__", None)
-    return list(getattr(value, "__dict__", {}).values()) if file is None or is_users_file(file) else []

@@ -10,8 +10,10 @@ import inspect
 import math
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,14 +22,15 @@ from cpn.model.arithmetic import to_float
 from cpn.model.code_reading import first_comparison, first_type_test, named_numbers, named_objects, uses_inversion
 from cpn.model.code_watch import CodeWatch, Endless
 from cpn.model.expr import Expr, Values, all_of, substitute, var
-from cpn.model.purity import why_impure
+from cpn.model.outer_state import OuterState
+from cpn.model.purity import keeps_state_in, why_impure
 from cpn.model.sample_points import Domain, FloatFormula, Point, corners, random_points, threshold_points
 from cpn.model.sort import Sort
 from cpn.model.tracing import Symbol, Untraceable, trace
 
 _RANDOM_POINTS = 300
 _RANDOM_POINTS_OF_A_RECHECK = 8
-_PURITY_PROBES = (1, 3, 0.5, 20, 0)
+_MOST_STATES = 8  # that a function's caches may be in
 _SLOW_SECONDS = 10  # for the calls of one comparison
 _RELATIVE_TOLERANCE = 1e-9
 _ROUNDING = 1e-13  # as a share of the largest number from which a result is made
@@ -89,11 +92,17 @@ class TracedForm:
         self._file = call.function.__code__.co_filename
         self._variables = variables
         self._everywhere = tuple(Domain(variable.sort) for variable in variables)
-        self._refuse_if_impure()  # first, since tracing would leave symbols in its state
-
         self._tracing = CodeWatch(self._file, by_instruction=True)
         self.needs: list[Expr] = []
-        self.expr = trace(self._on_symbols, self.needs)
+        self.globals_written: set[str] = set()  # its caches, since any other state makes it impure
+
+        fresh = OuterState(call.function)
+        try:
+            if cause := why_impure(call.function, self._call_near, fresh):
+                raise Impure(cause)
+            self.expr = self._trace_in_each_state(fresh)
+        finally:
+            fresh.put_back()  # or a run would start with the latches that these calls have set
         self._formula = FloatFormula(self.expr, variables)
         self._sound_tables = FloatFormula(all_of(self.needs), variables)
         self._type_test = first_type_test(self._tracing.reached)
@@ -104,7 +113,8 @@ class TracedForm:
     def globals_read(self) -> set[str]:
         """The names of the data outside the function that its formula has taken as constants."""
         named = named_objects(self._tracing.reached)
-        return {name for name, value in named if not callable(value) and not inspect.ismodule(value)}
+        paths = {name for name, value in named if not callable(value) and not inspect.ismodule(value)}
+        return paths | {path.rpartition(".")[2] for path in paths}  # another module's, as that module names them
 
     @cached_property
     def difference_anywhere(self) -> str:
@@ -125,13 +135,31 @@ class TracedForm:
         values = self._formula.values_at(point) | {self._formula.root: exact}
         return "" if _agrees(result, self._formula, values) else self._describe(point, result, exact, watch)
 
-    def _refuse_if_impure(self) -> None:
-        points = [tuple(domain.nearest(probe) for domain in self._everywhere) for probe in _PURITY_PROBES]
-        cause = why_impure(
-            self._call.function, self._call.run, [self._values(point) for point in dict.fromkeys(points)]
-        )
-        if cause:
-            raise Impure(cause)
+    def _call_near(self, number: float) -> Any:
+        return self._call.run(*self._values(tuple(domain.nearest(number) for domain in self._everywhere)))
+
+    def _trace_in_each_state(self, fresh: OuterState) -> Expr:
+        """Tracing takes every path, so it meets each write. No state that these leave may change the formula."""
+        states = [fresh]
+
+        def path_from(state: OuterState) -> Any:
+            state.put_back()
+            result = self._on_symbols()
+            left = state.now()
+            if all(known.differences(left) for known in states):
+                states.append(left)
+                self.globals_written.update(fresh.differences(left))
+                if left.holds_any(Symbol) or len(states) > _MOST_STATES:
+                    raise Impure(keeps_state_in(fresh.differences(left)))
+            return result
+
+        formula = trace(partial(path_from, fresh), self.needs)
+        for state in islice(states, 1, None):  # the list grows meanwhile
+            with suppress(Untraceable):
+                if trace(partial(path_from, state), []) is formula:
+                    continue
+            raise Impure(keeps_state_in(fresh.differences(state)))
+        return formula
 
     def _on_symbols(self) -> Any:
         """One path of the tracing. An error that a symbol has caused must not be swallowed on any."""

@@ -195,7 +195,8 @@ class _PhysicsFunction:
 
     def trace_users_own(self, arguments: Arguments, physics: UserPhysics | None) -> tuple[Expr, list[Expr]]:
         """As `trace`, and leaves the call with `physics`, to be compared with its function when the params are set."""
-        from cpn.model.trace_comparison import Impure, Mistraced  # they load NumPy
+        from cpn.model.outer_state import OuterState  # these load NumPy
+        from cpn.model.trace_comparison import Impure, Mistraced
         from cpn.model.tracing import Untraceable
 
         try:
@@ -206,7 +207,7 @@ class _PhysicsFunction:
             if physics is not None:
                 if not is_pure:
                     physics.has_impure = True
-                    physics.named_by_impure.update(self._function.__code__.co_names)
+                    physics.named_by_impure.update(OuterState(self._function).names)
                 physics.has_mistraced |= isinstance(reason, Mistraced)
                 if not (black_box.static and is_pure):  # else the function itself gives the number, and nothing is lost
                     physics.warnings.setdefault(self._name.text, self._warning(str(reason), is_pure=is_pure))

@@ -50,8 +50,9 @@ class UserPhysics:
         """The calls whose traced form differs from their function in this binding, and how."""
         found: dict[Span, str] = {}
         bounds = _declared_bounds(binding, ranges)
+        written = self.named_by_impure.union(*(call.form.globals_written for _, call in self.traced))
         for span, call in self.traced:
-            if self.has_impure and (shared := call.form.globals_read & self.named_by_impure):
+            if shared := call.form.globals_read & (written - call.form.globals_written):
                 found[span] = f"it reads `{min(shared)}`, which another function that the net calls may change"
             if span not in found and (difference := _difference(call, binding, bounds)):
                 found[span] = difference

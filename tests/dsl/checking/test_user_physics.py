@@ -16,6 +16,18 @@ from tests.support.prover_alone import proved_alone
 
 IMPORTS = "import contextlib, datetime, functools, math, random, time\nimport numpy as np\n"
 RATIO = "try:\n    return 1 / ({})\nexcept ZeroDivisionError:\n    return 0.0"
+NARROW = "if 4.321 < x * x * x < 4.322:\n    {}\n"  # no sample gets there, and only tracing does
+CLOSURE = """
+def make():
+    on = 0
+    def relay(x):
+        nonlocal on
+        if 4.321 < x * x * x < 4.322:
+            on = 1
+        return on
+    return relay
+relay = make()
+"""
 NET = "step 1 h\nimport own\nparam p = 1\ninput x : real in {}\noutput y = own.f({})\n"
 
 
@@ -89,7 +101,17 @@ def test_an_ordinary_function_stays_traced_and_silent(case_of, body, capsys):
     [
         ("calls = 0", "global calls\ncalls += 1\nreturn x if calls < 10**9 else 0", "state from one call to the next"),
         ("seen = []", "seen.append(x)\nreturn x", "in `seen`"),
-        ("peak = [0]", "peak[0] = max(peak[0], x)\nreturn peak[0]", "gave 1.0 and then 20.0"),
+        ("peak = [0]", "peak[0] = max(peak[0], x)\nreturn peak[0]", "in `peak`"),
+        ("ticks = iter(range(10**9))", "return x + next(ticks)", "for the same arguments it gave"),
+        ("on = False", "global on\nif x > 25:\n    on = True\nelif x < 22:\n    on = False\nreturn x * on", "in `on`"),
+        ("trip = {'on': 0}", "if x > 0.2:\n    trip['on'] = 1\nreturn x * trip['on']", "in `trip`"),
+        ("trip = np.zeros(1)", NARROW.format("trip[0] = 1") + "return x + trip[0]", "in `trip`"),
+        ("trip = set()", NARROW.format("trip.add(1)") + "return x + len(trip)", "in `trip`"),
+        ("class Relay:\n    on = 0\nrelay = Relay()", NARROW.format("relay.on = 1") + "return relay.on", "in `relay`"),
+        ("last = 0", "global last\n" + NARROW.format("last = x") + "return x", "in `last`"),
+        ("", NARROW.format("f.on = 1") + "return getattr(f, 'on', 0)", "in `f`"),
+        (CLOSURE, "return relay(x)", "in `on`"),
+        ("trip = [0]", "if x > 29:\n    trip[0] = 1\nreturn math.sqrt(abs(x)) * trip[0]", "in `trip`"),
         ("class Last:\n    x = 0", "earlier = Last.x\nLast.x = x\nreturn earlier", "in `Last.x`"),
         ("", "return x if random.random() > 1e-12 else 0", "random numbers, with `random.random`"),
         ("rng = np.random.default_rng(1)", "return x + rng.normal()", "random numbers, with `rng`"),
@@ -107,7 +129,12 @@ def test_state_chance_and_time_make_it_impure(case_of, before, body, cause):
 
 @pytest.mark.parametrize(
     ("before", "body"),
-    [("@functools.cache", "return 2 * x"), ("gain = None", "global gain\ngain = gain or 2\nreturn gain * x")],
+    [
+        ("@functools.cache", "return 2 * x"),
+        ("gain = None", "global gain\ngain = gain or 2\nreturn gain * x"),
+        ("curve = None", "global curve\nif x < 3:\n    return 0\ncurve = curve or [1, 2]\nreturn curve[1] * x"),
+        ("scratch = []", "global scratch\nscratch = [2.5]\nreturn scratch[0] * x"),
+    ],
 )
 def test_a_cache_is_no_state(case_of, before, body):
     assert black_boxes(case_of(body, before=before)) == []
@@ -118,6 +145,19 @@ def test_a_global_that_another_call_changes_is_no_constant(case_of):
     case = case_of("return gain * x", before=setter, more="output tuned = own.tune(x)")
     [black_box] = black_boxes(case)
     assert "it reads `gain`" in black_box.reason
+
+
+def test_a_flag_that_another_call_sets_in_one_branch_is_no_constant(case_of):
+    setter = "gain = 1\ndef tune(x):\n    global gain\n    if x > 8:\n        gain = 2\n    return 0"
+    [black_box] = black_boxes(case_of("return gain * x", before=setter, more="output tuned = own.tune(x)"))
+    assert "it reads `gain`" in black_box.reason
+
+
+def test_a_run_starts_with_the_state_that_the_file_gives(cli, case_of, write):
+    case_of("if x > 8:\n    trip.append(1)\nreturn 0 if trip else 3", before="trip = []", more="always three : y == 3")
+    table = write("x.csv", "time,x\n2025-01-01 00:00,1\n2025-01-01 01:00,2\n")
+    ended = cli("simulate", "a.cpn", "--physics", "own.py", "--input", table, "--engine", "snakes")
+    assert (ended.status, "unbroken  three" in ended.out) == (0, True)
 
 
 def test_a_function_that_never_returns_for_numbers_does_not_hang(case_of, monkeypatch):
