@@ -104,6 +104,9 @@ def _against_a_proof(judged: PropertyVerdict, known: _Known) -> PropertyVerdict:
 def _by_rounding(judged: PropertyVerdict, known: _Known, *, has_exact_proof: bool) -> PropertyVerdict:
     assert known.run is not None
     holds = judged.kind in KINDS_THAT_HOLD_IF_REACHED
+    ties = known.run.ties
+    if not any(tie.mend for tie in ties):
+        ties = tuple(dict.fromkeys([*ties, *(known.blamed or ())]))
     return PropertyVerdict(
         judged.name,
         judged.kind,
@@ -111,7 +114,7 @@ def _by_rounding(judged: PropertyVerdict, known: _Known, *, has_exact_proof: boo
         known.run.method,
         known.run.witness,
         robust=False if holds else None,
-        rounding=Rounding(known.run.ties or known.blamed or (), decides=True, has_exact_proof=has_exact_proof),
+        rounding=Rounding(ties, decides=True, has_exact_proof=has_exact_proof),
     )
 
 

@@ -15,7 +15,9 @@ def rounding_remark(judged: PropertyVerdict) -> str:
     """What is added to the method in a table of verdicts."""
     if judged.rounding is None or judged.verdict is Verdict.UNKNOWN:
         return ""
-    return "; only by rounding" if judged.rounding.decides else "; not robust"
+    if not judged.rounding.decides:
+        return "; not robust"
+    return "; only by rounding" if judged.rounding.has_exact_proof else "; by rounding"
 
 
 def describe_run_by_rounding(rounding: Rounding) -> list[str]:
@@ -25,7 +27,7 @@ def describe_run_by_rounding(rounding: Rounding) -> list[str]:
     if any(tie.mend for tie in rounding.ties):
         lines.append("A margin mends it. Any one of these is enough for this run:")
     elif rounding.ties:
-        lines.append("No one margin mends it. Leave one in each of these:")
+        lines.append("No margin in one guard alone mends it. It hangs on these, so leave a margin between them:")
     else:
         lines.append("No guard is at fault. Leave a margin in the property itself.")
     return [*lines, *map(_tie_line, rounding.ties)]

@@ -83,11 +83,10 @@ class Probe:
         """
         longer = [*rows, (1, rows[-1][1])]  # a failure that is only put off is not mended
         exact = _run(self._snapped, start_time, longer)
-        before_last = _run(self.runner, start_time, first_steps(rows, step_count(rows) - 1)).end
-        last_gaps = self.gaps(before_last, rows[-1][1])
+        last_gaps = self._last_gaps(start_time, rows)
         mending = {}
-        for decision, gap in zip(self.decisions[:_MOST_TRIED_ALONE], last_gaps, strict=False):
-            is_in_last_step = not abs(gap) > self._widths[decision]
+        for decision in self.decisions[:_MOST_TRIED_ALONE]:
+            is_in_last_step = not abs(last_gaps[decision]) > self._widths[decision]
             for margin in (self._size_of_margin(decision), -self._size_of_margin(decision)):
                 moved = _run(self._with({self._margins[decision]: const(margin)}), start_time, longer)
                 is_harmless = goal not in moved.reached and self._broken_in(moved) <= self._broken_in(exact)
@@ -95,6 +94,15 @@ class Probe:
                     mending[decision] = margin
                     break
         return mending
+
+    def last_ties(self, start_time: int, rows: Rows) -> list[Expr]:
+        """The decisions that tie in a run's last step."""
+        last_gaps = self._last_gaps(start_time, rows)
+        return [decision for decision, gap in last_gaps.items() if abs(gap) <= self._widths[decision]]
+
+    def _last_gaps(self, start_time: int, rows: Rows) -> dict[Expr, float]:
+        before_last = _run(self.runner, start_time, first_steps(rows, step_count(rows) - 1)).end
+        return dict(zip(self.decisions, self.gaps(before_last, rows[-1][1]), strict=True))
 
     def gaps(self, origin: RunEnd, vector: Vector) -> np.ndarray:
         """For each decision, how far it is from a tie in the next step. It is NaN where that is not known."""

@@ -101,4 +101,5 @@ class TieSearch:
             return
         namer = TieNamer(self._question.net)
         ties = tuple(namer.tie(decision, margin) for decision, margin in self.probe.mending_margins(*run).items())
+        ties = ties or tuple(map(namer.tie, self.probe.last_ties(shrinker.start_time, shrinker.rows)))
         self._queue.send(ReachedByRounding(goal, _METHOD, witness, ties))

@@ -155,3 +155,10 @@ def test_an_untimed_net_has_no_rounding():
         "transition spill : -> over when sum > 0.3 and not over\nnever spilt : over\n"
     )
     assert (entries["spilt"]["verdict"], entries["spilt"]["robust"]) == ("holds", True)
+
+
+@pytest.mark.thorough
+def test_guards_that_need_their_margins_together_are_all_named():
+    text = switched("solar - load >= 5.1 kW", "solar - load < 5.1 kW") + "always used : on or solar < load + 5.1 kW"
+    _, entries = verified(text)
+    assert {"up", "down"} <= {tie["owner"] for tie in entries["used"]["ties"]}
