@@ -49,6 +49,15 @@ def clock_scope(case: Case) -> ClockScope:
     return ClockScope(reads_clock, name, first_year, zone_of(name, first_year))
 
 
+def other_zone_warnings(case: Case) -> list[str]:
+    """One if the caller's zone has taken the place of the site's, and the net may notice."""
+    own = case.site.surroundings.timezone if case.site else None
+    if not own or case.timezone is None or not _reads_the_clock(case.net):
+        return []
+    asked, stated = clock.parse_zone(case.timezone), clock.parse_zone(own)
+    return [] if asked == stated else [f"the proofs cover the clocks of {asked}, and not the site's own, of {stated}"]
+
+
 @lru_cache(maxsize=8)
 def zone_of(name: str, first_year: int = _FIRST_YEAR) -> Zone | None:
     """The changes of a zone's clocks from this year on. None if there are none."""

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from adhec.journal.state_folder import is_state
 from adhec.model.case import Case
+from adhec.model.clock_scope import clock_scope
 from adhec.model.inputs import Inputs
 from adhec.simulation.billing import refuse_a_bill_without_import
+from adhec.simulation.time_grid import first_change_seen
 from cpn.model.net import MS_PER_HOUR
 from energy.data.options import Options
 from energy.errors import DataError
@@ -40,12 +42,14 @@ def choose_inputs(
     the rule for its gaps, and with `averaged` a step takes the table's mean rather than its first value.
     A site's tariff applies to a table too.
     """
-    inputs = _read_and_cut(case, table, start, _length_ms(duration), options or Options(), fill, averaged)
+    options = options or Options()
+    inputs = _read_and_cut(case, table, start, _length_ms(duration), options, fill, averaged)
     if table is None:
         return inputs
     rerated = case.site.rerated if case.site else ()
     unscaled = [f"the rating of `{name}` sets its costs and range, but does not scale the table" for name in rerated]
-    return _with_site_tariff(case, replace(inputs, notes=[*inputs.notes, *unscaled]))
+    notes = [*inputs.notes, *unscaled, *_missed_change(inputs, case, options)]
+    return _with_site_tariff(case, replace(inputs, notes=notes))
 
 
 def _read_and_cut(
@@ -65,11 +69,11 @@ def _read_and_cut(
     if isinstance(table, str | Path):
         from adhec.simulation.input_tables import read_inputs
 
-        inputs = read_inputs(Path(table), case.net, options, fill, averaged)
+        inputs = _on_the_local_clock(read_inputs(Path(table), case.net, options, fill, averaged), case, options)
     elif table is not None:
         from adhec.simulation.input_tables import frame_inputs
 
-        inputs = frame_inputs(table, case.net, fill, averaged)
+        inputs = _on_the_local_clock(frame_inputs(table, case.net, fill, averaged), case, options)
     elif case.site is not None:
         inputs = case.site.inputs(case.binding)
     elif needed := [net_input.name for net_input in case.net.inputs if not net_input.is_fault]:
@@ -82,6 +86,28 @@ def _read_and_cut(
     if start is None and length_ms is None:
         return inputs
     return _cut(inputs, start, length_ms)
+
+
+def _local_zone(case: Case, options: Options) -> tzinfo | None:
+    """The caller's, or else the one that the site states."""
+    stated = options.timezone or (case.site.surroundings.timezone if case.site else None)
+    return clock.parse_zone(stated) if stated else None
+
+
+def _on_the_local_clock(inputs: Inputs, case: Case, options: Options) -> Inputs:
+    """A table's times that have no offset are on it already."""
+    return inputs if inputs.zone is None else replace(inputs, zone=_local_zone(case, options) or inputs.zone)
+
+
+def _missed_change(inputs: Inputs, case: Case, options: Options) -> list[str]:
+    """A warning if times with no offset run evenly through a change of the local clocks that the net would notice."""
+    zone = _local_zone(case, options)
+    if inputs.zone is not None or zone is None or not clock_scope(case).reads_clock:
+        return []
+    timing = replace(inputs, zone=zone).timing(case.binding.step_ms)
+    change = first_change_seen(timing, timing.steps)
+    fix = f"give `--timezone {zone}`, or a DataFrame's index its zone"
+    return [f"{change}, which this run misses, since the table's times name no zone; {fix}"] if change else []
 
 
 def _with_site_tariff(case: Case, inputs: Inputs) -> Inputs:

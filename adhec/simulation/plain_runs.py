@@ -31,3 +31,8 @@ def _simulator(net: Net, series: tuple[Expr, ...]) -> Simulator:
     # Only the reference engine can call a user's function that could not be traced.
     calls_python = any(node.op == "call" and not node.static for node in walk([*machine.formulas, *series]))
     return Simulator(machine, "snakes" if calls_python else "compiled", series=series)
+
+
+def broke_a_property(outcome: Outcome) -> bool:
+    checks = [check for check in outcome.program.machine.checks if check.kind != "reachable"]
+    return outcome.halt is not None or any(outcome.first_step(check) is not None for check in checks)

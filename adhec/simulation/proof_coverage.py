@@ -16,7 +16,7 @@ from cpn.model.net import Store
 def coverage_warnings(case: Case, schedule: Schedule, outcome: Outcome, timing: Timing) -> list[str]:
     """One sentence for each reason why a proof about this net would not apply to this run."""
     return [
-        *(excess.describe(timing) for excess in range_excesses(case, schedule, max(1, outcome.steps))),
+        *(excess.describe(timing) for excess in range_excesses(case, schedule, max(1, outcome.steps), outcome)),
         *_broken_assumptions(case, outcome, timing),
         *_stores_out_of_bounds(case, outcome),
         *clock_warnings(case, schedule, outcome, timing),

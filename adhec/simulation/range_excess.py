@@ -9,12 +9,11 @@ import numpy as np
 
 from adhec.model.case import Case
 from adhec.model.timing import Timing
+from adhec.simulation.plain_runs import broke_a_property
 from cpn.engines.program import Schedule
+from cpn.engines.simulator import Outcome
 from cpn.model.arithmetic import to_float
 from cpn.model.tolerance import TOLERANCE
-
-_DIGITS = 6
-_ALL_DIGITS = 12  # for a value that would look like the end of its range
 
 
 @dataclass(frozen=True)
@@ -39,14 +38,17 @@ class RangeExcess:
     def range_in_words(self) -> str:
         return f"{self.low:g} .. {self.high:g} {self.unit}".strip()
 
+    def in_words(self, value: float) -> str:
+        """A value that would look like the end of the range gets all its digits."""
+        looks_inside = f"{value:g}" in (f"{self.low:g}", f"{self.high:g}")
+        return f"{repr(float(value)) if looks_inside else f'{value:g}'} {self.unit}".strip()
+
     def describe(self, timing: Timing) -> str:
-        looks_inside = f"{self.worst:g}" in (f"{self.low:g}", f"{self.high:g}")
-        worst = f"{self.worst:.{_ALL_DIGITS if looks_inside else _DIGITS}g} {self.unit}".strip()
         excess = f"{self.excess:.4g} {self.unit}".strip()
         side = "high" if self.worst > self.high else "low"
         return (
             f"`{self.input}` leaves {self.range_in_words}, the range that proofs cover, in {count_steps(self.steps)}: "
-            f"first at {timing.show(self.first_step)}, and as far as {worst} "
+            f"first at {timing.show(self.first_step)}, and as far as {self.in_words(self.worst)} "
             f"({excess} too {side}) at {timing.show(self.worst_step)}"
         )
 
@@ -55,8 +57,12 @@ def count_steps(steps: int) -> str:
     return "1 step" if steps == 1 else f"{steps:,} steps"
 
 
-def range_excesses(case: Case, schedule: Schedule, steps: int) -> Iterator[RangeExcess]:
-    """One for each input that leaves its range within the first `steps` steps."""
+def range_excesses(case: Case, schedule: Schedule, steps: int, outcome: Outcome | None) -> Iterator[RangeExcess]:
+    """One for each input that leaves its range within the first `steps` steps.
+
+    A sum or a change of unit may pass an end in its last digit. That is told only if the run breaks a property.
+    """
+    tolerance = 0.0 if outcome is not None and broke_a_property(outcome) else float(TOLERANCE)
     ranges = case.ranges()
     # The schedule has one more column than the net has inputs, for the time of day.
     for net_input, values in zip(case.net.inputs, schedule.columns, strict=False):
@@ -68,7 +74,7 @@ def range_excesses(case: Case, schedule: Schedule, steps: int) -> Iterator[Range
 
         starts = np.append(0, schedule.ends[:-1])  # the first step for which each value holds
         excess = np.maximum(low - values, values - high)
-        outside = np.flatnonzero((excess > float(TOLERANCE) * np.abs(values)) & (starts < steps))
+        outside = np.flatnonzero((excess > tolerance * np.abs(values)) & (starts < steps))
         if not len(outside):
             continue
         worst = outside[np.argmax(excess[outside])]

@@ -65,7 +65,7 @@ def examine_site_data(
             unchecked_from = outcome.steps
     return SiteData(
         timing,
-        out_of_range=list(range_excesses(case, schedule, schedule.steps)),
+        out_of_range=list(range_excesses(case, schedule, schedule.steps, outcome)),
         broken_assumptions=broken,
         off_grid=find_off_grid(case, Machine(case.net), schedule, timing, schedule.steps),
         assumptions_unchecked_from=unchecked_from,

@@ -12,6 +12,7 @@ import numpy as np
 
 from adhec.model.case import Case
 from adhec.model.timing import Timing
+from adhec.simulation.plain_runs import broke_a_property
 from cpn.engines.program import Schedule
 from cpn.engines.simulator import Outcome
 from cpn.model.expr import Expr, variables
@@ -56,15 +57,22 @@ def clock_warnings(case: Case, schedule: Schedule, outcome: Outcome, timing: Tim
     steps = max(1, outcome.steps)
     if off_grid := find_off_grid(case, machine, schedule, timing, steps):
         return [off_grid.describe(timing)]
-    if not _time_variables(machine) or _is_zone_of_site(case, timing.zone) or not _broke_a_property(outcome):
+    if not _time_variables(machine) or _is_zone_of_site(case, timing.zone) or not broke_a_property(outcome):
         return []
-    changes = clock.changes(timing.zone, timing.start, timing.instant(steps)).instants
-    # A net sees a change up to a day before it comes, through `until`.
-    seen = changes[(timing.start < changes) & (changes <= timing.instant(steps) + clock.DAY)]
+    change = first_change_seen(timing, steps)
+    return [f"{change}; only `{_verify_in(timing.zone)}` covers such a run"] if change else []
+
+
+def first_change_seen(timing: Timing, steps: int) -> str:
+    """In words, or "" if there is none. A net sees a change of the clocks up to a day ahead, through `until`."""
+    horizon = timing.instant(steps) + clock.DAY
+    changes = clock.changes(timing.zone, timing.start, horizon).instants
+    seen = changes[(timing.start < changes) & (changes <= horizon)]
     if not len(seen):
-        return []
+        return ""
     when = clock.show_time(int(seen[0]), timing.zone)
-    return [f"the clocks change at {when}; only `{_verify_in(timing.zone)}` covers such a run"]
+    # Offsets in a table show a change only at the next row.
+    return f"the clocks change at {when}" if isinstance(timing.zone, ZoneInfo) else f"the clocks have changed by {when}"
 
 
 def find_off_grid(case: Case, machine: Machine, schedule: Schedule, timing: Timing, steps: int) -> OffGrid | None:
@@ -94,11 +102,6 @@ def _is_zone_of_site(case: Case, zone: tzinfo | None) -> bool:
     """Whether the site states this zone, so that its proofs cover the changes of its clocks."""
     stated = case.site.surroundings.timezone if case.site else None
     return bool(stated and clock.parse_zone(stated) == zone)
-
-
-def _broke_a_property(outcome: Outcome) -> bool:
-    checks = [check for check in outcome.program.machine.checks if check.kind != "reachable"]
-    return outcome.halt is not None or any(outcome.first_step(check) is not None for check in checks)
 
 
 def _verify_in(zone: tzinfo | None) -> str:

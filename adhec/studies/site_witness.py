@@ -14,6 +14,7 @@ from adhec.model.clock_scope import clock_scope
 from adhec.model.timing import Timing
 from adhec.simulation.plain_runs import run_plainly
 from adhec.simulation.site_data import SiteData
+from adhec.simulation.time_grid import first_change_seen
 from cpn.check.budget import Budget
 from cpn.check.witness import HeldInputs, Moment, Witness
 from cpn.engines.program import Schedule
@@ -95,7 +96,7 @@ def _causes(case: Case, schedule: Schedule, timing: Timing, data: SiteData) -> l
             line = [declared.name for declared in case.net.inputs].index(excess.input)
             values = schedule.columns[line]
             row = np.flatnonzero((values < excess.low) | (values > excess.high))[-1]
-            value = f"{values[row]:g} {excess.unit}".strip()
+            value = excess.in_words(values[row])
             when = timing.show(int(schedule.ends[row]) - 1)
             causes.append(f"`{excess.input}` is {value} at {when}, outside its range of {excess.range_in_words}")
     for broken in data.broken_assumptions:
@@ -103,17 +104,11 @@ def _causes(case: Case, schedule: Schedule, timing: Timing, data: SiteData) -> l
             causes.append(f"the inputs break `{broken.caption}`, first at {timing.show(broken.first_step)}")
     if data.off_grid and data.off_grid.first_step < schedule.steps:
         causes.append(f"the steps are off the proved grid of times from {timing.show(data.off_grid.first_step)}")
-    return [*causes, *_other_clock(case, timing)]
-
-
-def _other_clock(case: Case, timing: Timing) -> list[str]:
-    """A cause if the proof was asked for in another zone than that of the site's data."""
     scope = clock_scope(case)
-    if case.timezone is None or not scope.reads_clock:
-        return []
-    if not isinstance(timing.zone, ZoneInfo) or timing.zone.key == scope.timezone:
-        return []
-    return [f"its clocks are those of {timing.zone.key}, and the proof is for {scope.timezone}"]
+    is_on_another_clock = scope.reads_clock and scope.timezone != str(timing.zone)
+    if is_on_another_clock and (change := first_change_seen(timing, schedule.steps)):
+        causes.append(f"{change}, and the proof is not for the site's zone")
+    return causes
 
 
 def _with_moments(witness: SiteWitness, case: Case, schedule: Schedule) -> SiteWitness:

@@ -9,7 +9,7 @@ from functools import cached_property
 from numbers import Integral
 
 from adhec.model.case import Case
-from adhec.model.clock_scope import clock_scope
+from adhec.model.clock_scope import clock_scope, other_zone_warnings
 from adhec.model.pnml_files import Imported
 from adhec.studies import certify
 from adhec.studies.cut_sets import CutSets, faults_in, find_cut_sets
@@ -71,6 +71,7 @@ class Verification:
     def warnings(self) -> list[str]:
         """The warnings from reading the net, and then the verifier's own."""
         warnings = [*self.case.warnings, *self.answer.warnings]
+        warnings += other_zone_warnings(self.case)
         if self.most_faults and not self.case.net.faults:
             warnings.append("the net has no faults, so `--faults` changes nothing; declare one with `fault NAME`")
         return warnings + (self.certificate.warnings if self.certificate else [])

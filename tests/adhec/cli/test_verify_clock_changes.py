@@ -118,6 +118,7 @@ def test_the_option_goes_before_the_site_but_not_before_its_own_run(cli, shared)
     assert ended.json["timezone"] == "Asia/Tokyo"
     assert ended.verdicts["daily"] == "fails"  # Tokyo's clocks never change, but those of the site's year do
     assert "by_rounding" not in ended.json["properties"][0]
+    assert "and not the site's own, of Europe/Berlin" in ended.json["warnings"][-1]
 
 
 @pytest.mark.thorough

@@ -63,3 +63,12 @@ def test_a_site_that_starts_off_the_grid_is_told_so(check):
     site = SITE.replace("start = 2025-05-01", "start = 2025-05-01T00:20:00")
     ended = check(f"{NET}never odd : during(03:00, 04:00) and load > 6 kW", "--json", site=site)
     assert ended.json["site_data"]["off_grid_from"] == "2025-05-01T00:20:00"
+
+
+@pytest.mark.parametrize(("limit", "is_told"), [("3.3 kW", True), ("4 kW", False)])
+def test_a_last_digit_past_the_range_is_told_if_a_property_breaks(cli, write, limit, is_told):
+    net = "step 1 h\ninput load : kW in 0 .. 3.3 kW\nplace closed = 1\nplace open\n"
+    net += f"transition trip : closed -> open when load > {limit}\nnever trips : open\n"
+    table = write("t.csv", f"time,load\n2025-01-01 00:00,{1.1 + 2.2!r}\n")
+    ended = cli("simulate", write("a.cpn", net), "--input", table)
+    assert ("as far as 3.3000000000000003 kW" in ended.err) == is_told

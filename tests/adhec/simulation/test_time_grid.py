@@ -56,3 +56,27 @@ def test_a_property_that_breaks_across_a_change_of_the_clocks_gets_a_note(warnin
         "the clocks change at 2025-03-30 03:00; only `verify --timezone Europe/Berlin` covers such a run"
     ]
     assert warnings_of(*berlin, "2025-06-01", broken="true") == []
+
+
+@pytest.fixture
+def on_site(cli, write):
+    def simulate(zone, rows, *options):
+        write("a.cpn", "step 30 min\ninput load : kW\nflow taken : -> = load while during(08:00, 12:00)\n")
+        site = write("site.toml", f'net = "a.cpn"\ntimezone = "{zone}"\ninputs.load = "1 kW"\n')
+        return cli("simulate", site, "--input", write("t.csv", f"time,load_kW\n{rows}"), "--json", *options).json
+
+    return simulate
+
+
+def test_a_table_in_utc_runs_on_the_sites_clock(on_site):
+    rows = "2025-06-01T02:30:00Z,2\n2025-06-01T06:30:00Z,0\n"  # 08:00 and 12:00 in India
+    assert on_site("Asia/Kolkata", rows)["flows"]["taken"]["energy_kWh"] == 8
+    assert on_site("Asia/Kolkata", rows, "--timezone", "UTC")["flows"]["taken"]["energy_kWh"] == 0
+
+
+def test_plain_times_that_miss_a_change_of_the_sites_clocks_are_warned_of(on_site):
+    rows = "2025-10-20 08:00,2\n2025-10-27 08:00,2\n"
+    warning = on_site("Europe/London", rows)["warnings"][-1]
+    assert "the clocks change at 2025-10-26 01:00, which this run misses" in warning
+    assert "misses" not in str(on_site("Europe/London", rows, "--duration", "2 d")["warnings"])
+    assert "misses" not in str(on_site("Europe/London", rows, "--timezone", "Europe/London")["warnings"])

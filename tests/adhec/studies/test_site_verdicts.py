@@ -189,6 +189,16 @@ def test_a_run_within_the_ranges_that_breaks_a_proof_is_put_down_to_rounding(sit
     assert (judged.verdict, judged.rounding) == ("fails", Rounding((tie,), decides=True))
 
 
+def test_a_change_in_the_offsets_of_a_sites_data_is_a_cause_and_no_rounding(site, write):
+    write("m.csv", "time,load_kW\n2025-03-30T01:00+01:00,1\n2025-03-30T03:00+02:00,1\n2025-03-30T04:00+02:00,1\n")
+    net = METER + "never skipped : during(03:00, 04:00) and previous(during(01:00, 02:00))"
+    case = Case.of(*open_target(site(net, 'inputs.load = { file = "m.csv" }')), None, {})
+    (finding,) = run_site(case, question_of(case), Budget(600)).findings
+    assert finding.witness.causes == [
+        "the clocks have changed by 2025-03-30 03:00, and the proof is not for the site's zone"
+    ]
+
+
 def test_an_interrupted_verification_does_not_wait_for_the_run(site):
     case = Case.of(*open_target(site(BLOWN)), "1 ms", {})  # 3e10 steps
     background = BackgroundSiteRun(case, question_of(case), seconds=600)
