@@ -62,7 +62,7 @@ def test_a_property_that_breaks_across_a_change_of_the_clocks_gets_a_note(warnin
 def on_site(cli, write):
     def simulate(zone, rows, *options):
         write("a.cpn", "step 30 min\ninput load : kW\nflow taken : -> = load while during(08:00, 12:00)\n")
-        site = write("site.toml", f'net = "a.cpn"\ntimezone = "{zone}"\ninputs.load = "1 kW"\n')
+        site = write("site.toml", f'net = "a.cpn"\ntimezone = "{zone}"\ninputs.load = "2 kW"\n')
         return cli("simulate", site, "--input", write("t.csv", f"time,load_kW\n{rows}"), "--json", *options).json
 
     return simulate
@@ -76,7 +76,7 @@ def test_a_table_in_utc_runs_on_the_sites_clock(on_site):
 
 def test_plain_times_that_miss_a_change_of_the_sites_clocks_are_warned_of(on_site):
     rows = "2025-10-20 08:00,2\n2025-10-27 08:00,2\n"
-    warning = on_site("Europe/London", rows)["warnings"][-1]
+    (warning,) = on_site("Europe/London", rows)["warnings"]
     assert "the clocks change at 2025-10-26 01:00, which this run misses" in warning
-    assert "misses" not in str(on_site("Europe/London", rows, "--duration", "2 d")["warnings"])
+    assert on_site("Europe/London", rows, "--duration", "2 d")["warnings"] == []
     assert "misses" not in str(on_site("Europe/London", rows, "--timezone", "Europe/London")["warnings"])
