@@ -10,11 +10,13 @@ from cpn.model.net import Net, Transition, Variable
 from cpn.model.printer import show
 from cpn.model.verdict import Verdict
 
+CRASHED = "one method stopped early, which is a fault of adhec's"
+
 
 def warnings_of(question: Question, goals: list[Goal], tally: Tally) -> list[str]:
     """All warnings of a verification. An advisory goal that stayed undecided gives none."""
     net = question.net
-    warnings = [f"one method stopped early, which is a fault of adhec's: {cause}" for cause in tally.crashes]
+    warnings = [f"{CRASHED}: {cause}" for cause in tally.crashes]
     if tally.no_input_allowed:
         blamed = tally.dead_end.restrictions if tally.dead_end else []
         where = ", ".join(str(rule.origin) for rule in blamed or net.assumptions)
@@ -33,6 +35,8 @@ def warnings_of(question: Question, goals: list[Goal], tally: Tally) -> list[str
     proviso = _proviso(question)
     if proviso:
         dead = _not_waiting_for_faults(net, dead)
+    if any(judged.rounding and judged.rounding.decides for judged in tally.verdicts()):
+        proviso += " with exact numbers"
     never_marked = _places_never_marked(question, dead) if question.advice else []
     warnings += [
         f"the transition `{transition.name}` ({transition.origin}) can never fire{proviso}"

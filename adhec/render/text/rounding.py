@@ -44,14 +44,17 @@ def describe_fragile_verdicts(verdicts: list[PropertyVerdict]) -> list[list[str]
             paragraphs.append([f"Not robust: {judged.name}.", *describe_run_by_rounding(judged.rounding)])
     for ties, names in names_by_ties.items():
         more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-        paragraphs.append(
-            [
-                f"Not robust: {', '.join(names[:_MOST_NAMES])}{more}.",
-                "It is proved for exact numbers, but not with rounding free to turn a tie. Leave a margin in:",
-                *map(_tie_line, ties),
-            ]
-        )
+        paragraphs.append([f"Not robust: {', '.join(names[:_MOST_NAMES])}{more}.", *_what_it_hangs_on(ties)])
     return paragraphs
+
+
+def _what_it_hangs_on(ties: tuple[Tie, ...]) -> list[str]:
+    if ties and not any(tie.owner for tie in ties):  # only a tolerance makes comparisons that nobody wrote
+        return ["It is proved for exact numbers. But these are so large that rounding may pass the tolerance of 1e-9."]
+    return [
+        "It is proved for exact numbers, but not with rounding free to turn a tie. Leave a margin in:",
+        *map(_tie_line, ties),
+    ]
 
 
 def describe_robustness(verdicts: list[PropertyVerdict]) -> str:

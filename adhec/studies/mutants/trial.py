@@ -9,6 +9,7 @@ from functools import cached_property
 from adhec.studies.mutants.results import Judgement, Outcome
 from adhec.studies.verify import Verification, question_of
 from cpn.check import portfolio
+from cpn.check.advice import CRASHED
 from cpn.check.budget import Budget
 from cpn.check.question import Question
 from cpn.model.net import Binding
@@ -24,7 +25,7 @@ class Trial:
         )
         self.proved = verification.answer.names_with(Verdict.HOLDS)
         self.watching = [name for name in self.proved if name not in verification.lemma_names]
-        self.warnings: list[str] = []
+        self.warnings: list[str] = []  # of adhec's own faults; a mutant's would be taken for the net's
         self._lemmas = verification.lemma_names.intersection(self.proved)
         self._answer = verification.answer
 
@@ -39,7 +40,7 @@ class Trial:
             answer = portfolio.verify(self.question(mutant, lemmas), budget.left, stop_at_failure=True)
             if answer.interrupted:
                 raise KeyboardInterrupt
-            self.warnings += answer.warnings
+            self.warnings += [warning for warning in answer.warnings if warning.startswith(CRASHED)]
             failing = answer.names_with(Verdict.FAILS)
             if noticing := [name for name in failing if name not in lemmas]:
                 return Judgement(Outcome.NOTICED, tuple(noticing))

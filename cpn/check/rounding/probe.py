@@ -48,6 +48,7 @@ class Probe:
         ]
         self._widths = {
             decision: _WIDTH_OF_A_TIE * max(map(loosening.size_of, with_params(decision.args)))
+            + loosening.drift_in(decision)
             for decision in self.decisions
         }
         self._margins = {decision: var("param", f"#margin {index}") for index, decision in enumerate(self.decisions)}

@@ -31,7 +31,9 @@ def lost_in(loose: ProvedInvariants, conditions: list[Expr]) -> list[Expr]:
 def guesses_from(conditions: list[Expr], loose: ProvedInvariants) -> Iterator[list[Expr]]:
     """Sets of guesses to try in turn: the conditions as they are, and then those that were lost, made weaker."""
     assert loose.system.loosening is not None
-    yield conditions[:_MOST_TRIED_AS_THEY_ARE]
+    gaps = loose.system.theory.linear(loose.system.loosening.kept_gaps)
+    gaps = [gap for gap in gaps if all(read in loose.system.next for read in variables([gap]))]
+    yield [*conditions[:_MOST_TRIED_AS_THEY_ARE], *gaps]
     least = _WIDTH_IN_ERRORS * loose.system.loosening.largest_error_of_a_state
     borders = _borders_of_modes(conditions)
     lost = lost_in(loose, conditions)

@@ -4,7 +4,8 @@ A *decision* is a comparison, a rounding to a whole number, or the check that a 
 one reads a computed number, it reads that plus an *error*: an input that may be anything within a few units of the
 last digit. All decisions that read one number share its error, as they share its float, so `x > 5` and `x <= 5` stay
 opposites. Flows and stores keep their exact values. A run on floats then makes the decisions of some run of these
-formulas, as long as its numbers stay that close to the exact ones.
+formulas, as long as its numbers stay that close to the exact ones. Stores that are compared with each other get their
+`drift` besides.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from fractions import Fraction
 
 from cpn.check.question import Question
 from cpn.check.symbolic.conditions import is_number
+from cpn.check.symbolic.drift import Drift
 from cpn.check.symbolic.exactness import CHOICES, Exactness, sources_of_values
 from cpn.check.symbolic.firing_rule import FiringRule, blocks_of
 from cpn.check.symbolic.number_sizes import NumberSizes
@@ -65,6 +67,9 @@ class Loosening:
         self._with_params = with_params
         self._exactness = Exactness(question.net, with_params)
         self.size_of = NumberSizes(_ranges_of_variables(question, with_params))
+        self._drift = Drift(question, with_params, self.size_of)
+        self._drift_of: dict[Expr, Expr] = {}  # by store or total: its error
+        self.kept_gaps: dict[Expr, None] = {}  # likely invariants, of the stores that are compared
         self.errors: dict[Expr, Error] = {}  # by the input that stands for each
         self.loosened: dict[Expr, Expr] = {}  # the net's decisions that rounding can turn, with their loose forms
         self.read_with_ties: dict[Expr, None] = {}  # the properties' comparisons of computed numbers
@@ -90,7 +95,8 @@ class Loosening:
                 continue
             exact = rebuild(node, (done[arg] for arg in node.args))
             is_tolerated = node in self._tolerant and self._is_surely_tolerated(exact)
-            done[node] = exact if is_tolerated or exact.op != node.op else self._loose(exact)
+            drifted = self._drifted(exact)
+            done[node] = drifted if is_tolerated or exact.op != node.op else self._loose(drifted)
             if done[node] is not exact:
                 self._exact_forms[node] = exact
                 if node.data != SEAMLESS:
@@ -123,6 +129,11 @@ class Loosening:
     def width_of_a_tie(self, comparison: Expr) -> Fraction:
         """No error and no tolerance turns a comparison whose sides are further apart than this."""
         return 2 * TOLERANCE * max(comparison.data or 1, *map(self.size_of, self(comparison.args)))
+
+    def drift_in(self, decision: Expr) -> Fraction:
+        """How far the stores and totals that it compares may have drifted."""
+        [exact] = self._with_params([decision])
+        return sum(map(self._drift.bound, self._drifting_in(exact)), Fraction(0))
 
     def surely_true(self, comparison: Expr) -> Expr:
         """A loose comparison with each error at its worst, as a border between modes."""
@@ -167,7 +178,7 @@ class Loosening:
 
     def _compares_computed(self, comparison: Expr) -> bool:
         compared = rebuild(comparison, self(comparison.args))
-        if self._loose(compared) is not compared:
+        if self._loose(self._drifted(compared)) is not compared:
             self.read_with_ties[comparison] = None
         return comparison in self.read_with_ties
 
@@ -219,6 +230,25 @@ class Loosening:
             return rebuild(comparison, map(self._sign, comparison.args))
         may_both_be_zero = "const" not in (left.op, right.op)
         return rebuild(comparison, (self._as_float(side, keeping_zeros=may_both_be_zero) for side in (left, right)))
+
+    def _drifting_in(self, node: Expr) -> list[Expr]:
+        return self._drift.compared_in(node) if node.op in COMPARISONS and node.data != SEAMLESS else []
+
+    def _drifted(self, node: Expr) -> Expr:
+        """The conditions within a comparison are decisions of their own, and stay as they are."""
+        drifting = self._drifting_in(node)
+        if not drifting:
+            return node
+        self.kept_gaps[self._drift.gap_is_kept(node)] = None
+        moved: dict[Expr, Expr] = {}
+        for part in walk(node.args, lambda part: not is_number(part)):
+            if part in drifting:
+                if part not in self._drift_of:
+                    self._drift_of[part] = self._new_error(Error(part, self._drift.bound(part)))
+                moved[part] = part + self._drift_of[part]
+            else:
+                moved[part] = rebuild(part, (moved[arg] for arg in part.args)) if is_number(part) else part
+        return rebuild(node, (moved[side] for side in node.args))
 
     # The numbers that they read
 

@@ -1,5 +1,8 @@
 """What `verify` says where rounding can turn a tie: the traps, their relatives, and the margins that mend them."""
 
+import functools
+import operator
+
 import pytest
 
 import adhec
@@ -51,6 +54,14 @@ ROBUST = {
     "a time in hours": "step 6 min\ninput t : h in 1 h .. 2 h\nlet late = during(t, 03:00)\nplace p = 1\nplace q\n"
     "transition miss : p -> q when t == 1.1 h and during(01:06, 01:12) and not late\nnever missed : q\n",
 }
+
+METERS = POWERS.replace("15 min", "1 min")
+DRIFTING = [
+    "always adds_up : total(solar + load, month) - total(solar, month) - total(load, month) <= {}",
+    "store a : kWh = 0\nstore b : kWh = 0\nstore both : kWh = 0\n"
+    "flow to_a : -> a = solar\nflow to_b : -> b = load\nflow to_both : -> both = solar + load\n"
+    "transition leak : off -> on when abs(both - a - b) > {}\nnever adds_up : on",
+]
 
 
 def verified(text, **options):
@@ -155,6 +166,18 @@ def test_an_untimed_net_has_no_rounding():
         "transition spill : -> over when sum > 0.3 and not over\nnever spilt : over\n"
     )
     assert (entries["spilt"]["verdict"], entries["spilt"]["robust"]) == ("holds", True)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("claim", DRIFTING)
+def test_meters_that_drift_apart_are_robust_only_with_a_margin(claim):
+    """With 7.3 and 2.1 kW, Python's own sums of a month differ by more than the tolerance."""
+    sums = [functools.reduce(operator.add, [rate / 60] * 31 * 1440) for rate in (7.3 + 2.1, 7.3, 2.1)]
+    assert abs(sums[0] - sums[1] - sums[2]) > 1e-9
+    _, entries = verified(METERS + claim.format("0 kWh"))
+    assert not entries["adds_up"].get("robust")
+    _, entries = verified(METERS + claim.format("1 kWh"))
+    assert entries["adds_up"]["robust"]
 
 
 @pytest.mark.thorough
