@@ -45,7 +45,9 @@ def _run_file(path: Path) -> ModuleType:
             exec(compile(path.read_bytes(), str(path.absolute()), "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:  # it is the user's code
         cause = f"{type(error).__name__}: {error}"
-        raise DataError(cause, "mend the file", file=path, line=_line_of(error, path)) from None
+        is_missing = isinstance(error, ModuleNotFoundError)
+        fix = "install that module, or put its folder on PYTHONPATH" if is_missing else "mend the file"
+        raise DataError(cause, fix, file=path, line=_line_of(error, path)) from None
     return module
 
 

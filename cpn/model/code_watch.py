@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from functools import lru_cache
 from pathlib import Path
+from random import SystemRandom
 from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
@@ -68,6 +69,7 @@ class CodeWatch:
         self.reached: dict[CodeType, dict[str, Any]] = {}  # in all calls; each with its globals
         self.instructions: set[tuple[CodeType, int]] = set()  # in all calls; each by its offset
         self.raised: list[Raised] = []  # in the latest call
+        self.drew_a_seed = False  # from the system, as a generator does that is given none
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """The function's result. Raises what it raises, or `Endless`."""
@@ -86,6 +88,7 @@ class CodeWatch:
 
     def _enter(self, frame: FrameType, event: str, argument: Any) -> Any:
         file = frame.f_code.co_filename
+        self.drew_a_seed |= frame.f_code is SystemRandom.getrandbits.__code__
         if file != self._own_file and not is_users_file(file):
             return None
         self.reached.setdefault(frame.f_code, frame.f_globals)

@@ -1,48 +1,29 @@
 """Copies all that a user's function could keep something in between calls, to see it change and to put it back.
 
 That is its globals, closures and defaults, and the containers and the user's own objects that these lead to.
-A library's objects are not looked into.
 """
 
 from __future__ import annotations
 
+import dis
 import inspect
-import operator
+import io
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cached_property, partial
-from types import CellType, CodeType, SimpleNamespace
-from typing import Any, NamedTuple
+from queue import Queue
+from types import CodeType, ModuleType, SimpleNamespace
+from typing import Any
 
 import numpy as np
 
 from cpn.model.code_watch import is_users_file
+from cpn.model.holders import ClassAttributes, Contents, Globals, Holder, Sealed, Slots, holder_of
 
-_CONTAINERS = (dict, list, deque, set, bytearray, np.ndarray, CellType)
 _PLAIN = (int, float, complex, str, bytes, np.generic, type(None))
+_ABSENT = object()
 
-
-class _Copy(NamedTuple):
-    """What one container or class held. The members of a namespace are known by their own names."""
-
-    name: str
-    holder: Any
-    is_namespace: bool
-    keys: list[Any]
-    values: list[Any]
-
-    @property
-    def is_current(self) -> bool:
-        if isinstance(self.holder, np.ndarray):
-            return bool(self.holder.tobytes() == self.values[0].tobytes())
-        keys, values = _contents(self.holder, is_namespace=self.is_namespace)
-        return len(values) == len(self.values) and all(map(operator.is_, keys + values, self.keys + self.values))
-
-    def name_of(self, key: Any) -> str:
-        if not self.is_namespace:
-            return self.name
-        return f"{self.name}.{key}" if inspect.isclass(self.holder) else str(key)
+Named = tuple[str, Any]
 
 
 class OuterState:
@@ -50,21 +31,44 @@ class OuterState:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        self._copies: list[_Copy] = []
+        self.contents: dict[Holder, Contents] = {}
         self.names: set[str] = set()  # of all that the function, or one that it calls, names outside itself
-        seen = set()
-        pending = deque([(function.__name__, function), *_read_by(function)])
-        self._add("", function.__globals__, is_namespace=True)
+        self.iterators: list[str] = []  # their state cannot be seen
+        self._modules: list[ModuleType] = []
+        self._attributes: dict[str, None] = {}  # all names in the code, of which some are those modules' members
+        self._seen: dict[int, Any] = {}  # by its id, which is its own only while it lives
+
+        pending: deque[Named] = deque([(function.__name__, function)])
         while pending:
             name, value = pending.popleft()
             self.names.add(name)
-            if not isinstance(value, _PLAIN) and id(value) not in seen:
-                seen.add(id(value))
+            if self._is_new(value):
+                self._seen[id(value)] = value
                 pending += self._look_into(name, value)
+            if not pending:
+                pending += self._new_members_of_modules()
+
+    def writes(self) -> list[tuple[Holder, Any]]:
+        """Each holder and key at which something else stands by now."""
+        found = []
+        for holder, before in self.contents.items():
+            now = holder.read()
+            found += [
+                (holder, key) for key in before | now if not _is_same(before.get(key, _ABSENT), now.get(key, _ABSENT))
+            ]
+        return found
+
+    def lasting_changes(self) -> list[str]:
+        """The names of what has changed and cannot be put back."""
+        return [holder.name for holder, _ in self.writes() if isinstance(holder, Sealed)]
 
     def now(self) -> OuterState:
         """This one, unless something has been written since."""
-        return self if all(copy.is_current for copy in self._copies) else OuterState(self._function)
+        return OuterState(self._function) if self.writes() else self
+
+    def put_back(self) -> None:
+        for holder in dict(self.writes()):
+            holder.write(self.contents[holder])
 
     def differences(self, other: OuterState) -> list[str]:
         """The names under which the two hold different things."""
@@ -73,44 +77,64 @@ class OuterState:
         return [name for name in self._by_name | other._by_name if self._by_name.get(name) != other._by_name.get(name)]
 
     def holds_any(self, kind: type) -> bool:
-        return any(isinstance(value, kind) for copy in self._copies for value in copy.values)
-
-    def put_back(self) -> None:
-        for copy in self._copies:
-            if not copy.is_current:
-                _put_back(copy)
+        return any(isinstance(value, kind) for value in self._seen.values())
 
     @cached_property
     def _by_name(self) -> dict[str, list[object]]:
         found: dict[str, list[object]] = {}
-        for copy in self._copies:
-            for position, value in enumerate(copy.values):
-                key = copy.keys[position] if copy.keys else position
-                found.setdefault(copy.name_of(key), []).append((_likeness(key), _likeness(value)))
+        for holder, contents in self.contents.items():
+            for key, value in contents.items():
+                found.setdefault(holder.name_of(key), []).append((_likeness(key), _likeness(value)))
         return found
 
-    def _add(self, name: str, holder: Any, *, is_namespace: bool = False) -> _Copy:
-        keys, values = _contents(holder, is_namespace=is_namespace)
-        self._copies.append(_Copy(name, holder, is_namespace, keys, values))
-        return self._copies[-1]
+    def _is_new(self, value: Any) -> bool:
+        return not isinstance(value, _PLAIN) and id(value) not in self._seen
 
-    def _look_into(self, name: str, value: Any) -> list[tuple[str, Any]]:
+    def _copy(self, holder: Holder) -> list[Named]:
+        self.contents[holder] = holder.read()
+        return [(holder.name_of(key), value) for key, value in self.contents[holder].items()]
+
+    def _copy_globals(self, namespace: Contents) -> None:
+        if self._is_new(namespace):
+            self._seen[id(namespace)] = namespace
+            self._copy(Globals("", namespace))
+
+    def _look_into(self, name: str, value: Any) -> list[Named]:
         """Copies what can change in it, and gives what it leads to."""
-        if isinstance(value, _CONTAINERS):
-            held = self._add(name, value).values
-            return [] if isinstance(value, np.ndarray) else [(name, part) for part in held]
+        if holder := holder_of(name, value):
+            return self._copy(holder)
         if inspect.isfunction(value) and (value is self._function or _is_users(value)):
-            if value.__globals__ is not self._function.__globals__:
-                self._add("", value.__globals__, is_namespace=True)
-            return [
-                *_read_by(value),
-                *((name, part) for part in (value.__defaults__, value.__kwdefaults__, vars(value))),
-            ]
-        if (inspect.ismodule(value) or inspect.isclass(value)) and _is_users(value):
-            copy = self._add(name, value if inspect.isclass(value) else vars(value), is_namespace=True)
-            members = [(copy.name_of(key), member) for key, member in zip(copy.keys, copy.values, strict=True)]
-            return [*members, *((name, part) for part in _special_parts(value))]
+            return self._look_into_function(name, value)
+        if inspect.ismodule(value) and _is_users(value):
+            self._copy_globals(vars(value))
+            self._modules.append(value)
+            return []
+        if inspect.isclass(value) and _is_users(value):
+            special = [*value.__bases__, *filter(inspect.isfunction, vars(value).values())]  # as `__call__` is
+            return [*self._copy(ClassAttributes(name, value)), *((name, part) for part in special)]
+        if _is_users(type(value)) or isinstance(value, SimpleNamespace):
+            own = [type(value), getattr(value, "__dict__", None), *_parts_of(value)]
+            slots = self._copy(Slots(name, value)) if hasattr(type(value), "__slots__") else []
+            return [*slots, *((name, part) for part in own)]
+        if _gives_items(value):
+            self.iterators.append(name)
         return [(name, part) for part in _parts_of(value)]
+
+    def _look_into_function(self, name: str, function: Any) -> list[Named]:
+        namespace = function.__globals__
+        self._copy_globals(namespace)
+        found: list[Named] = []
+        for code in _with_inner_code(function.__code__):
+            self._attributes |= dict.fromkeys(code.co_names)
+            named = (step.argval for step in dis.get_instructions(code) if step.opname.endswith("_GLOBAL"))
+            found += [(each, namespace.get(each)) for each in named]
+        found += zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
+        return [*found, *((name, part) for part in (function.__defaults__, function.__kwdefaults__, vars(function)))]
+
+    def _new_members_of_modules(self) -> list[Named]:
+        members = [(name, vars(module).get(name)) for module in self._modules for name in self._attributes]
+        self.names.update(name for name, member in members if member is not None)
+        return [(name, member) for name, member in members if self._is_new(member)]
 
 
 def _is_users(definition: Any) -> bool:
@@ -124,26 +148,17 @@ def _is_users(definition: Any) -> bool:
     return file is not None and is_users_file(file)
 
 
-def _read_by(function: Any) -> list[tuple[str, Any]]:
-    """The globals that its code names, and the cells of its closure."""
-    named = [
-        (name, function.__globals__[name]) for name in _names_in(function.__code__) if name in function.__globals__
-    ]
-    return [*named, *zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)]
-
-
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _with_inner_code(code: CodeType) -> Iterator[CodeType]:
+    yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            yield from _with_inner_code(constant)
 
 
-def _special_parts(definition: Any) -> list[Any]:
-    """The bases of a class, and its methods such as `__call__`."""
-    if not inspect.isclass(definition):
-        return []
-    return [*definition.__bases__, *filter(inspect.isfunction, vars(definition).values())]
+def _gives_items(value: Any) -> bool:
+    if isinstance(value, io.IOBase):
+        return not value.closed and value.readable()
+    return isinstance(value, Iterator)
 
 
 def _parts_of(value: Any) -> list[Any]:
@@ -152,59 +167,23 @@ def _parts_of(value: Any) -> list[Any]:
         return list(value)
     if isinstance(value, partial):
         return [value.func, value.args, value.keywords]
+    if isinstance(value, Queue):
+        return [value.queue]
     if inspect.ismethod(value):
         return [value.__self__, value.__func__]
-    if isinstance(value, SimpleNamespace) or _is_users(type(value)):
-        return [type(value), getattr(value, "__dict__", None)]
+    if inspect.isbuiltin(value) or inspect.ismethodwrapper(value):
+        return [value.__self__]
     return [getattr(value, "__wrapped__", None)] if callable(value) or isinstance(value, classmethod) else []
 
 
-def _contents(holder: Any, *, is_namespace: bool) -> tuple[list[Any], list[Any]]:
-    """Its keys, if it has any, and its values."""
-    if is_namespace:
-        members = vars(holder) if inspect.isclass(holder) else holder
-        keys = [key for key in members if not (key.startswith("__") and key.endswith("__"))]
-        return keys, [members[key] for key in keys]
-    if isinstance(holder, dict):
-        return list(holder), list(holder.values())
-    if isinstance(holder, np.ndarray):
-        return [], [holder.copy()]
-    if isinstance(holder, CellType):
-        with suppress(ValueError):  # it is empty
-            return [], [holder.cell_contents]
-        return [], []
-    return [], list(holder)
-
-
-def _put_back(copy: _Copy) -> None:
-    holder = copy.holder
-    if copy.is_namespace:
-        is_class = inspect.isclass(holder)
-        for key in set(_contents(holder, is_namespace=True)[0]) - set(copy.keys):
-            (delattr if is_class else operator.delitem)(holder, key)
-        for key, value in zip(copy.keys, copy.values, strict=True):
-            (setattr if is_class else operator.setitem)(holder, key, value)
-    elif isinstance(holder, np.ndarray):
-        holder[...] = copy.values[0]
-    elif isinstance(holder, CellType):
-        holder.cell_contents = copy.values[0] if copy.values else None
-    else:
-        holder.clear()
-        if isinstance(holder, dict):
-            for key, value in zip(copy.keys, copy.values, strict=True):
-                holder[key] = value
-        elif isinstance(holder, set):
-            holder.update(copy.values)
-        else:
-            holder.extend(copy.values)
+def _is_same(first: Any, second: Any) -> bool:
+    return first is second or (isinstance(first, _PLAIN) and type(first) is type(second) and bool(first == second))
 
 
 def _likeness(value: Any) -> object:
     """It is the same for equal plain values. What an object holds is listed apart from it."""
     if isinstance(value, _PLAIN):
         return repr(value)
-    if isinstance(value, np.ndarray):
-        return value.tobytes()
     if isinstance(value, tuple | frozenset):
         return tuple(map(_likeness, value))
-    return value if inspect.isroutine(value) and not inspect.ismethod(value) else type(value)
+    return value if inspect.isfunction(value) else type(value)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import inspect
 import os
+import pickle
 import random
 import time
 from collections.abc import Callable, Sequence
@@ -26,6 +27,8 @@ _CLOCKS = (
     *(time.localtime, time.gmtime, time.strftime, time.ctime),
     *(datetime.now, datetime.utcnow, datetime.today, date.today),
 )
+_NOW = ("now", "utcnow", "today")  # as methods of pandas, and as texts that these read:
+_READERS_OF_TIMES = ("datetime64", "Timestamp", "to_datetime")
 _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
 _PLAIN_PROBES = (1, 3, 0.5, 20, 0)
 _FAR_PROBES = (-1e6, 1e6)
@@ -37,42 +40,60 @@ def keeps_state_in(names: Sequence[str]) -> str:
     return f"it keeps state from one call to the next, in `{names[0]}`"
 
 
-def why_impure(function: Callable[..., Any], call_near: Callable[[float], Any], fresh: OuterState) -> str:
-    """What makes the function impure, or "" if nothing is found. `call_near` calls it with arguments near a number.
+class Probing:
+    """Calls a function on plain numbers. `call_near` makes one call, with arguments near a number."""
 
-    It may fill a cache, which is state that changes no result, and that a second round of calls leaves as it is.
-    """
-    watch = CodeWatch(function.__code__.co_filename)
+    def __init__(self, function: Callable[..., Any], call_near: Callable[[float], Any], fresh: OuterState) -> None:
+        self._watch = CodeWatch(function.__code__.co_filename)
+        self._call_near = call_near
+        self._fresh = fresh
+        self.changing: list[str] = []  # the names of what still changes when its caches are full
 
-    def result_when_fresh(probe: float) -> str:
-        fresh.put_back()
-        return _outcome(watch, call_near, probe)
+    def why_impure(self) -> str:
+        """It is empty if nothing is found."""
+        if self._fresh.iterators:
+            return keeps_state_in(self._fresh.iterators)
+        last_moment = time.monotonic() + _SECONDS_FOR_PROBES
+        results = {probe: self._result_when_fresh(probe) for probe in _PLAIN_PROBES}
+        if cause := _chance_or_time_in(self._watch.reached):
+            return cause
+        for probe in _around_thresholds(self._watch.reached):
+            if time.monotonic() < last_moment:
+                results[probe] = self._result_when_fresh(probe)
+        return _chance_or_time_in(self._watch.reached) or self._why_a_run_differs(results)
 
-    last_moment = time.monotonic() + _SECONDS_FOR_PROBES
-    results = {probe: result_when_fresh(probe) for probe in _PLAIN_PROBES}
-    if cause := _chance_or_time_in(watch.reached):
-        return cause
-    for probe in _around_thresholds(watch.reached):
-        if time.monotonic() < last_moment:
-            results[probe] = result_when_fresh(probe)
+    def _result_when_fresh(self, probe: float) -> str:
+        self._fresh.put_back()
+        return _outcome(self._watch, self._call_near, probe)
 
-    fresh.put_back()
-    rising = sorted(results)
-    state = fresh
-    for probes, may_fill_caches in ((rising, True), (rising[::-1], False)):
-        for probe in probes:
-            again = _outcome(watch, call_near, probe)
-            if again != results[probe]:
-                changed = fresh.differences(fresh.now())
-                return (
-                    keeps_state_in(changed)
-                    if changed
-                    else f"for the same arguments it gave {results[probe]} and then {again}"
-                )
-            if not may_fill_caches and (changed := state.differences(state.now())):
-                return keeps_state_in(changed)
-        state = fresh.now()
-    return _chance_or_time_in(watch.reached)
+    def _why_a_run_differs(self, results: dict[float, str]) -> str:
+        """The calls are made again one after another, up and then down."""
+        self._fresh.put_back()
+        rising = sorted(results)
+        for probe in rising:
+            if cause := self._difference(probe, results[probe]):
+                return cause
+        # A library that the function imports has drawn its own seeds by now.
+        warmed, generators = self._fresh.now(), _states_of_shared_generators()
+        self._watch.drew_a_seed = False
+        for probe in reversed(rising):
+            if cause := self._difference(probe, results[probe]):
+                return cause
+            self.changing = self.changing or warmed.differences(warmed.now())
+        has_drawn = self._watch.drew_a_seed or generators != _states_of_shared_generators()
+        return "it draws random numbers" if has_drawn else ""
+
+    def _difference(self, probe: float, when_fresh: str) -> str:
+        again = _outcome(self._watch, self._call_near, probe)
+        if again == when_fresh:
+            return ""
+        if changed := self._fresh.differences(self._fresh.now()):
+            return keeps_state_in(changed)
+        return f"for the same arguments it gave {when_fresh} and then {again}"
+
+
+def _states_of_shared_generators() -> bytes:
+    return pickle.dumps((random.getstate(), np.random.get_state()))
 
 
 def _around_thresholds(reached: Reached) -> list[float]:
@@ -84,12 +105,21 @@ def _around_thresholds(reached: Reached) -> list[float]:
 
 def _chance_or_time_in(reached: Reached) -> str:
     for name, value in named_objects(reached):
-        if inspect.isbuiltin(value) and value in _CLOCKS:
+        if _is_a_clock(name, value, reached):
             return f"it reads the clock, with `{name}`"
         is_generator = isinstance(value, _GENERATORS)
         if is_generator or value is os.urandom or (callable(value) and _is_method_of_a_generator(value)):
             return f"it draws random numbers, with `{name}`"
     return ""
+
+
+def _is_a_clock(name: str, value: Any, reached: Reached) -> bool:
+    owner, _, last_name = name.rpartition(".")
+    if last_name in _READERS_OF_TIMES:
+        return any(word in code.co_consts for code in reached for word in _NOW)
+    if owner and last_name in _NOW:
+        return inspect.isroutine(value)
+    return inspect.isbuiltin(value) and value in _CLOCKS
 
 
 def _is_method_of_a_generator(value: Any) -> bool:

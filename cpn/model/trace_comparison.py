@@ -10,11 +10,10 @@ import inspect
 import math
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
-from itertools import islice
+from functools import cached_property, lru_cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -23,17 +22,20 @@ from cpn.model.code_reading import first_comparison, first_type_test, named_numb
 from cpn.model.code_watch import CodeWatch, Endless
 from cpn.model.expr import Expr, Values, all_of, substitute, var
 from cpn.model.outer_state import OuterState
-from cpn.model.purity import keeps_state_in, why_impure
+from cpn.model.purity import Probing, keeps_state_in
 from cpn.model.sample_points import Domain, FloatFormula, Point, corners, random_points, threshold_points
 from cpn.model.sort import Sort
-from cpn.model.tracing import Symbol, Untraceable, trace
+from cpn.model.stateful_tracing import StatefulTracing
+from cpn.model.tracing import Symbol, Untraceable
 
 _RANDOM_POINTS = 300
 _RANDOM_POINTS_OF_A_RECHECK = 8
-_MOST_STATES = 8  # that a function's caches may be in
 _SLOW_SECONDS = 10  # for the calls of one comparison
 _RELATIVE_TOLERANCE = 1e-9
 _ROUNDING = 1e-13  # as a share of the largest number from which a result is made
+
+_changed_for_good: WeakKeyDictionary[Callable[..., Any], list[str]] = WeakKeyDictionary()
+"""What functions have changed that cannot be put back. A second look would find their latches set already."""
 
 
 class Mistraced(Untraceable):
@@ -94,15 +96,9 @@ class TracedForm:
         self._everywhere = tuple(Domain(variable.sort) for variable in variables)
         self._tracing = CodeWatch(self._file, by_instruction=True)
         self.needs: list[Expr] = []
-        self.globals_written: set[str] = set()  # its caches, since any other state makes it impure
-
-        fresh = OuterState(call.function)
-        try:
-            if cause := why_impure(call.function, self._call_near, fresh):
-                raise Impure(cause)
-            self.expr = self._trace_in_each_state(fresh)
-        finally:
-            fresh.put_back()  # or a run would start with the latches that these calls have set
+        traced = self._trace_if_pure()
+        self.expr = traced.formula
+        self.globals_written = set(traced.written)  # its caches and logs
         self._formula = FloatFormula(self.expr, variables)
         self._sound_tables = FloatFormula(all_of(self.needs), variables)
         self._type_test = first_type_test(self._tracing.reached)
@@ -138,28 +134,32 @@ class TracedForm:
     def _call_near(self, number: float) -> Any:
         return self._call.run(*self._values(tuple(domain.nearest(number) for domain in self._everywhere)))
 
-    def _trace_in_each_state(self, fresh: OuterState) -> Expr:
-        """Tracing takes every path, so it meets each write. No state that these leave may change the formula."""
-        states = [fresh]
+    def _trace_if_pure(self) -> StatefulTracing:
+        function = self._call.function
+        if function in _changed_for_good:
+            raise Impure(keeps_state_in(_changed_for_good[function]))
+        fresh = OuterState(function)
+        try:
+            return self._probe_and_trace(fresh)
+        finally:
+            fresh.put_back()  # or a run would start with the latches that these calls have set
+            if changed := fresh.lasting_changes():
+                _changed_for_good[function] = changed
+                raise Impure(keeps_state_in(changed))
 
-        def path_from(state: OuterState) -> Any:
-            state.put_back()
-            result = self._on_symbols()
-            left = state.now()
-            if all(known.differences(left) for known in states):
-                states.append(left)
-                self.globals_written.update(fresh.differences(left))
-                if left.holds_any(Symbol) or len(states) > _MOST_STATES:
-                    raise Impure(keeps_state_in(fresh.differences(left)))
-            return result
-
-        formula = trace(partial(path_from, fresh), self.needs)
-        for state in islice(states, 1, None):  # the list grows meanwhile
-            with suppress(Untraceable):
-                if trace(partial(path_from, state), []) is formula:
-                    continue
-            raise Impure(keeps_state_in(fresh.differences(state)))
-        return formula
+    def _probe_and_trace(self, fresh: OuterState) -> StatefulTracing:
+        probing = Probing(self._call.function, self._call_near, fresh)
+        if cause := probing.why_impure():
+            raise Impure(cause)
+        try:
+            traced = StatefulTracing(self._on_symbols, fresh, self.needs)
+        except Untraceable:
+            if probing.changing:
+                raise Impure(keeps_state_in(probing.changing)) from None
+            raise
+        if kept := traced.state_that_matters() or [name for name in probing.changing if name not in traced.written]:
+            raise Impure(keeps_state_in(kept))
+        return traced
 
     def _on_symbols(self) -> Any:
         """One path of the tracing. An error that a symbol has caused must not be swallowed on any."""

@@ -28,6 +28,7 @@ def make():
     return relay
 relay = make()
 """
+SLOTS = "import dataclasses\n@dataclasses.dataclass(slots=True)\nclass Pump:\n    hours: int = 0\npump = Pump()"
 NET = "step 1 h\nimport own\nparam p = 1\ninput x : real in {}\noutput y = own.f({})\n"
 
 
@@ -100,15 +101,23 @@ def test_an_ordinary_function_stays_traced_and_silent(case_of, body, capsys):
     ("before", "body", "cause"),
     [
         ("calls = 0", "global calls\ncalls += 1\nreturn x if calls < 10**9 else 0", "state from one call to the next"),
-        ("seen = []", "seen.append(x)\nreturn x", "in `seen`"),
+        ("seen = []", "seen.append(x)\nreturn x * (len(seen) < 10**9)", "in `seen`"),
         ("peak = [0]", "peak[0] = max(peak[0], x)\nreturn peak[0]", "in `peak`"),
-        ("ticks = iter(range(10**9))", "return x + next(ticks)", "for the same arguments it gave"),
+        ("ticks = iter(range(10**9))", "return x * (next(ticks) >= 0)", "in `ticks`"),
         ("on = False", "global on\nif x > 25:\n    on = True\nelif x < 22:\n    on = False\nreturn x * on", "in `on`"),
         ("trip = {'on': 0}", "if x > 0.2:\n    trip['on'] = 1\nreturn x * trip['on']", "in `trip`"),
         ("trip = np.zeros(1)", NARROW.format("trip[0] = 1") + "return x + trip[0]", "in `trip`"),
         ("trip = set()", NARROW.format("trip.add(1)") + "return x + len(trip)", "in `trip`"),
         ("class Relay:\n    on = 0\nrelay = Relay()", NARROW.format("relay.on = 1") + "return relay.on", "in `relay`"),
-        ("last = 0", "global last\n" + NARROW.format("last = x") + "return x", "in `last`"),
+        ("last = 0", "global last\n" + NARROW.format("last = x") + "return last", "in `last`"),
+        (SLOTS, "pump.hours += 1\nreturn x * (pump.hours < 10**9)", "in `pump`"),
+        ("import pandas\nn = pandas.Series([0])", "n[0] += 1\nreturn x * int(n[0] < 10**9)", "in `n`"),
+        ("import queue\nq = queue.Queue()", "q.put(1)\nreturn x * (q.qsize() < 10**9)", "in `q`"),
+        ("n = 0\non = False", "global n, on\nn += 1\n" + NARROW.format("on = True") + "return on is True", "state"),
+        ("import pandas", "return x * (pandas.Timestamp.now().year > 0)", "the clock"),
+        ("", "return x * int(np.datetime64('today').astype(int) > 0)", "the clock"),
+        ("", "return x * (np.random.default_rng().random() > 1e-12)", "random numbers"),
+        ("from scipy import stats", "return x * int(stats.bernoulli.rvs(1e-12) == 0)", "random numbers"),
         ("", NARROW.format("f.on = 1") + "return getattr(f, 'on', 0)", "in `f`"),
         (CLOSURE, "return relay(x)", "in `on`"),
         ("trip = [0]", "if x > 29:\n    trip[0] = 1\nreturn math.sqrt(abs(x)) * trip[0]", "in `trip`"),
@@ -134,9 +143,14 @@ def test_state_chance_and_time_make_it_impure(case_of, before, body, cause):
         ("gain = None", "global gain\ngain = gain or 2\nreturn gain * x"),
         ("curve = None", "global curve\nif x < 3:\n    return 0\ncurve = curve or [1, 2]\nreturn curve[1] * x"),
         ("scratch = []", "global scratch\nscratch = [2.5]\nreturn scratch[0] * x"),
+        ("calls = 0", "global calls\ncalls += 1\nreturn 2 * x"),
+        ("log = []", "log.append(x)\nreturn 2 * x"),
+        (SLOTS, "pump.hours = 2 * x\nreturn pump.hours"),
+        ("import pandas\ngains = pandas.Series([2.0])", "return gains[0] * x"),
+        ("with open(__file__) as source:\n    pass", "return x * source.closed"),
     ],
 )
-def test_a_cache_is_no_state(case_of, before, body):
+def test_a_cache_or_a_log_is_no_state(case_of, before, body):
     assert black_boxes(case_of(body, before=before)) == []
 
 
