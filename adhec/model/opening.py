@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import nets
 from adhec.model.physics_files import Physics, load_physics
+from adhec.model.physics_sources import recording_calls
 from adhec.model.pnml_files import Imported, is_pnml, read_pnml_file
 from dsl.build import Checked, read_net
 from energy.errors import DataError, did_you_mean
@@ -46,7 +47,9 @@ def open_target(target: str | Path, physics: Physics = (), weather: str | Path |
 def _read_net_file(path: Path, physics: Physics) -> Checked | Imported:
     if is_pnml(path):
         return read_pnml_file(path)
-    return read_net(path, nets.LIBRARY, load_physics(physics))
+    modules = load_physics(physics)
+    with recording_calls(modules.values()):
+        return read_net(path, nets.LIBRARY, modules)
 
 
 def resolve(target: str | Path) -> Path:

@@ -1,6 +1,7 @@
 """Finds the files that a user's physics module rests on, so that no result outlives a change to one of them.
 
-Those are its own source, the user's other modules that it imports, and the files that it reads while it is loaded.
+Those are its own source, the user's other modules that it imports, and the files that it reads while it is loaded
+or first called.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import hashlib
 import importlib.util
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
@@ -47,17 +48,45 @@ def recording_files(module: ModuleType, path: Path) -> Iterator[None]:
     """Notes the files behind a module, whose source at `path` is run in the `with` block."""
     path = path.resolve()
     _forget_changed_modules(_latest.get(path, {}))
+    try:
+        with _noting_reads() as read:
+            yield
+    finally:
+        # A module that was imported before is not run again, and so opens nothing this time.
+        earlier = [file for file in _latest.get(path, {}) if file.is_file()]
+        _as_loaded[module] = _latest[path] = _digests(_with_imports([path, *sorted({*read, *earlier})]))
+
+
+@contextmanager
+def recording_calls(modules: Iterable[ModuleType]) -> Iterator[None]:
+    """Notes the tables that functions of these modules read, while a net that calls them is checked in the block."""
+    loaded = [module for module in modules if module in _as_loaded]
+    if not loaded:
+        yield
+        return
+    with _noting_reads() as read:
+        yield
+    tables = _digests(sorted({file for file in read if file.suffix != ".cpn"}))
+    for module in loaded:
+        _as_loaded[module] = _as_loaded[module] | tables
+
+
+@contextmanager
+def _noting_reads() -> Iterator[list[Path]]:
+    """Gives a list that has, after the block, the user's files that were read in it."""
     _listen_for_opened_files()
     opened: list[Path] = []
     token = _opened.set(opened)
     try:
-        yield
+        yield opened
     finally:
         _opened.reset(token)
-        read = [file.resolve() for file in opened if is_users_file(str(file)) and file.is_file()]
-        # A module that was imported before is not run again, and so opens nothing this time.
-        earlier = [file for file in _latest.get(path, {}) if file.is_file()]
-        _as_loaded[module] = _latest[path] = _digests(_with_imports([path, *sorted({*read, *earlier})]))
+        opened[:] = [file.resolve() for file in opened if _is_a_users_file(file)]
+
+
+def _is_a_users_file(file: Path) -> bool:
+    is_of_the_kernel = file.is_relative_to("/proc") or file.is_relative_to("/sys")
+    return not is_of_the_kernel and is_users_file(str(file)) and file.is_file()
 
 
 def _forget_changed_modules(earlier: Digests) -> None:

@@ -6,10 +6,12 @@ That is its globals, closures and defaults, and the containers and the user's ow
 from __future__ import annotations
 
 import dis
+import importlib.util
 import inspect
 import io
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property, partial
 from queue import Queue
 from types import CodeType, ModuleType, SimpleNamespace
@@ -17,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from cpn.model.code_watch import is_users_file
+from cpn.model.code_watch import is_users_file, printing_to_stderr
 from cpn.model.holders import ClassAttributes, Contents, Globals, Holder, Sealed, Slots, holder_of
 
 _PLAIN = (int, float, complex, str, bytes, np.generic, type(None))
@@ -126,8 +128,11 @@ class OuterState:
         found: list[Named] = []
         for code in _with_inner_code(function.__code__):
             self._attributes |= dict.fromkeys(code.co_names)
-            named = (step.argval for step in dis.get_instructions(code) if step.opname.endswith("_GLOBAL"))
-            found += [(each, namespace.get(each)) for each in named]
+            for step in dis.get_instructions(code):
+                if step.opname.endswith("_GLOBAL"):
+                    found.append((step.argval, namespace.get(step.argval)))
+                elif step.opname == "IMPORT_NAME":
+                    found.append((step.argval, _users_module(step.argval)))
         found += zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
         return [*found, *((name, part) for part in (function.__defaults__, function.__kwdefaults__, vars(function)))]
 
@@ -146,6 +151,15 @@ def _is_users(definition: Any) -> bool:
         return True
     file = getattr(module, "__file__", None)
     return file is not None and is_users_file(file)
+
+
+def _users_module(name: str) -> ModuleType | None:
+    """One that a function imports when it is called. It is imported now, so that its first state is known."""
+    with suppress(Exception), printing_to_stderr():  # it is the user's code, and the call will tell of an error
+        spec = importlib.util.find_spec(name.partition(".")[0])
+        if spec is not None and spec.has_location and is_users_file(str(spec.origin)):
+            return importlib.import_module(name)
+    return None
 
 
 def _with_inner_code(code: CodeType) -> Iterator[CodeType]:

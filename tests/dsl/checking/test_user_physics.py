@@ -167,6 +167,13 @@ def test_a_flag_that_another_call_sets_in_one_branch_is_no_constant(case_of):
     assert "it reads `gain`" in black_box.reason
 
 
+def test_state_in_a_module_that_the_function_imports_itself_is_seen(case_of, write, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    write("hour_counter.py", "hours = [0]\ndef count():\n    hours[0] += 1\n    return hours[0]")
+    [black_box] = black_boxes(case_of("import hour_counter\nreturn x * (hour_counter.count() < 10**9)"))
+    assert "in `hours`" in black_box.reason
+
+
 def test_a_run_starts_with_the_state_that_the_file_gives(cli, case_of, write):
     case_of("if x > 8:\n    trip.append(1)\nreturn 0 if trip else 3", before="trip = []", more="always three : y == 3")
     table = write("x.csv", "time,x\n2025-01-01 00:00,1\n2025-01-01 01:00,2\n")

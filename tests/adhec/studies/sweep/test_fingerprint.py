@@ -148,13 +148,15 @@ def test_the_first_released_library_has_not_been_edited():
     assert digest.hexdigest()[:16] == "81f2ef2bd831e260"  # of nets/library/*.cpn in commit 49bd5b5
 
 
-@pytest.mark.parametrize(("name", "new"), [("sweep_gain.py", "GAIN = 30"), ("offset.txt", "10")])
+@pytest.mark.parametrize(("name", "new"), [("sweep_gain.py", "GAIN = 30"), ("offset.txt", "10"), ("late.txt", "7")])
 def test_what_the_physics_imports_or_reads_counts(write, tmp_path, monkeypatch, name, new):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "sweep_gain", raising=False)
     write("sweep_gain.py", "GAIN = 2")
     write("offset.txt", "1")
-    code = "from sweep_gain import GAIN\nOFFSET = int(open('offset.txt').read())\ndef f(x): return GAIN * x + OFFSET"
+    write("late.txt", "3")
+    code = "from sweep_gain import GAIN\nOFFSET = int(open('offset.txt').read())\n"
+    code += "def f(x): return GAIN * x + OFFSET + int(open('late.txt').read())"
     write("b.cpn", "step 1 h\nimport own\ninput load : kW\noutput y = own.f(load / 1 kW)")
     base = SweepBase.of("b.cpn", Path("load.csv"), None, {}, [write("own.py", code)])
     before = fingerprinting.fingerprint(base, base.open(), ())
