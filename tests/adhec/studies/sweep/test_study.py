@@ -45,7 +45,8 @@ FOLDER = Path(__file__).parent
 
 def hold_once(price: Annotated[float, ""]) -> Annotated[float, ""]:
     """`float` keeps this from being traced, so it is called with the price of each case."""
-    if float(price) == 11 and not (FOLDER / "held").exists():
+    # As text, since loading a function calls it with each number that it names.
+    if str(float(price)) == "11.0" and not (FOLDER / "held").exists():
         (FOLDER / "pid").write_text(str(os.getpid()))
         (FOLDER / "pid").rename(FOLDER / "held")
         while not (FOLDER / "released").exists():
