@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import time
 from pathlib import Path
 from typing import NamedTuple
@@ -62,8 +63,18 @@ def fingerprint(base: SweepBase, case: Case, weather_files: Iterable[str]) -> st
         digest.update(b"roles")
     if _has_tariff(case) and (base.table or _scales_a_demand_charge(case, inputs)):
         digest.update(b"bill")  # 0.1.0 left it out for a table, and scaled a demand charge by the hours
+    if _moves_the_tables_clock(base, case, inputs):
+        digest.update(b"the site's clock")  # 0.1.0 ran a table on the clock of its offsets
     digest.update(_rest_of_physics(base, case))
     return digest.hexdigest()[:_DIGITS]
+
+
+def _moves_the_tables_clock(base: SweepBase, case: Case, inputs: Inputs) -> bool:
+    if not base.table or case.site is None:
+        return False
+    own_zone = choose_inputs(replace(case, site=None), base.table).zone
+    rows = [series.edges[:-1] for series in inputs.series.values()]
+    return any((clock.offsets_at(times, own_zone) != clock.offsets_at(times, inputs.zone)).any() for times in rows)
 
 
 def _rest_of_physics(base: SweepBase, case: Case) -> bytes:

@@ -163,3 +163,14 @@ def test_what_the_physics_imports_or_reads_counts(write, tmp_path, monkeypatch, 
     assert fingerprinting.fingerprint(base, base.open(), ()) == before
     write(name, new)
     assert fingerprinting.fingerprint(base, base.open(), ()) != before
+
+
+@pytest.mark.parametrize(("offset", "is_kept"), [("+05:30", True), ("Z", False)])
+def test_results_on_another_clock_than_the_sites_are_not_kept(write, monkeypatch, offset, is_kept):
+    write("b.cpn", "step 30 min\ninput load : kW\nflow taken : -> = load while during(08:00, 12:00)")
+    write("b.toml", 'net = "b.cpn"\ntimezone = "Asia/Kolkata"\ninputs.load = "1 kW"')
+    table = write("t.csv", f"time,load_kW\n2025-06-01T02:00{offset},1\n2025-06-01T06:00{offset},1\n")
+    base = SweepBase.of("b.toml", table, None, {}, [])
+    today = fingerprinting.fingerprint(base, base.open(), ())
+    monkeypatch.setattr("adhec.simulation.input_choice._on_the_local_clock", lambda inputs, *rest: inputs)
+    assert (fingerprinting.fingerprint(base, base.open(), ()) == today) == is_kept
