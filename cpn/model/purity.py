@@ -33,7 +33,7 @@ _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
 _PLAIN_PROBES = (1, 3, 0.5, 20, 0)
 _FAR_PROBES = (-1e6, 1e6)
 _MOST_THRESHOLDS = 20
-_SECONDS_FOR_PROBES = 1  # a slow function gets only the plain ones; no proof rests on the others
+_SECONDS_FOR_PROBES = 1  # a slow function gets only the plain ones; tracing still meets each of its writes
 
 
 def keeps_state_in(names: Sequence[str]) -> str:
