@@ -39,6 +39,7 @@ class SweepBase:
     settings: Choice
     physics: tuple[str, ...]
     fingerprint: str = ""  # of its files, so that a worker never answers from older ones that it has kept
+    with_modes: bool = False  # adds the hours and starts of each place to the figures, and all generators' starts
 
     @staticmethod
     def of(
@@ -83,7 +84,8 @@ def run_case(base: SweepBase, choice: Choice) -> SweptCase:
         return SweptCase(choice, figures={}, failed=None, error=_on_one_line(str(error)))
     bad_starts = [f"In some cases {warning}." for warning in bad_start_warnings(case)] if run.failed else []
     early_end = None if run.complete else run.why_ended_early
-    return SweptCase(choice, _figures(run), run.failed, early_end, [*run.caveats, *bad_starts])
+    figures = _mode_figures(run) | _figures(run) if base.with_modes else _figures(run)
+    return SweptCase(choice, figures, run.failed, early_end, [*run.caveats, *bad_starts])
 
 
 def _on_one_line(message: str) -> str:
@@ -114,6 +116,16 @@ def _figures(run: ClockedRun) -> dict[str, float]:
     for name, output in run.outputs.items():
         if output.hours is not None:
             figures.setdefault(f"{name}_hours", output.hours)
+    return figures
+
+
+def _mode_figures(run: ClockedRun) -> dict[str, float]:
+    figures: dict[str, float] = {}
+    for place, use in run.modes.items():
+        figures[f"{place}_hours"] = use.hours
+        figures[f"{place}_starts"] = use.starts
+    if run.energy.generators:
+        figures["starts"] = sum(generator.starts for generator in run.energy.generators.values())
     return figures
 
 
