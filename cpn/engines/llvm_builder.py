@@ -29,15 +29,20 @@ REPORTED_SETTLED = 1
 
 
 class NetFunctionBuilder:
-    """The function takes `POINTERS` and then `INTEGERS`, and returns the first step that it did not complete."""
+    """The function takes `pointers` and then `INTEGERS`, and returns the first step that it did not complete.
+
+    It runs one case. `llvm_lanes.py` overrides what differs for several.
+    """
+
+    pointers = POINTERS
 
     def __init__(self, program: Program) -> None:
         self.program = program
         self.module = ir.Module("net")
-        types = [element.as_pointer() for element in POINTERS.values()] + [INT64] * len(INTEGERS)
+        types = [element.as_pointer() for element in self.pointers.values()] + [INT64] * len(INTEGERS)
         self.function = ir.Function(self.module, ir.FunctionType(INT64, types), FUNCTION_NAME)
-        self.arguments = dict(zip([*POINTERS, *INTEGERS], self.function.args, strict=True))
-        for name in POINTERS:
+        self.arguments = dict(zip([*self.pointers, *INTEGERS], self.function.args, strict=True))
+        for name in self.pointers:
             self.arguments[name].add_attribute("noalias")
         self.build = ir.IRBuilder(self.function.append_basic_block())
         self.scratch: dict[Expr, int] = {}
@@ -68,14 +73,31 @@ class NetFunctionBuilder:
         if node.op == "const":
             return DOUBLE(float(node.data))
         if node.static:
-            return self.load("constants", self.program.constants[node])
+            return self.load_node("constants", self.program.constants[node], node)
         if node in self.scratch:
-            return self.load("scratch", self.scratch[node])
-        return self.load("work", self.program.state[node])
+            return self.load_node("scratch", self.scratch[node], node)
+        return self.load_slot("work", self.program.state[node])
+
+    def load_node(self, array: str, slot: int, node: Expr) -> ir.Value:
+        return self.load_slot(array, slot)
+
+    def load_slot(self, array: str, slot: int | ir.Value) -> ir.Value:
+        """A slot holds one number for each case."""
+        return self.load(array, slot)
+
+    def store_slot(self, array: str, slot: int | ir.Value, number: ir.Value) -> None:
+        self.store(array, slot, number)
+
+    def read_row(self, array: str, line: int, row: ir.Value) -> ir.Value:
+        """One cell of an array of the `Schedule`."""
+        return self.load(array, self.build.add(self.build.mul(INT64(line), self.arguments["rows"]), row))
+
+    def read_input(self, line: int, row: ir.Value) -> ir.Value:
+        return self.read_row("columns", line, row)
 
     def keep(self, node: Expr, number: ir.Value) -> None:
         """Stores a node's value, for later blocks to read from memory."""
-        self.store("scratch", self.scratch.setdefault(node, len(self.scratch)), number)
+        self.store_slot("scratch", self.scratch.setdefault(node, len(self.scratch)), number)
 
     def compute_and_keep(self, nodes: Iterable[Expr]) -> None:
         with self.expressions.scope():
@@ -92,7 +114,29 @@ class NetFunctionBuilder:
         """Sets state variables all at once: each update reads the state before any of them."""
         numbers = [self.expressions.number(update) for update in updates.values()]
         for variable, number in zip(updates, numbers, strict=True):
-            self.store("work", self.program.state[variable], number)
+            self.store_slot("work", self.program.state[variable], number)
+
+    def add_to(self, slot: int | ir.Value, number: ir.Value) -> None:
+        self.store_slot("work", slot, self.build.fadd(self.load_slot("work", slot), number))
+
+    def watch(self, condition: ir.Value, slot: int, step: ir.Value) -> None:
+        """Keeps the first step at which the condition is true."""
+        build = self.build
+        with build.if_then(condition, likely=False):
+            now = build.sitofp(step, DOUBLE)
+            first = self.load("work", slot)
+            self.store("work", slot, build.select(build.fcmp_ordered("<", now, first), now, first))
+
+    # Firing
+
+    def in_any_case(self, condition: ir.Value) -> ir.Value:
+        """One bit to branch on."""
+        return condition
+
+    def fire(self, transition: int, enabled: ir.Value) -> None:
+        """Makes a move, in a block that is reached only if it is enabled in any case."""
+        self.assign(self.program.machine.moves[transition].updates)
+        self.add_to(self.program.fired.start + transition, DOUBLE(1))
 
     # Control flow
 

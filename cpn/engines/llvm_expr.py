@@ -1,7 +1,8 @@
 """Writes expressions as LLVM instructions, with one rule for each operator.
 
 Every number is a double, whole numbers too. There is no fast-math, so results equal those of the table of operators
-to the bit.
+to the bit. A value may be a vector, with a lane for each of several cases. A node is a vector if any of its
+arguments is, so what all lanes share is computed once.
 """
 
 from __future__ import annotations
@@ -21,6 +22,28 @@ DOUBLE = ir.DoubleType()
 INT64 = ir.IntType(64)
 Rule = Callable[..., ir.Value]
 """Takes a node and the values of its arguments, and writes the instructions that give its own value."""
+
+
+def lanes_of(value: ir.Value) -> int:
+    """0 for a value that is no vector."""
+    return value.type.count if isinstance(value.type, ir.VectorType) else 0
+
+
+def like(model: ir.Value, number: float) -> ir.Constant:
+    """A number in as many lanes as the model has."""
+    lanes = lanes_of(model)
+    return ir.VectorType(DOUBLE, lanes)([DOUBLE(number)] * lanes) if lanes else DOUBLE(number)
+
+
+def spread(builder: ir.IRBuilder, value: ir.Value, lanes: int) -> ir.Value:
+    """The value in so many lanes."""
+    if lanes_of(value) == lanes:
+        return value
+    vector = ir.VectorType(value.type, lanes)
+    if isinstance(value, ir.Constant):
+        return vector([value] * lanes)
+    in_first_lane = builder.insert_element(vector(ir.Undefined), value, INT64(0))
+    return builder.shuffle_vector(in_first_lane, vector(ir.Undefined), ir.VectorType(ir.IntType(32), lanes)(None))
 
 
 class ExpressionWriter:
@@ -47,24 +70,24 @@ class ExpressionWriter:
             "mul": lambda node, a, b: builder.fmul(a, b),
             "div": self._quotient,
             "mod": self._remainder,
-            "pow": lambda node, a, b: self._call("llvm.pow.f64", self._unsigned_zero(a), b),
+            "pow": lambda node, a, b: self._call("llvm.pow", self._unsigned_zero(a), b),
             "neg": lambda node, a: builder.fneg(a),
-            "abs": self._calling("llvm.fabs.f64"),
+            "abs": self._calling("llvm.fabs"),
             "min": lambda node, a, b: self._extreme(node, "<", a, b),
             "max": lambda node, a, b: self._extreme(node, ">", a, b),
-            "floor": self._calling("llvm.floor.f64"),
-            "ceil": self._calling("llvm.ceil.f64"),
-            "round": self._calling("llvm.rint.f64"),
-            "sqrt": self._calling("llvm.sqrt.f64"),
-            "exp": self._calling("llvm.exp.f64"),
-            "log": self._calling("llvm.log.f64"),
-            "sin": self._calling("llvm.sin.f64"),
-            "cos": self._calling("llvm.cos.f64"),
-            "tanh": self._calling("tanh"),
+            "floor": self._calling("llvm.floor"),
+            "ceil": self._calling("llvm.ceil"),
+            "round": self._calling("llvm.rint"),
+            "sqrt": self._calling("llvm.sqrt"),
+            "exp": self._calling("llvm.exp"),
+            "log": self._calling("llvm.log"),
+            "sin": self._calling("llvm.sin"),
+            "cos": self._calling("llvm.cos"),
+            "tanh": self._calling("llvm.tanh"),
             "lt": lambda node, a, b: builder.fcmp_ordered("<", a, b),
             "le": lambda node, a, b: builder.fcmp_ordered("<=", a, b),
             "eq": self._equal,
-            "finite": lambda node, a: builder.fcmp_ordered("<", self._call("llvm.fabs.f64", a), DOUBLE(math.inf)),
+            "finite": lambda node, a: builder.fcmp_ordered("<", self._call("llvm.fabs", a), like(a, math.inf)),
             "and": lambda node, a, b: builder.and_(a, b),
             "or": lambda node, a, b: builder.or_(a, b),
             "not": lambda node, a: builder.not_(a),
@@ -84,13 +107,16 @@ class ExpressionWriter:
         for node in walk([root], self._is_at_hand):
             if not self._is_at_hand(node):
                 rule = rule_for(node.op, self._rules, "the compiled engine")
-                self._computed[node] = rule(node, *[self._operand(arg) for arg in node.args])
+                operands = [self._operand(arg) for arg in node.args]
+                if lanes := max(map(lanes_of, operands), default=0):
+                    operands = [spread(self._build, operand, lanes) for operand in operands]
+                self._computed[node] = rule(node, *operands)
         return self._operand(root)
 
     def number(self, root: Expr) -> ir.Value:
         """The value as it is kept in memory, where true is 1."""
         value = self.value(root)
-        return self._build.select(value, DOUBLE(1), DOUBLE(0)) if root.sort is Sort.BOOL else value
+        return self._build.select(value, like(value, 1), like(value, 0)) if root.sort is Sort.BOOL else value
 
     def _is_at_hand(self, node: Expr) -> bool:
         return node in self._computed or self._in_memory(node)
@@ -100,11 +126,11 @@ class ExpressionWriter:
         if node in self._computed:
             return self._computed[node]
         number = self._fetch(node)
-        return self._build.fcmp_unordered("!=", number, DOUBLE(0)) if node.sort is Sort.BOOL else number
+        return self._build.fcmp_unordered("!=", number, like(number, 0)) if node.sort is Sort.BOOL else number
 
     def _unsigned_zero(self, number: ir.Value) -> ir.Value:
         """Adding 0 takes the sign off a zero, and changes nothing else."""
-        return self._build.fadd(number, DOUBLE(0))
+        return self._build.fadd(number, like(number, 0))
 
     def _quotient(self, node: Expr, dividend: ir.Value, divisor: ir.Value) -> ir.Value:
         if not node.args[1].static:  # a constant's zero has lost its sign already
@@ -115,9 +141,10 @@ class ExpressionWriter:
         """`frem` gives it the dividend's sign, and ours has the divisor's."""
         build = self._build
         remainder = build.frem(dividend, divisor)
-        is_negative = build.fcmp_ordered("<", remainder, DOUBLE(0))
-        should_be_negative = build.fcmp_ordered("<", divisor, DOUBLE(0))
-        is_not_zero = build.fcmp_ordered("!=", remainder, DOUBLE(0))
+        zero = like(remainder, 0)
+        is_negative = build.fcmp_ordered("<", remainder, zero)
+        should_be_negative = build.fcmp_ordered("<", divisor, zero)
+        is_not_zero = build.fcmp_ordered("!=", remainder, zero)
         wrong_sign = build.and_(is_not_zero, build.xor(is_negative, should_be_negative))
         return build.select(wrong_sign, build.fadd(remainder, divisor), remainder)
 
@@ -141,9 +168,11 @@ class ExpressionWriter:
         return lambda node, *args: self._call(name, *args)
 
     def _call(self, name: str, *args: ir.Value) -> ir.Value:
-        """Calls an intrinsic of LLVM, or a function of the C library."""
+        """Calls an intrinsic of LLVM. For a curve, that calls the C library, once for each lane."""
+        lanes = lanes_of(args[0])
+        name += f".v{lanes}f64" if lanes else ".f64"
         module = self._build.module
         function = module.globals.get(name)
         if function is None:
-            function = ir.Function(module, ir.FunctionType(DOUBLE, [DOUBLE] * len(args)), name)
+            function = ir.Function(module, ir.FunctionType(args[0].type, [arg.type for arg in args]), name)
         return self._build.call(function, args)

@@ -23,6 +23,11 @@ from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
 
 def write_kernel(program: Program) -> NetFunctionBuilder:
     kernel = NetFunctionBuilder(program)
+    write_run(kernel)
+    return kernel
+
+
+def write_run(kernel: NetFunctionBuilder) -> None:
     build = kernel.build
     stop = kernel.arguments["stop"]
     row_head = kernel.new_block()
@@ -57,13 +62,12 @@ def write_kernel(program: Program) -> NetFunctionBuilder:
 
     build.position_at_end(done)
     kernel.finish(next_step, firings, settled=True)
-    return kernel
 
 
 def _sample(kernel: NetFunctionBuilder, row: ir.Value, step: ir.Value) -> None:
     program = kernel.program
     for line, variable in enumerate(program.inputs):
-        kernel.keep(variable, _read(kernel, "columns", line, row))
+        kernel.keep(variable, kernel.read_input(line, row))
     kernel.hoist(program.roots, Level.ROW)
     if TIME_OF_DAY in program.nodes or DATE in program.nodes:
         _sample_time(kernel, row, step)
@@ -71,19 +75,13 @@ def _sample(kernel: NetFunctionBuilder, row: ir.Value, step: ir.Value) -> None:
         if variable in program.nodes:
             kernel.keep(variable, DOUBLE(0))
             with kernel.build.if_then(kernel.is_given("zone")):
-                kernel.keep(variable, _read(kernel, "zone", line, row))
-
-
-def _read(kernel: NetFunctionBuilder, array: str, line: int, row: ir.Value) -> ir.Value:
-    """One cell of an array of the `Schedule`."""
-    build = kernel.build
-    return kernel.load(array, build.add(build.mul(INT64(line), kernel.arguments["rows"]), row))
+                kernel.keep(variable, kernel.read_row("zone", line, row))
 
 
 def _sample_time(kernel: NetFunctionBuilder, row: ir.Value, step: ir.Value) -> None:
     build = kernel.build
     day = INT64(MS_PER_DAY)
-    at_step_zero = build.fptosi(_read(kernel, "columns", len(kernel.program.inputs), row), INT64)
+    at_step_zero = build.fptosi(kernel.read_row("columns", len(kernel.program.inputs), row), INT64)
     now = build.add(at_step_zero, build.mul(step, kernel.arguments["step_ms"]))
     remainder = build.srem(now, day)  # negative before 1970
     time_of_day = build.select(build.icmp_signed("<", remainder, INT64(0)), build.add(remainder, day), remainder)
@@ -105,13 +103,8 @@ def _step(kernel: NetFunctionBuilder, step: ir.Value, firings: ir.Value) -> ir.V
 
 
 def _watch(kernel: NetFunctionBuilder, watches: dict[Expr, int], step: ir.Value) -> None:
-    """Keeps the first step at which each condition is true."""
-    build = kernel.build
     for condition, slot in watches.items():
-        with build.if_then(kernel.expressions.value(condition), likely=False):
-            now = build.sitofp(step, DOUBLE)
-            first = kernel.load("work", slot)
-            kernel.store("work", slot, build.select(build.fcmp_ordered("<", now, first), now, first))
+        kernel.watch(kernel.expressions.value(condition), slot, step)
 
 
 def _observe(kernel: NetFunctionBuilder, step: ir.Value) -> None:
@@ -119,9 +112,7 @@ def _observe(kernel: NetFunctionBuilder, step: ir.Value) -> None:
     program = kernel.program
     _watch(kernel, program.watches, step)
     for term, slot in program.sums.items():
-        number = kernel.expressions.number(term)
-        cell = kernel.cell("work", slot)
-        build.store(build.fadd(build.load(cell), number), cell)
+        kernel.add_to(slot, kernel.expressions.number(term))
     for term, slot in program.peaks.items():
         number = kernel.expressions.number(term)
         cell = kernel.cell("work", slot)
@@ -131,7 +122,7 @@ def _observe(kernel: NetFunctionBuilder, step: ir.Value) -> None:
         line = build.mul(build.sub(step, kernel.arguments["start"]), INT64(len(program.series)))
         for column, term in enumerate(program.series):
             number = kernel.expressions.number(term)
-            kernel.store("series", build.add(line, INT64(column)), number)
+            kernel.store_slot("series", build.add(line, INT64(column)), number)
 
 
 def _advance(kernel: NetFunctionBuilder) -> None:

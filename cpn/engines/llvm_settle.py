@@ -18,7 +18,7 @@ from typing import NamedTuple
 from llvmlite import ir
 
 from cpn.engines.llvm_builder import REPORTED_FIRINGS, NetFunctionBuilder
-from cpn.engines.llvm_expr import DOUBLE, INT64
+from cpn.engines.llvm_expr import INT64
 from cpn.model.expr import Expr, Level, variables, walk
 from cpn.model.semantics import MAX_FIRINGS, Move
 
@@ -69,7 +69,7 @@ def write_settle(kernel: NetFunctionBuilder, step: ir.Value, firings_before: ir.
     read_by_shared = set(variables(shared))
     for index, move in enumerate(moves):
         build.position_at_end(guards[index])
-        fire = _try_move(kernel, move, otherwise=guards[index + 1])
+        fire = _try_move(kernel, index, otherwise=guards[index + 1])
         stale = not read_by_shared.isdisjoint(move.updates)
         firing.transition.add_incoming(INT64(index), fire)
         firing.resume_at.add_incoming(INT64(resume_points[index]), fire)
@@ -80,21 +80,20 @@ def write_settle(kernel: NetFunctionBuilder, step: ir.Value, firings_before: ir.
     return kernel.load("report", REPORTED_FIRINGS)
 
 
-def _try_move(kernel: NetFunctionBuilder, move: Move, otherwise: ir.Block) -> ir.Block:
+def _try_move(kernel: NetFunctionBuilder, index: int, otherwise: ir.Block) -> ir.Block:
     """Writes the move's test and its updates, and gives the block in which it has fired."""
     fire = kernel.new_block()
     with kernel.expressions.scope():
-        kernel.build.cbranch(kernel.expressions.value(move.enabled), fire, otherwise).set_weights(_SELDOM)
+        enabled = kernel.expressions.value(kernel.program.machine.moves[index].enabled)
+        kernel.build.cbranch(kernel.in_any_case(enabled), fire, otherwise).set_weights(_SELDOM)
         kernel.build.position_at_end(fire)
-        kernel.assign(move.updates)
+        kernel.fire(index, enabled)
     return fire
 
 
 def _count_firing(kernel: NetFunctionBuilder, step: ir.Value, transition: ir.Value, firings_before: ir.Value) -> None:
     """Counts and records one firing, and returns from the function if this step has had too many."""
     build = kernel.build
-    counter = kernel.cell("work", build.add(transition, INT64(kernel.program.fired.start)))
-    build.store(build.fadd(build.load(counter), DOUBLE(1)), counter)
     earlier = kernel.load("report", REPORTED_FIRINGS)
     with build.if_then(kernel.is_given("events")):
         for column, value in enumerate((step, transition)):  # two cells for each firing

@@ -109,9 +109,9 @@ class Program:
         # Worked out exactly and rounded once, outside the engine: a new set of params needs no new code.
         constants = [node for node in self.nodes if node.static]
         self.constants = {node: slot for slot, node in enumerate(constants)}
-        self._blank = np.zeros(self.size)
-        self._blank[list(self.peaks.values())] = -np.inf
-        self._blank[[*self.watches.values(), *self.sample_watches.values()]] = np.inf
+        self.blank = np.zeros(self.size)
+        self.blank[list(self.peaks.values())] = -np.inf
+        self.blank[[*self.watches.values(), *self.sample_watches.values()]] = np.inf
 
     def _allot(self, exprs: Iterable[Expr]) -> dict[Expr, int]:
         """Gives each distinct expression the next free slot."""
@@ -133,7 +133,7 @@ class Program:
 
     def start(self, binding: Binding) -> np.ndarray:
         """The `work` of a run that has made no step."""
-        work = self._blank.copy()
+        work = self.blank.copy()
         work[: len(self.state)] = [to_float(binding.value(initial)) for initial in self.machine.initial.values()]
         return work
 

@@ -18,7 +18,7 @@ from cpn.model.expr import Expr
 from cpn.model.net import Binding
 from cpn.model.semantics import MAX_FIRINGS, Check, Machine
 
-_SUM_EVERY = 65_536  # sums are carried over this often, which keeps their rounding small in a long run
+SUM_EVERY = 65_536  # sums are carried over this often, which keeps their rounding small in a long run
 _MAX_TRACE_CELLS = 2_000_000  # in one stretch
 _BUSY = MAX_FIRINGS / 5000  # firings in a step that did not settle, past which a transition is named as a cause
 
@@ -138,13 +138,13 @@ class Simulator:
         done = 0
         halt = None
         while done < steps and halt is None:
-            next_carry = (done // _SUM_EVERY + 1) * _SUM_EVERY
+            next_carry = (done // SUM_EVERY + 1) * SUM_EVERY
             stretch, halt = self._run_whole_steps(
                 stretches, work, done, min(steps, done + stretches.length, next_carry)
             )
             stretches.tell_sink(done, stretch)
             done = stretch.reached
-            if done % _SUM_EVERY == 0:
+            if done % SUM_EVERY == 0:
                 carried_sums += work[self._sum_slots]
                 work[self._sum_slots] = 0
             if proceed is not None and not proceed(done):
