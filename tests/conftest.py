@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from adhec.cli.app import run
+from cpn.engines.code_cache import FOLDER_VARIABLE
 from tests.support.paths import ROOT
 
 # The same examples on every run, and no limit that depends on the machine's speed.
@@ -16,6 +18,14 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """The run has a cache of compiled code of its own. Its workers and the commands that it starts inherit it."""
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory(prefix="adhec-cache-", ignore_cleanup_errors=True)
+        config.add_cleanup(folder.cleanup)
+        os.environ[FOLDER_VARIABLE] = folder.name
 
 
 @pytest.fixture(scope="session")

@@ -7,18 +7,16 @@ from __future__ import annotations
 
 import ctypes
 
-import llvmlite.binding as llvm
 import numpy as np
 
-from cpn.engines.llvm_builder import FUNCTION_NAME, INTEGERS, POINTERS, REPORTED_FIRINGS, REPORTED_SETTLED
+from cpn.engines.kernel_code import KernelCode
+from cpn.engines.llvm_builder import INTEGERS, POINTERS, REPORTED_FIRINGS, REPORTED_SETTLED
 from cpn.engines.llvm_kernel import write_kernel
-from cpn.engines.native import host_machine
 from cpn.engines.program import Program, Schedule, Stretch
 from cpn.errors import NetError
 
 _ARGUMENT_TYPES = [ctypes.c_void_p for _ in POINTERS] + [ctypes.c_int64 for _ in INTEGERS]
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, *_ARGUMENT_TYPES)
-_LARGE = 60_000  # instructions; past this LLVM's best register allocator takes quadratic time, so its fast one is used
 
 
 class CompiledEngine:
@@ -28,16 +26,8 @@ class CompiledEngine:
 
     def __init__(self, program: Program) -> None:
         _refuse_python_calls(program)
-        kernel = write_kernel(program)
-        self._scratch_size = len(kernel.scratch)
-        instructions = sum(len(block.instructions) for block in kernel.function.blocks)
-        target = host_machine(1 if instructions < _LARGE else 0)
-        # The graph has already shared and hoisted what it can, so LLVM's own optimiser is not run.
-        module = llvm.parse_assembly(str(kernel.module))
-        module.verify()
-        self._code = llvm.create_mcjit_compiler(module, target)  # owns the memory that the function lives in
-        self._code.finalize_object()
-        self._function = _SIGNATURE(self._code.get_function_address(FUNCTION_NAME))
+        self._code = KernelCode(program, "scalar", lambda: write_kernel(program))
+        self._function = _SIGNATURE(self._code.address)
 
     def run(
         self,
@@ -50,7 +40,7 @@ class CompiledEngine:
         series: np.ndarray | None = None,
         events: np.ndarray | None = None,
     ) -> Stretch:
-        scratch = (ctypes.c_double * self._scratch_size)()
+        scratch = (ctypes.c_double * self._code.scratch_size)()
         report = (ctypes.c_int64 * 2)()
         reached = self._function(
             work.ctypes.data,

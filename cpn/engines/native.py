@@ -2,8 +2,8 @@
 
 `run(kernel, *arguments)` reads the kernel's source, has `native_codegen` translate it into LLVM's language, lets LLVM
 optimise that, and calls the machine code. This takes about a tenth of a second, once for each kernel and each
-combination of array types. The searches in `cpn.check.explicit` are written this way. The compiler is our own;
-docs/architecture.md says why.
+combination of array types, and later processes find the code in the cache. The searches in `cpn.check.explicit` are
+written this way. The compiler is our own; docs/architecture.md says why.
 
 An argument is a whole number, a NumPy array of whole numbers or booleans, a function, or a named tuple of those.
 `native_codegen` lists the Python that a kernel may use. It means what it means in Python, except that:
@@ -20,10 +20,10 @@ import threading
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
-import llvmlite.binding as llvm
 import numpy as np
 from llvmlite import ir
 
+from cpn.engines import machine_code
 from cpn.engines.native_codegen import Record, Value, write_inlined_call
 from cpn.engines.native_instructions import WORD, Array
 
@@ -53,19 +53,6 @@ def run(kernel: Kernel, *arguments: Argument) -> int:
         if key not in _compiled:
             _compiled[key] = _MachineCode(_translate(kernel, arguments))
     return _compiled[key].call(leaf for leaf in leaves if not _is_constant(leaf))
-
-
-def host_machine(effort: int) -> Any:
-    """LLVM's code generator for this processor. `effort` is its optimisation level, from 0 to 3."""
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(
-        cpu=llvm.get_host_cpu_name(),
-        features=llvm.get_host_cpu_features().flatten(),
-        opt=effort,
-        jit=True,
-    )
 
 
 def _flattened(arguments: Iterable[Argument]) -> Iterator[Argument]:
@@ -134,17 +121,12 @@ class _MachineCode:
     """An LLVM function, optimised and loaded into this process."""
 
     def __init__(self, function: ir.Function) -> None:
-        machine = host_machine(_OPTIMISATION_LEVEL)
-        module = llvm.parse_assembly(str(function.module))
-        tuning = llvm.create_pipeline_tuning_options(speed_level=_OPTIMISATION_LEVEL)
-        tuning.loop_vectorization = False  # the loops are short
-        passes = llvm.create_pass_builder(machine, tuning)
-        passes.getModulePassManager().run(module, passes)
-
-        self._engine = llvm.create_mcjit_compiler(module, machine)  # it owns the code, so it must be kept
-        self._engine.finalize_object()
+        module = function.module
+        self._code = machine_code.load(
+            f"optimised\n{module}", lambda: machine_code.generate(module, _OPTIMISATION_LEVEL, optimise=True)
+        )
         c_types = [ctypes.c_int64 if parameter.type == WORD else ctypes.c_void_p for parameter in function.args]
-        self._entry = ctypes.CFUNCTYPE(ctypes.c_int64, *c_types)(self._engine.get_function_address(_ENTRY_POINT))
+        self._entry = ctypes.CFUNCTYPE(ctypes.c_int64, *c_types)(self._code.address(_ENTRY_POINT))
 
     def call(self, passed: Iterable[Any]) -> int:
         words = [leaf.ctypes.data if isinstance(leaf, np.ndarray) else int(leaf) for leaf in passed]
