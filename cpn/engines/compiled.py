@@ -25,7 +25,7 @@ class CompiledEngine:
     steps_per_call = 65_536
 
     def __init__(self, program: Program) -> None:
-        _refuse_python_calls(program)
+        refuse_python_calls(program)
         self._code = KernelCode(program, "scalar", lambda: write_kernel(program))
         self._function = _SIGNATURE(self._code.address)
 
@@ -61,7 +61,7 @@ class CompiledEngine:
         return Stretch(reached, report[REPORTED_FIRINGS], bool(report[REPORTED_SETTLED]))
 
 
-def _refuse_python_calls(program: Program) -> None:
+def refuse_python_calls(program: Program) -> None:
     for node in program.nodes:
         if node.op == "call" and not node.static:
             cause = f"`{node.data.name}` cannot be compiled: {node.data.reason}"

@@ -6,14 +6,14 @@ A call holds no GIL, so threads can share one compiled net.
 from __future__ import annotations
 
 import ctypes
-import os
 from collections.abc import Collection
 from functools import cache
 
 import llvmlite.binding as llvm
 import numpy as np
 
-from cpn.engines.compiled import machine_code_of, refuse_python_calls
+from cpn.engines.compiled import refuse_python_calls
+from cpn.engines.kernel_code import KernelCode
 from cpn.engines.llvm_builder import INTEGERS, REPORTED_SETTLED
 from cpn.engines.llvm_kernel import write_run
 from cpn.engines.llvm_lanes import LANE_POINTERS, LaneFunctionBuilder
@@ -31,7 +31,6 @@ _CACHE_LINE = 64  # bytes
 @cache
 def host_width() -> int:
     """How many cases this processor runs side by side."""
-    if "W" in os.environ: return int(os.environ["W"])
     features = llvm.get_host_cpu_features()
     widths = [width for feature, width in _NUMBERS_IN_A_REGISTER.items() if features.get(feature)]
     return _REGISTERS_SIDE_BY_SIDE * max(widths, default=_NUMBERS_IN_OTHER_REGISTERS)
@@ -42,14 +41,19 @@ class LaneEngine:
 
     def __init__(self, program: Program, width: int, varying: Collection[Expr]) -> None:
         refuse_python_calls(program)
-        kernel = LaneFunctionBuilder(program, width, varying)
-        write_run(kernel)
+
+        def write() -> LaneFunctionBuilder:
+            kernel = LaneFunctionBuilder(program, width, varying)
+            write_run(kernel)
+            return kernel
+
         self.program = program
         self.width = width
         self.own_inputs = [variable for variable in program.inputs if variable in varying]
-        self.scratch_size = len(kernel.scratch)
-        self._code, address = machine_code_of(kernel)
-        self.function = _SIGNATURE(address)
+        which_vary = [node in varying for node in (*program.constants, *program.inputs)]
+        self._code = KernelCode(program, f"{width} lanes {which_vary}", write)
+        self.scratch_size = self._code.scratch_size
+        self.function = _SIGNATURE(self._code.address)
 
 
 class Lanes:

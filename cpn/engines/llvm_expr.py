@@ -118,6 +118,10 @@ class ExpressionWriter:
         value = self.value(root)
         return self._build.select(value, like(value, 1), like(value, 0)) if root.sort is Sort.BOOL else value
 
+    def fenced(self, number: ir.Value) -> ir.Value:
+        """The same number, at no cost. LLVM does not merge what makes it with what uses it."""
+        return self._call("llvm.arithmetic.fence", number)
+
     def _is_at_hand(self, node: Expr) -> bool:
         return node in self._computed or self._in_memory(node)
 
@@ -158,6 +162,8 @@ class ExpressionWriter:
         build = self._build
         first_is_risky, second_is_risky = (arg in self._risky for arg in node.args)
         kept, other = (second, first) if second_is_risky else (first, second)
+        if lanes_of(first):  # a comparison with 0 would become two instructions
+            kept, other = (self.fenced(value) if isinstance(value, ir.Constant) else value for value in (kept, other))
         result = build.select(build.fcmp_ordered(beats, other, kept), other, kept)
         if first_is_risky and second_is_risky:
             other_is_nan = build.fcmp_unordered("uno", other, other)

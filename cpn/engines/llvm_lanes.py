@@ -76,11 +76,15 @@ class LaneFunctionBuilder(NetFunctionBuilder):
 
     def watch(self, condition: ir.Value, slot: int, step: ir.Value) -> None:
         if lanes_of(condition):
-            before = self.load_slot("work", slot)
-            self.store_slot("work", slot, self.build.select(condition, like(before, 0), before))
+            self._set_where(condition, slot, like(condition, 0))
         else:
             with self.build.if_then(condition, likely=False):
                 self.store_slot("work", slot, DOUBLE(0))
+
+    def _set_where(self, condition: ir.Value, slot: int, number: ir.Value) -> None:
+        """Sets some lanes of a slot of `work`."""
+        merged = self.build.select(condition, number, self.load_slot("work", slot))
+        self.store_slot("work", slot, self.expressions.fenced(merged))  # or it is a masked store, slow on AMD's
 
     def in_any_case(self, condition: ir.Value) -> ir.Value:
         if not lanes_of(condition):
@@ -93,7 +97,6 @@ class LaneFunctionBuilder(NetFunctionBuilder):
         updates = self.program.machine.moves[transition].updates
         numbers = [self._spread(self.expressions.number(update)) for update in updates.values()]
         for variable, number in zip(updates, numbers, strict=True):
-            slot = self.program.state[variable]
-            self.store_slot("work", slot, self.build.select(enabled, number, self.load_slot("work", slot)))
+            self._set_where(enabled, self.program.state[variable], number)
         fired = self.build.select(enabled, like(enabled, 1), like(enabled, 0))
         self.add_to(self.program.fired.start + transition, fired)

@@ -23,11 +23,13 @@ from cpn.check.symbolic.linear_forms import value_at
 from cpn.check.symbolic.linearization import PIECEWISE_LINEAR, Abstraction
 from cpn.check.symbolic.simplex import Simplex
 from cpn.check.symbolic.smt import Query, Theory
+from cpn.engines.lane_simulator import LaneSimulator, OwnInput
 from cpn.engines.program import Schedule
 from cpn.engines.python_source import PythonSource
 from cpn.engines.simulator import Simulator
 from cpn.model import operators
 from cpn.model.arithmetic import never_raising
+from cpn.model.bindings import Bindings
 from cpn.model.expr import ONE, ZERO, apply, const, eq, evaluate, ite, le, lt, may_be_nan, node, var, walk
 from cpn.model.interval import Interval
 from cpn.model.net import Input, Net, Property, Variable
@@ -206,7 +208,7 @@ def test_generated_python(op, exact):
 
 
 @every_operator
-@pytest.mark.parametrize("engine", ["compiled", "snakes"])
+@pytest.mark.parametrize("engine", ["compiled", "snakes", "lanes"])
 def test_engines(op, engine):
     def are_truths(case):
         return [isinstance(arg, bool) for arg in case[0]]
@@ -225,6 +227,16 @@ def test_engines(op, engine):
 
 def series_of(expr, net, engine, schedule):
     values = []
+    if engine == "lanes":
+        own = {
+            given.expr: OwnInput([line], np.zeros(1, int))
+            for given, line in zip(net.inputs, schedule.columns[:-1], strict=True)
+        }
+        simulator = LaneSimulator(Machine(net), series=[expr])
+        simulator.run(
+            Bindings(net.bind(), [], 1), schedule, own, lambda cases, first, series: values.extend(series[0, 0])
+        )
+        return values
     simulator = Simulator(Machine(net), engine, series=[expr])
     simulator.run(net.bind(), schedule, lambda first, rows, firings: values.extend(rows[:, 0].tolist()))
     return values
