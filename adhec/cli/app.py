@@ -20,6 +20,7 @@ from adhec.cli.explain import explain
 from adhec.cli.fmt import fmt
 from adhec.cli.init import init
 from adhec.cli.life import life
+from adhec.cli.optimize import optimize
 from adhec.cli.outcome import BAD_INPUT, FAILS, INTERRUPTED
 from adhec.cli.run import run as run_command
 from adhec.cli.serve import serve
@@ -50,6 +51,7 @@ _COMMANDS: list[Callable[..., None]] = [
     compare,
     design,
     sweep,
+    optimize,
     explain,
     life,
     states,

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 
 from adhec.model.case import Case
@@ -118,7 +118,8 @@ def verify(
     if certificate or check:
         question = replace(question, log_proofs=True)
         seconds *= certify.SHARE_FOR_VERDICTS
-    verification = _judge(case, question, seconds, faults, progress)
+    prove = partial(_prove, case, question, seconds, faults, progress)
+    verification = _with_site_run(case, question, seconds, faults, prove)
     if not question.log_proofs or verification.answer.interrupted:
         return verification
     try:
@@ -128,14 +129,36 @@ def verify(
     return replace(verification, certificate=written)
 
 
-def _judge(
-    case: Case, question: Question, seconds: float, faults: int | None, progress: portfolio.Progress | None
+def verify_until_failure(
+    case: Case,
+    seconds: float,
+    *,
+    only: Iterable[str] = (),
+    faults: int | None = None,
+    progress: portfolio.Progress | None = None,
+) -> Verification:
+    """The same proofs as `verify`, for a caller who only asks whether all hold: the first failure ends it.
+
+    It gives no advice, leaves a failing run as it was found, and lists no cut set.
+    """
+    question = question_of(case, only, advice=False, polish=False, faults=faults)
+
+    def prove() -> Verification:
+        answer = portfolio.verify(question, seconds, progress, stop_at_failure=True)
+        none_found = {judged.name: CutSets([], judged.verdict is Verdict.HOLDS) for judged in answer.verdicts}
+        return Verification(case, answer, faults, {} if faults is None else none_found)
+
+    return _with_site_run(case, question, seconds, faults, prove)
+
+
+def _with_site_run(
+    case: Case, question: Question, seconds: float, faults: int | None, prove: Callable[[], Verification]
 ) -> Verification:
     """A site's own run goes side by side with the proofs, and overrules them."""
     if case.site is None:
-        return _prove(case, question, seconds, faults, progress)
+        return prove()
     with closing(BackgroundSiteRun(case, question, seconds)) as background:
-        proved = _prove(case, question, seconds, faults, progress)
+        proved = prove()
         site_run, answer = background.result(proved.answer)
     answer = overruled_answer(answer, site_run, case.net)
     cut_sets = {} if faults is None else overruled_cut_sets(proved.cut_sets, answer, site_run, case.net)

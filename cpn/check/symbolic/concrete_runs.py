@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpn.check.goals import Goal
 from cpn.check.question import Question
 from cpn.check.symbolic.input_rows import Rows, Vector, first_steps
 from cpn.check.symbolic.run_clock import RunClock
@@ -114,6 +115,10 @@ class Runner:
         self._settles_goals = [index for index, goal in numbered if goal.kind == "settles"]
         self._not_finite_slots = [program.watches[~condition] for condition in machine.finite.values()]
 
+    @property
+    def goals(self) -> list[Goal]:
+        return self._goals
+
     def start(self, time: int = 0) -> RunEnd:
         """A run of no steps, which begins at this time or the last one before it on the grid of the step."""
         return RunEnd(self._work_at_start, 0, self.clock.start_by(time))
@@ -197,6 +202,14 @@ class Runner:
         other = copy.copy(self)
         other.question = replace(self.question, binding=binding)
         other._constants = self.program.constants_for(binding)
+        return other
+
+    def with_question(self, question: Question) -> Runner:
+        """The same compiled net with any other params and ranges. The question has the same net, step and goals."""
+        other = self.with_binding(question.binding)
+        other.question = question
+        other.ranges = [other._range(index) for index in range(len(self.ranges))]
+        other._work_at_start = self.program.start(question.binding)
         return other
 
     def within_fault_scope(self, occurred: frozenset[str], rows: Rows) -> tuple[Rows, frozenset[str]]:

@@ -87,6 +87,12 @@ class RunClock:
 
     # These only guide the searches.
 
+    def start_of(self, witness: Witness) -> int:
+        """A run time at which the local clock shows what it does at the start of the witness."""
+        local_time = witness.day * MS_PER_DAY + witness.time_of_day
+        without_changes = local_time - _FIRST_MIDNIGHT
+        return without_changes + local_time - self.local_time(without_changes)
+
     def times_before_changes(self) -> list[int]:
         """Some midnights before the first change of each kind."""
         first_of_kind: dict[Hashable, ClockChange] = {}

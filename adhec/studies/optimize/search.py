@@ -1,0 +1,209 @@
+"""Chooses the points to simulate: a spread sample, differential evolution from its best, and a pattern search.
+
+The evolution is SciPy's, after Storn and Price (1997). It is called for one generation at a time, because what the
+screen learns in between changes the standing of points that are in the population already.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from itertools import product
+
+import numpy as np
+
+from adhec.studies.optimize.clock import Clock
+from adhec.studies.optimize.screen import Screen
+from adhec.studies.optimize.space import Point, Space, with_value
+from adhec.studies.optimize.trials import Trial, Trials
+
+_SAMPLE = 256  # points
+_MOST_CORNERS = 32
+_POPULATIONS = (32, 64)  # for few axes, and for many
+_FEW_AXES = 4
+_OVERHANG = 0.03  # of each axis, at each end. It stands for that end, where an optimum often lies.
+_PROGRESS = 1e-4  # the least gain that counts, as a share of the objective
+_PATIENCE = 8  # generations without one; and one more for each axis
+_MOST_GENERATIONS = 150
+_MOST_POINTS_FOR_A_RESTART = 2500  # simulated in this descent so far
+_FRUITLESS_RESTARTS = 2
+_NEAR = 0.05  # of each axis: where the search goes on after a leader has fallen
+_PATTERN_SHARES = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001)
+_RANDOM_MOVES = 24  # with each pattern, for valleys that follow no axis
+_MOST_PATTERNS = 40
+_WORSE_THAN_ANY_OBJECTIVE = 1e30
+
+
+class Search:
+    """While `minds_safety` is off, it looks for the cheapest plant that merely gets through its simulations."""
+
+    def __init__(self, space: Space, trials: Trials, screen: Screen, clock: Clock, seed: int) -> None:
+        self.minds_safety = False
+        self._space = space
+        self._trials = trials
+        self._screen = screen
+        self._clock = clock
+        self._random = np.random.default_rng(seed)
+        self._dimensions = len(space.axes)
+        self._population_size = _POPULATIONS[self._dimensions > _FEW_AXES]
+        self._first_sample: list[Point] = []
+
+    def sample(self) -> None:
+        """The corners are in it, since the only safe plants may be the largest."""
+        self._first_sample = [self._space.point_at([0.5] * self._dimensions), *self._corners(), *self._spread()]
+        self._trials.at(self._first_sample)
+
+    def descend(self) -> None:
+        """Evolve from the first sample, and then from new ones for as long as that pays."""
+        simulated_before = len(self._trials)
+        sample = self._first_sample
+        best = math.inf
+        fruitless = 0
+        while fruitless < _FRUITLESS_RESTARTS:
+            reached = self._score(self._polish(self._evolve(sample)))
+            fruitless = 0 if _is_progress(best, reached) else fruitless + 1
+            best = min(best, reached)
+            if len(self._trials) - simulated_before > _MOST_POINTS_FOR_A_RESTART:
+                break
+            sample = self._spread()
+        self._polish(self._best_of(self._trials))
+
+    def descend_near_the_leader(self) -> None:
+        leader = self._best_of(self._trials).point
+        moves = self._random.normal(0, _NEAR, (2 * self._population_size, self._dimensions))
+        self._polish(self._evolve([leader, *(self._space.moved(leader, move) for move in moves)]))
+
+    def leader(self) -> Trial | None:
+        """The cheapest trial that the screen cannot break."""
+        return next(filter(self._screen.withstands, self._trials.cheapest_first()), None)
+
+    def _corners(self) -> list[Point]:
+        corners: Iterable[Iterable[float]] = product((0, 1), repeat=self._dimensions)
+        if 2**self._dimensions > _MOST_CORNERS:
+            drawn = self._random.integers(0, 2, (_MOST_CORNERS - 2, self._dimensions))
+            corners = [[0] * self._dimensions, [1] * self._dimensions, *drawn]
+        return [self._space.point_at(corner) for corner in corners]
+
+    def _spread(self) -> list[Point]:
+        """A Latin hypercube: each axis has one point in each of its equal parts."""
+        parts = np.array([self._random.permutation(_SAMPLE) for _ in range(self._dimensions)]).T
+        return [self._space.point_at(shares) for shares in (parts + self._random.random(parts.shape)) / _SAMPLE]
+
+    # Ranking
+
+    def _score(self, trial: Trial) -> float:
+        """Lower is better. It goes by what is known so far, and so may rise when the trial is screened."""
+        if not trial.got_through:
+            return _WORSE_THAN_ANY_OBJECTIVE * (2 + trial.violation)
+        if self.minds_safety and not trial.may_be_proved:
+            return _WORSE_THAN_ANY_OBJECTIVE
+        return trial.objective
+
+    def _screened_score(self, trial: Trial) -> float:
+        if self.minds_safety:
+            self._screen.passes(trial)
+        return self._score(trial)
+
+    def _best_of(self, trials: Iterable[Trial]) -> Trial:
+        """Only those are screened that would else be the best."""
+        ranked = sorted(trials, key=self._score)
+        if self.minds_safety:
+            return next(filter(self._screen.withstands, ranked), None) or min(ranked, key=self._score)
+        return ranked[0]
+
+    # Differential evolution
+
+    def _evolve(self, sample: list[Point]) -> Trial:
+        self._best_of(self._trials.at(sample))  # which teaches the screen
+        ranked = sorted(self._trials.at(dict.fromkeys(sample)), key=self._screened_score)
+        chosen = (ranked * self._population_size)[: self._population_size]
+        population = np.array([self._space.shares_of(trial.point) for trial in chosen])
+        best = math.inf
+        last_progress = 0
+        next_thorough_check = 1
+        for generation in range(1, _MOST_GENERATIONS):
+            population = self._next_generation(population)
+            members = self._trials.at(map(self._space.point_at, population))
+            is_stalled = generation - last_progress > _PATIENCE + self._dimensions
+            if is_stalled or generation == next_thorough_check:
+                lessons = self._screen.lessons
+                self._best_of(members)
+                next_thorough_check = 2 * generation
+                if self._screen.lessons > lessons:
+                    best = math.inf
+                    next_thorough_check = generation + 2
+                elif is_stalled:
+                    break
+            reached = min(map(self._score, members))
+            if _is_progress(best, reached):
+                best, last_progress = reached, generation
+        return self._best_of(members)
+
+    def _next_generation(self, population: np.ndarray) -> np.ndarray:
+        from scipy.optimize import differential_evolution
+
+        self._clock.check()
+        members = self._trials.at(map(self._space.point_at, population))
+        scores = np.array([self._screened_score(member) for member in members])
+        order = np.argsort(scores, kind="stable")  # SciPy moves the best to the front, and children keep that order
+        to_beat = [scores[order]]
+
+        def score_all(columns: np.ndarray) -> np.ndarray:
+            """SciPy asks first for the parents, and then for their children. One that loses anyway is not screened."""
+            if to_beat:
+                return to_beat.pop()
+            children = self._trials.at(map(self._space.point_at, columns.T))
+            for child, parents_score in zip(children, scores[order], strict=True):
+                if self._score(child) <= parents_score:
+                    self._screened_score(child)
+            return np.array([self._score(child) for child in children])
+
+        evolved = differential_evolution(
+            score_all,
+            bounds=[(-_OVERHANG, 1 + _OVERHANG)] * self._dimensions,
+            strategy="randtobest1bin",
+            maxiter=1,
+            recombination=0.9,
+            seed=self._random,
+            polish=False,
+            init=population[order],
+            updating="deferred",
+            vectorized=True,
+        )
+        return np.asarray(evolved.population)
+
+    # Pattern search
+
+    def _polish(self, best: Trial) -> Trial:
+        """Move to a better point nearby, with ever shorter moves. After a gain the moves grow again."""
+        level = 0
+        for _ in range(_MOST_PATTERNS):
+            if level == len(_PATTERN_SHARES):
+                break
+            nearby = sorted(self._trials.at(self._pattern(best.point, _PATTERN_SHARES[level])), key=self._score)
+            to_beat = self._screened_score(best)
+            better = (trial for trial in nearby if self._score(trial) < to_beat > self._screened_score(trial))
+            moved_to = next(better, best)
+            level = max(0, level - 1) if _is_progress(to_beat, self._score(moved_to)) else level + 1
+            best = moved_to
+        return best
+
+    def _pattern(self, point: Point, share: float) -> list[Point]:
+        space = self._space
+        moves = self._random.normal(0, share, (_RANDOM_MOVES, self._dimensions))
+        moves[self._random.random(moves.shape) < 1 / 3] = 0
+        ends = [
+            with_value(point, position, axis.value_at(end))
+            for position, axis in enumerate(space.axes)
+            for end in (0, 1)
+        ]
+        return [
+            *space.along_axes(point, share),
+            *space.neighbours(point),
+            *ends,
+            *(space.moved(point, m) for m in moves),
+        ]
+
+
+def _is_progress(before: float, after: float) -> bool:
+    return after + _PROGRESS * abs(after) < before
