@@ -9,11 +9,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
+from cpn.model.arithmetic import Number
 from cpn.model.expr import Expr
 from cpn.model.net import Binding
 from dsl.checking.expansion import Setting
 from dsl.checking.loader import File, Loader
 from dsl.checking.net_checker import Analysis, check_net
+from dsl.checking.plain_settings import PlainSettings
 from dsl.checking.scopes import Entry
 from dsl.checking.settings import check_settings, parse_settings, reshaping
 from dsl.checking.user_physics import Ranges, UserPhysics
@@ -99,6 +101,7 @@ class Checked:
         # A sweep gives the same settings again and again. Each (name, text) leads to its params' values.
         self._cached_settings: dict[tuple[str, str], dict[str, Expr]] = {}
         self._other_shapes: dict[_Shape, Checked] = {}
+        self._plain_settings = PlainSettings(self._analysis)
 
         self.net = self._analysis.net
         self.warnings = report.warnings
@@ -172,6 +175,13 @@ class Checked:
         if checked is self and not report.warnings and one_text_for_each_name and len(cache) < _MOST_CACHED_SETTINGS:
             cache.update(zip(texts.items(), values.values(), strict=True))
         return CheckedSettings(checked, _merged(values.values()), report.warnings)
+
+    def plain_values(self, name: str, text: str) -> Mapping[str, Number | bool] | None:
+        """The exact value that a setting gives each of its params in this very net.
+
+        None if it is anything more: a formula of other params, another shape of the net, a warning or an error.
+        """
+        return self._plain_settings.values(name, text)
 
     def with_compared_physics(self, binding: Binding, ranges: Ranges) -> Checked:
         """This net; or, if traced forms differ from their functions within the ranges, one that calls those instead."""

@@ -106,7 +106,7 @@ class Inputs:
         edges = self.start + bounds * step_ms
         lines = np.empty((len(net.inputs) + 1, len(bounds) - 1))
         for line, quantity in enumerate(net.inputs):
-            lines[line] = self._values_between(edges, quantity)
+            lines[line] = self.values_between(edges, quantity)
         lines[-1] = self.start + clock.offsets_at(edges[:-1], self.zone)
         return Schedule(bounds[1:], lines, zone=zone_lines(edges[:-1], self.zone))
 
@@ -123,7 +123,7 @@ class Inputs:
             candidates.append(elapsed // step_ms)
         return merged(*(np.clip(bounds, 0, steps) for bounds in candidates))
 
-    def _values_between(self, edges: np.ndarray, quantity: Input) -> np.ndarray:
+    def values_between(self, edges: np.ndarray, quantity: Input) -> np.ndarray:
         """An input's value in each row. A series that ends before the run's only step does is held."""
         if quantity.is_fault and quantity.name not in self.series:
             return np.zeros(len(edges) - 1)

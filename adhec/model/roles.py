@@ -158,12 +158,14 @@ def param_of(binding: Binding, name: str, usual: float) -> float:
     param = next((param for param in binding.net.params if param.name == name), None)
     if param is None:
         return usual
+    return to_float(binding.value(in_usual_unit(param)))
+
+
+def in_usual_unit(param: Quantity) -> Expr:
+    """A param in kW, in kWh, or else in SI's unit."""
     unit = parse_unit(param.unit)
-    in_base_units = binding.value(param.expr) * unit.scale
-    for wanted in (KW, KWH):
-        if unit.fits(wanted):
-            return to_float(in_base_units / wanted.scale)
-    return to_float(in_base_units)
+    usual_scale = next((usual.scale for usual in (KW, KWH) if unit.fits(usual)), 1)
+    return param.expr * (unit.scale / usual_scale)
 
 
 class GridLimits(NamedTuple):

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
+
+import numpy as np
 
 from adhec.model.case import Case
 from adhec.model.roles import roles_of
 from adhec.model.site.costs import Costs
 from adhec.simulation.priced_parts import PricedPart, priced_parts, prices_left_behind
-from adhec.simulation.results import ClockedRun, Economics, GeneratorLife, Life, PartCosts
-from adhec.simulation.yearly_bill import yearly_bill
+from adhec.simulation.results import HOURS_PER_YEAR, NEGLIGIBLE_KWH, ClockedRun, Economics, GeneratorLife, Life, PartCosts
+from adhec.simulation.yearly_bill import RunSpan, yearly_bill
 from energy.economics.cash_flow import Ledger, Purchase, RunningCosts
+from energy.economics.present_cost import Amounts, Project
 
 _NEARLY_A_YEAR = 0.95
-_NEGLIGIBLE_KWH = 1e-6
 
 
 def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str, Life]) -> Economics:
@@ -30,7 +33,7 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
         life_years = _life_years(part, wear, project.years)
         running_hours = wear.hours_a_year if isinstance(wear, GeneratorLife) else 0
         if part.prices.a_running_hour and size and not isinstance(wear, GeneratorLife):
-            caveats.append(f"The `running_upkeep` of `{part.name}` is left out: its `worn_by` names no generator.")
+            caveats.append(no_running_upkeep(part))
         upkeep = size * (part.prices.a_year + part.prices.a_running_hour * running_hours)
         present_costs = project.costs_of(size * part.prices.purchase, life_years, upkeep)
         parts[part.name] = PartCosts(**vars(present_costs), life_years=life_years)
@@ -44,16 +47,15 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
         without_plant=_yearly_cost_without_plant(costs, run, yearly_kwh),
     )
     ledger = Ledger(project, [Purchase(part.investment, part.life_years) for part in parts.values()], first_year)
-    all_fuel = project.rising_annuity(project.rises.fuel) * first_year.fuel
-    all_bills = project.rising_annuity(project.rises.electricity) * first_year.bill
-    npc = sum(part.total for part in parts.values()) + all_fuel + all_bills
+    fuel_and_bill = present_fuel_and_bill(project, first_year)
+    npc = sum(part.total for part in parts.values()) + fuel_and_bill
     is_against_grid = costs.terms.alternative is None
 
     return Economics(
         npc=npc,
         lcoe_per_kwh=npc / (project.annuity * yearly_kwh) if yearly_kwh else math.nan,
         payback_years=ledger.payback_years,
-        fuel_and_bill=all_fuel + all_bills,
+        fuel_and_bill=fuel_and_bill,
         parts=parts,
         currency=currency,
         ledger=ledger,
@@ -62,30 +64,55 @@ def project_economics(case: Case, costs: Costs, run: ClockedRun, lives: dict[str
     )
 
 
+def present_fuel_and_bill(project: Project, first_year: RunningCosts[Amounts]) -> Amounts:
+    all_fuel = project.rising_annuity(project.rises.fuel) * first_year.fuel
+    return all_fuel + project.rising_annuity(project.rises.electricity) * first_year.bill
+
+
+def possible_caveats(
+    costs: Costs, hours: float, demand_charge: Amounts, off_grid_kwh: Amounts
+) -> dict[str, np.ndarray]:
+    """What the costs of a run may leave out, and whether they do. Without a bill, give 0 for both amounts."""
+    is_short = np.array(hours / HOURS_PER_YEAR < _NEARLY_A_YEAR)
+    is_against_grid = np.array(costs.terms.alternative is None)
+    scaled_up = f"The run's {hours:,.6g} h are scaled up to a year, so seasons are left out."
+    one_peak = "Every month is taken to have a peak like the run's, and pays its demand charge once."
+    no_saving = "The payback counts all fuel, but no saving for the demand that the grid cannot reach."
+    return {
+        scaled_up: is_short,
+        one_peak: is_short & (demand_charge != 0),
+        no_saving: is_against_grid & (off_grid_kwh > NEGLIGIBLE_KWH),
+    }
+
+
+def no_running_upkeep(part: PricedPart) -> str:
+    return f"The `running_upkeep` of `{part.name}` is left out: its `worn_by` names no generator."
+
+
 def _caveats(costs: Costs, run: ClockedRun) -> list[str]:
-    caveats = run.store_caveats
-    if run.years < _NEARLY_A_YEAR:
-        caveats.append(f"The run's {run.hours:,.6g} h are scaled up to a year, so seasons are left out.")
-        if run.bill and run.bill.overall.demand_charge:
-            caveats.append("Every month is taken to have a peak like the run's, and pays its demand charge once.")
-    if run.bill and costs.terms.alternative is None and run.energy.off_grid_demand > _NEGLIGIBLE_KWH:
-        caveats.append("The payback counts all fuel, but no saving for the demand that the grid cannot reach.")
-    return caveats
+    billed = (run.bill.overall.demand_charge, run.energy.off_grid_demand) if run.bill else (0.0, 0.0)
+    possible = possible_caveats(costs, run.hours, *billed)
+    return [*run.store_caveats, *(caveat for caveat, applies in possible.items() if applies)]
+
+
+def wearers_of(part: PricedPart, names: Collection[str]) -> list[str]:
+    """Those of these batteries and generators that the part's `worn_by` names. It must be just one."""
+    if part.worn_by is None:
+        return []
+    return [part.worn_by] if part.worn_by in names else [name for name in names if name.startswith(f"{part.worn_by}.")]
 
 
 def _wear_of(part: PricedPart, size: float, costs: Costs, lives: dict[str, Life]) -> Life | None:
     """The life of the battery or generator that wears this part out, if one does."""
     if part.worn_by is None:
         return None
-    if part.worn_by in lives:
-        return lives[part.worn_by]
-    in_module = [name for name in lives if name.startswith(f"{part.worn_by}.")]
-    if len(in_module) == 1:
-        return lives[in_module[0]]
+    wearers = wearers_of(part, lives)
+    if len(wearers) == 1:
+        return lives[wearers[0]]
     if size == 0:  # a battery of no capacity has no life, and needs none
         return None
     cause = f"`{part.worn_by}` is no battery and no generator"
-    raise costs.error_at(part.entry, "worn_by", cause, f"use one of: {', '.join(in_module or lives) or 'none'}")
+    raise costs.error_at(part.entry, "worn_by", cause, f"use one of: {', '.join(wearers or lives) or 'none'}")
 
 
 def _life_years(part: PricedPart, wear: Life | None, project_years: int) -> float:
@@ -100,11 +127,15 @@ def _served_kwh(case: Case, run: ClockedRun) -> float:
     return sum(load.served for name, load in run.energy.loads.items() if name not in uncosted)
 
 
+def _span(run: ClockedRun) -> RunSpan:
+    return RunSpan(run.start, run.end, run.step_s, run.years)
+
+
 def _yearly_bill_paid(run: ClockedRun) -> float:
     if run.bill is None:
         return 0.0
     demand_charges = {month: lines.demand_charge for month, lines in run.bill.months.items()}
-    return yearly_bill(run, run.bill.overall.total, demand_charges)
+    return yearly_bill(_span(run), run.bill.overall.total, demand_charges)
 
 
 def _yearly_cost_without_plant(costs: Costs, run: ClockedRun, yearly_kwh: float) -> float:
@@ -113,5 +144,5 @@ def _yearly_cost_without_plant(costs: Costs, run: ClockedRun, yearly_kwh: float)
         return costs.terms.alternative * yearly_kwh
     if run.bill is not None:
         demand_charges = {month: lines.demand_charge_alone for month, lines in run.bill.months.items()}
-        return yearly_bill(run, run.bill.overall.load_alone, demand_charges)
+        return yearly_bill(_span(run), run.bill.overall.load_alone, demand_charges)
     return math.nan

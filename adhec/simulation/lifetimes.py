@@ -7,6 +7,7 @@ A generator wears by its running hours.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from adhec.model.roles import roles_of
 from adhec.simulation.channels import channels
 from adhec.simulation.results import BatteryLife, ClockedRun, GeneratorLife, Life
 from energy.ageing.rainflow_counting import CycleCounter, Endurance
+from cpn.model.net import Net
+from energy.economics.present_cost import Amounts
 from energy.units import KWH, parse_unit
 
 
@@ -60,21 +63,22 @@ class WearRecorder:
             cycled = sum(depth * count for depth, count in battery.counter.cycles())
             full_cycles_a_year = cycled / battery.capacity / run.years
         else:
-            full_cycles_a_year = self._throughput(battery.name, run) / (2 * battery.capacity) / run.years
+            passed = throughput(self._net, battery.name, run.flow_kwh, run.balance.losses)
+            full_cycles_a_year = passed / (2 * battery.capacity) / run.years
             share_worn_a_year = full_cycles_a_year / endurance.cycles
         years_of_cycling = 1 / share_worn_a_year if share_worn_a_year else math.inf
         return BatteryLife(min(endurance.calendar, years_of_cycling), full_cycles_a_year)
 
-    def _throughput(self, store: str, run: ClockedRun) -> float:
-        """The energy that went into and out of a store, measured at the bus, in the store's unit."""
-        flow_kwh = run.flow_kwh
-        kwh = 0.0
-        for flow in self._net.flows:
-            if flow.source == store and flow.target:
-                kwh += flow_kwh[flow.name] - run.balance.losses.get(flow.name, 0)
-            elif flow.target == store and flow.source:
-                kwh += flow_kwh[flow.name]
-        return kwh * float(KWH.scale / parse_unit(self._net.quantities[store].unit).scale)
+
+def throughput(net: Net, store: str, flow_kwh: Mapping[str, Amounts], lost_kwh: Mapping[str, Amounts]) -> Amounts:
+    """The energy that went into and out of a store, measured at the bus, in the store's unit."""
+    passed = []
+    for flow in net.flows:
+        if flow.source == store and flow.target:
+            passed.append(flow_kwh[flow.name] - lost_kwh.get(flow.name, 0))
+        elif flow.target == store and flow.source:
+            passed.append(flow_kwh[flow.name])
+    return sum(passed) * float(KWH.scale / parse_unit(net.quantities[store].unit).scale)
 
 
 def _find_batteries(case: Case) -> list[_Battery]:

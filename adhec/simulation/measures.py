@@ -25,9 +25,9 @@ class Measures:
     def __init__(self, machine: Machine) -> None:
         net = machine.net
         self._net = net
-        self._is_marked = {place.name: lt(ZERO, place.expr) for place in net.places}
+        self.is_marked = {place.name: lt(ZERO, place.expr) for place in net.places}
         self._level_after_step = {store.name: machine.advance[store.expr] for store in net.stores}
-        self._filling_transitions = {
+        self.filling_transitions = {
             place.name: [index for index, move in enumerate(net.transitions) if move.changes.get(place.expr, 0) > 0]
             for place in net.places
         }
@@ -35,7 +35,7 @@ class Measures:
         self.sums = [
             *(quantity.expr for quantity in (*net.flows, *net.outputs)),
             *(flow.expr * flow.efficiency for flow in net.flows if not flow.efficiency.static),
-            *self._is_marked.values(),
+            *self.is_marked.values(),
         ]
         levels = self._level_after_step.values()
         # An engine keeps only highest values, so a store's lowest level is the peak of its negative.
@@ -53,7 +53,7 @@ class Measures:
         final = outcome.final(store.expr)
         lowest = min(initial, -outcome.peak(-level))
         highest = max(initial, outcome.peak(level))
-        kwh = _kwh_per_unit(store.unit)
+        kwh = kwh_per_unit(store.unit)
         if kwh is None:
             return StoreLevels(initial, final, lowest, highest, store.unit)
         return StoreLevels(initial * kwh, final * kwh, lowest * kwh, highest * kwh, "kWh")
@@ -61,8 +61,8 @@ class Measures:
     def modes(self, outcome: Outcome, step_hours: float) -> dict[str, ModeUse]:
         firings = outcome.firings
         modes = {}
-        for place, is_marked in self._is_marked.items():
-            starts = sum(firings[transition] for transition in self._filling_transitions[place])
+        for place, is_marked in self.is_marked.items():
+            starts = sum(firings[transition] for transition in self.filling_transitions[place])
             modes[place] = ModeUse(outcome.sum(is_marked) * step_hours, starts)
         return modes
 
@@ -104,7 +104,7 @@ class Measures:
 
 
 @lru_cache(maxsize=256)
-def _kwh_per_unit(unit_text: str) -> float | None:
+def kwh_per_unit(unit_text: str) -> float | None:
     """The size of a unit in kWh, or None if it is no unit of energy."""
     unit = parse_unit(unit_text)
     return float(unit.scale / KWH.scale) if unit.fits(KWH) else None
@@ -119,9 +119,13 @@ def _integral(rate: Quantity, outcome: Outcome, step_hours: float) -> tuple[floa
     return rate_hours * amount.size, str(amount.unit)
 
 
+def is_in_kw(flow: Flow) -> bool:
+    return flow.unit == "kW" or parse_unit(flow.unit) == KW
+
+
 def _flow_total(flow: Flow, outcome: Outcome, step_hours: float) -> FlowTotal:
     peak = outcome.peak(flow.expr) if outcome.steps else 0.0
-    if flow.unit == "kW" or parse_unit(flow.unit) == KW:
+    if is_in_kw(flow):
         return FlowTotal(outcome.sum(flow.expr) * step_hours, "kWh", peak, "kW")
     total, total_unit = _integral(flow, outcome, step_hours)
     return FlowTotal(total, total_unit, peak, flow.unit)

@@ -62,13 +62,13 @@ def prices_left_behind(case: Case) -> list[str]:
     return [
         f"`{param.name}` is set apart from `{size.name}`, so `{part}` is still priced at the size of `{size.name}`: "
         f"set `{size.name}` instead."
-        for param, size, part in _params_given_a_size(case.site, case.net)
+        for param, size, part in params_given_a_size(case.site, case.net)
         if param.name in binding.settings and binding.value(param.expr) != binding.value(size.expr)
     ]
 
 
 @lru_cache(maxsize=2)
-def _params_given_a_size(site: Site, net: Net) -> list[tuple[Quantity, Quantity, str]]:
+def params_given_a_size(site: Site, net: Net) -> list[tuple[Quantity, Quantity, str]]:
     """Each module's param whose argument is the size of a part, with that size and the part's name."""
     params = {param.expr: param for param in net.params}
     found: list[tuple[Quantity, Quantity, str]] = []

@@ -1,8 +1,7 @@
 """The typed results of a simulation: `ClockedRun` for a net with a time step, `UntimedRun` for one without.
 
 Each dict is keyed by the name of a part of the net, in the order in which the net declares them.
-Most classes are not frozen, because a sweep builds them for each of many thousands of cases, and frozen ones are
-slower to build.
+Most classes are not frozen, because a study may build them for thousands of runs, and frozen ones are slower to build.
 """
 
 from __future__ import annotations
@@ -12,20 +11,32 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
+import numpy as np
+
 from adhec.model.omissions import Omission
 from cpn.model.verdict import Verdict
 from energy.economics.cash_flow import CashFlowYear, Ledger
-from energy.economics.present_cost import PresentCosts
+from energy.economics.present_cost import Amounts, PresentCosts
 from energy.economics.tariff import Charges
 
 SECONDS_PER_HOUR = 3600
 HOURS_PER_YEAR = 8760
+NEGLIGIBLE_KWH = 1e-6
 _NOTABLE_SHARE = 0.02
+LIVES_ON_STORES = (
+    f"The stores end lower than they start, by over {100 * _NOTABLE_SHARE:g} % of the load served. "
+    "That energy counts as free, and not as bought or burnt."
+)
 MOST_UNSERVED_SHARE = 0.05
 """A plant that leaves more of its demand unserved does not do its job, so its payback is not shown as one."""
 
 PlainValue = bool | int | float
 """The value of a variable of the net, as a built-in Python type."""
+
+
+def lives_on_stores(served_kwh: Amounts, gained_kwh: Amounts) -> np.ndarray:
+    """Whether a plant drew notably on what its stores held at the start."""
+    return np.logical_and(served_kwh > 0, _NOTABLE_SHARE * served_kwh < -gained_kwh)
 
 
 @dataclass(slots=True)
@@ -391,10 +402,7 @@ class ClockedRun(BaseRun):
     @property
     def store_caveats(self) -> list[str]:
         """A sentence, if the plant lived on what its stores held at the start."""
-        if not 0 < _NOTABLE_SHARE * self.energy.served < -sum(self.balance.stored.values()):
-            return []
-        drawn = f"The stores end lower than they start, by over {100 * _NOTABLE_SHARE:g} % of the load served"
-        return [f"{drawn}. That energy counts as free, and not as bought or burnt."]
+        return [LIVES_ON_STORES] if lives_on_stores(self.energy.served, sum(self.balance.stored.values())) else []
 
     @property
     def caveats(self) -> list[str]:

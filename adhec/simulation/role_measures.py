@@ -10,14 +10,12 @@ from collections import defaultdict
 from adhec.model.plant.equipment import Generator
 from adhec.model.plant.powers import Term, Terms, factor_to, sum_of
 from adhec.model.roles import roles_of
-from adhec.simulation.results import FuelUse, GeneratorUse, LoadUse, ModeUse, PlantEnergy, Unserved
+from adhec.simulation.results import NEGLIGIBLE_KWH, FuelUse, GeneratorUse, LoadUse, ModeUse, PlantEnergy, Unserved
 from cpn.engines.simulator import Outcome
 from cpn.model.expr import ZERO, Expr, any_of, lt
 from cpn.model.semantics import Machine
 from cpn.model.tolerance import tolerant
 from energy.amounts import hourly_amount
-
-_NEGLIGIBLE_KWH = 1e-6
 
 
 class RoleMeasures:
@@ -30,17 +28,17 @@ class RoleMeasures:
         for term in roles.unserved:
             by_load[term.name].append(term)
         self._is_short = {name: tolerant(lt(ZERO, sum_of(terms))) for name, terms in by_load.items()}
-        self._any_is_short = any_of(self._is_short.values())
+        self.any_is_short = any_of(self._is_short.values())
 
-        self._generators = [generator for generator in roles.generators if generator.powers]
+        self.generators = [generator for generator in roles.generators if generator.powers]
         places = {place.name for place in net.places}
         # The starts of a generator that runs in a place are that place's.
-        self._is_starting = {
+        self.is_starting = {
             generator.name: generator.running & ~machine.held_before(generator.name, generator.running)
             for generator in roles.generators
             if generator.name not in places
         }
-        self._unassigned = {flow.name: flow.expr * factor_to("kW", flow) for flow in roles.unassigned}
+        self.unassigned = {flow.name: flow.expr * factor_to("kW", flow) for flow in roles.unassigned}
         self._totalled = {
             "demand": roles.demand,
             "grid_demand": roles.grid_demand,
@@ -61,32 +59,32 @@ class RoleMeasures:
         self.sums: list[Expr] = [
             *(term.expr for terms in (*self._totalled.values(), roles.unserved, roles.fuel) for term in terms),
             *self._is_short.values(),
-            *([self._any_is_short] if roles.unserved else []),
+            *([self.any_is_short] if roles.unserved else []),
             *(generator.running for generator in roles.generators),
-            *self._is_starting.values(),
-            *self._unassigned.values(),
+            *self.is_starting.values(),
+            *self.unassigned.values(),
         ]
 
     def energy(self, outcome: Outcome, step_hours: float, modes: dict[str, ModeUse]) -> PlantEnergy:
         roles = self._roles
         kwh = {figure: _integral(terms, outcome, step_hours) for figure, terms in self._totalled.items()}
-        unassigned = {name: outcome.sum(power) * step_hours for name, power in self._unassigned.items()}
+        unassigned = {name: outcome.sum(power) * step_hours for name, power in self.unassigned.items()}
         return PlantEnergy(
             **kwh,
             loads=self._loads(outcome, step_hours),
             generators={
                 generator.name: self._generator_use(generator, outcome, step_hours, modes)
-                for generator in self._generators
+                for generator in self.generators
             },
             fuels={term.name: _fuel_use(term, outcome, step_hours) for term in roles.fuel},
-            unassigned={name: total for name, total in unassigned.items() if total > _NEGLIGIBLE_KWH},
+            unassigned={name: total for name, total in unassigned.items() if total > NEGLIGIBLE_KWH},
         )
 
     def unserved(self, outcome: Outcome, step_hours: float) -> Unserved | None:
         if not self._roles.unserved:
             return None
         kwh = _integral(self._roles.unserved, outcome, step_hours)
-        return Unserved(kwh, outcome.sum(self._any_is_short) * step_hours)
+        return Unserved(kwh, outcome.sum(self.any_is_short) * step_hours)
 
     def _loads(self, outcome: Outcome, step_hours: float) -> dict[str, LoadUse]:
         loads: dict[str, LoadUse] = defaultdict(LoadUse)
@@ -103,7 +101,7 @@ class RoleMeasures:
         self, generator: Generator, outcome: Outcome, step_hours: float, modes: dict[str, ModeUse]
     ) -> GeneratorUse:
         terms = tuple(term for term in self._roles.generated if term.name in generator.powers)
-        is_starting = self._is_starting.get(generator.name)
+        is_starting = self.is_starting.get(generator.name)
         starts = modes[generator.name].starts if is_starting is None else round(outcome.sum(is_starting))
         return GeneratorUse(_integral(terms, outcome, step_hours), outcome.sum(generator.running) * step_hours, starts)
 

@@ -80,7 +80,7 @@ def simulate_case(
     """Simulate a case. The result has a bill if the inputs have a tariff, and economics if the site has costs."""
     schedule = inputs.schedule(case.net, case.binding.step_ms)
     timing = inputs.timing(case.binding.step_ms)
-    costs = _costs_of(case, inputs)
+    costs = costs_of(case, inputs)
 
     billing = None
     if inputs.tariff:
@@ -104,8 +104,7 @@ def simulate_case(
     if billing:
         run.bill = billing.bill(run.energy)
     elif inputs.why_no_tariff:
-        missing = "no bill, and so no costs" if case.site and case.site.costs else "no bill"
-        run.why_no_bill = f"There is {missing}, as the tariff cannot be applied: {inputs.why_no_tariff}."
+        run.why_no_bill = why_no_bill(case, inputs)
         run.warnings.append(run.why_no_bill)
     if comparer:
         step = comparer.first_difference(outcome.steps)
@@ -125,12 +124,18 @@ def simulate_with_lives(
     return run, wear.lives(run)
 
 
-def _costs_of(case: Case, inputs: Inputs) -> Costs | None:
+def costs_of(case: Case, inputs: Inputs) -> Costs | None:
     """The site's costs, unless the run is a journal's or lacks the bill that is a part of them."""
     site = case.site
     if site is None or inputs.recorded or (site.tariff_entry and not inputs.tariff):
         return None
     return site.costs
+
+
+def why_no_bill(case: Case, inputs: Inputs) -> str:
+    """For inputs on which the site's tariff cannot be applied."""
+    missing = "no bill, and so no costs" if case.site and case.site.costs else "no bill"
+    return f"There is {missing}, as the tariff cannot be applied: {inputs.why_no_tariff}."
 
 
 def _as_one_sink(net: Net, sinks: list[Sink], power_sinks: Sequence[PowerSink]) -> Sink | None:

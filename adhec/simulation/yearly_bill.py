@@ -5,26 +5,34 @@ from __future__ import annotations
 import calendar
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
-from adhec.simulation.results import ClockedRun
+from energy.economics.present_cost import Amounts
 
 _MONTHS = 12
 
 
-def yearly_bill(run: ClockedRun, total: float, demand_charges: Mapping[str, float]) -> float:
+class RunSpan(NamedTuple):
+    """The time that a run covers."""
+
+    start: datetime
+    end: datetime
+    step_s: float
+    years: float
+
+
+def yearly_bill(run: RunSpan, total: Amounts, demand_charges: Mapping[str, Amounts]) -> Amounts:
     """`total` is a bill for the time of the run, and has in it the `demand_charges`, by months such as "2025-03".
 
     The year pays twelve times their mean, in which each month weighs by the share of it that the run covers.
     """
     charged = sum(demand_charges.values())
-    if not charged:
-        return total / run.years
     shares = {month: _share_covered(month, run) for month in demand_charges}
     mean_charge = sum(shares[month] * charge for month, charge in demand_charges.items()) / sum(shares.values())
     return (total - charged) / run.years + _MONTHS * mean_charge
 
 
-def _share_covered(name: str, run: ClockedRun) -> float:
+def _share_covered(name: str, run: RunSpan) -> float:
     year, month = map(int, name.split("-"))
     first = datetime(year, month, 1)
     length = timedelta(days=calendar.monthrange(year, month)[1])

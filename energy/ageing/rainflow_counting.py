@@ -45,7 +45,7 @@ class CycleCounter:
         self._tail = np.empty(0)
 
     def add(self, levels: np.ndarray) -> None:
-        turns = _turning_points(np.concatenate([self._tail, levels]))
+        turns = turning_points(np.concatenate([self._tail, levels]))
         self._turns += turns[:-2].tolist()
         self._tail = turns[-2:]
 
@@ -62,7 +62,7 @@ class CycleCounter:
         return as_full_cycles / endurance.cycles
 
 
-def _turning_points(levels: np.ndarray) -> np.ndarray:
+def turning_points(levels: np.ndarray) -> np.ndarray:
     """The first level, each peak and trough, and the last level."""
     distinct = levels[np.append(True, np.diff(levels) != 0)]
     if len(distinct) < 2:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import astuple, dataclass, replace
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
-from energy.economics.present_cost import PriceRises, Project, payback, price_level
+from energy.economics.present_cost import Amounts, PriceRises, Project, payback, price_level
 
 _NO_RISES = PriceRises()
 _ROUNDING = 1e-9  # as a share of the investment
@@ -19,17 +19,33 @@ class Purchase(NamedTuple):
     life_years: float
 
 
-class RunningCosts(NamedTuple):
+class RunningCosts(NamedTuple, Generic[Amounts]):
     """The costs of one year."""
 
-    upkeep: float
-    fuel: float
-    bill: float  # negative if the export earns more than the import costs
-    without_plant: float  # what the demand would cost with no plant; NaN if that is not known
+    upkeep: Amounts
+    fuel: Amounts
+    bill: Amounts  # negative if the export earns more than the import costs
+    without_plant: Amounts  # what the demand would cost with no plant; NaN if that is not known
 
     @property
-    def saving(self) -> float:
+    def saving(self) -> Amounts:
         return self.without_plant - self.upkeep - (self.fuel + self.bill)
+
+    def in_year(self, year: int, rises: PriceRises) -> RunningCosts[Amounts]:
+        """These costs of the first year, at the prices of a later one."""
+        electricity = price_level(rises.electricity, year)
+        return RunningCosts(
+            upkeep=self.upkeep * price_level(rises.upkeep, year),
+            fuel=self.fuel * price_level(rises.fuel, year),
+            bill=self.bill * electricity,
+            without_plant=self.without_plant * electricity,
+        )
+
+    def savings(self, project: Project) -> Amounts | list[Amounts]:
+        """The saving of every year if these are the first year's costs, or a list of them if prices rise."""
+        if project.rises == _NO_RISES:
+            return self.saving
+        return [self.in_year(year, project.rises).saving for year in range(1, project.years + 1)]
 
 
 @dataclass(frozen=True)
@@ -62,11 +78,11 @@ class Outlook(NamedTuple):
 
 @dataclass(slots=True)
 class Ledger:
-    """All that a project pays. Its rows are worked out only on request, since a sweep needs none."""
+    """All that a project pays. Its rows are worked out only on request."""
 
     project: Project
     purchases: list[Purchase]
-    first_year: RunningCosts
+    first_year: RunningCosts[float]
 
     @property
     def payback_years(self) -> float:
@@ -74,10 +90,7 @@ class Ledger:
         project = self.project
         if math.isnan(self.first_year.without_plant):
             return math.nan
-        if project.rises == _NO_RISES:
-            return payback(self.purchases, self.first_year.saving, project.years)
-        savings = [self._running_costs(year).saving for year in range(1, project.years + 1)]
-        return payback(self.purchases, savings, project.years)
+        return float(payback(self.purchases, self.first_year.savings(project), project.years))
 
     def outlook(self) -> Outlook:
         if math.isnan(self.first_year.without_plant):
@@ -108,7 +121,7 @@ class Ledger:
         replacement, discounted_replacement = self._replacements_in(year)
         salvage = 0.0
         if year == project.years:
-            salvage -= sum(price * project.share_left(life) for price, life in self.purchases)
+            salvage -= sum(price * float(project.share_left(life)) for price, life in self.purchases)
 
         at_year_end = investment + running.upkeep + running.fuel + running.bill + salvage
         cost = at_year_end + replacement
@@ -130,18 +143,11 @@ class Ledger:
             discounted_net=project.present_value(avoided, year) - discounted_cost,
         )
 
-    def _running_costs(self, year: int) -> RunningCosts:
+    def _running_costs(self, year: int) -> RunningCosts[float]:
         first = self.first_year
         if year == 0:
             return RunningCosts(0.0, 0.0, 0.0, without_plant=math.nan if math.isnan(first.without_plant) else 0.0)
-        rises = self.project.rises
-        electricity = price_level(rises.electricity, year)
-        return RunningCosts(
-            upkeep=first.upkeep * price_level(rises.upkeep, year),
-            fuel=first.fuel * price_level(rises.fuel, year),
-            bill=first.bill * electricity,
-            without_plant=first.without_plant * electricity,
-        )
+        return first.in_year(year, self.project.rises)
 
     def _replacements_in(self, year: int) -> tuple[float, float]:
         """What is bought again in this year, and its present value. Each is discounted from its own day."""
@@ -153,11 +159,11 @@ class Ledger:
             after = self._replaced_by(year, life)
             paid += price * (after - before)
             discounted += price * (project.discounted_count(after, life) - project.discounted_count(before, life))
-        return paid, discounted
+        return paid, float(discounted)
 
     def _replaced_by(self, year: int, life: float) -> int:
         """How often a part has been bought again by the end of this year."""
-        return min(math.floor(max(year, 0) / life), self.project.replacements(life))
+        return min(math.floor(max(year, 0) / life), int(self.project.replacements(life)))
 
 
 class Span(NamedTuple):

@@ -2,6 +2,7 @@
 
 This is discounted cash flow: money that is paid in year t counts as (1 + discount)^−t of itself today.
 One year's running costs are repeated for the whole project, and may rise by a steady share a year. There is no tax.
+Where an amount is `Amounts`, it may be an array with a number for each of many plants.
 """
 
 from __future__ import annotations
@@ -10,6 +11,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeVar
+
+import numpy as np
+
+Amounts = TypeVar("Amounts", float, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class Project:
         """The present value of paying 1 at the end of the first year, and the share `rise` more in each later one."""
         return _rising_annuity(self.years, self.discount, rise)
 
-    def present_value(self, amount: float, year: float) -> float:
+    def present_value(self, amount: Amounts, year: float) -> Amounts:
         return amount * (1 + self.discount) ** -year
 
     def costs_of(self, price: float, life: float, upkeep: float) -> PresentCosts:
@@ -57,31 +63,30 @@ class Project:
 
         Replacements fall at fractional years, and the life that is left at the end is sold in proportion.
         """
+        lines = [float(line) for line in self.cost_lines(price, life, upkeep)]
+        return PresentCosts(*lines, total=sum(lines))
+
+    def cost_lines(self, price: Amounts, life: Amounts, upkeep: Amounts) -> list[Amounts]:
+        """The fields of `PresentCosts` that add up to its total."""
         replacement = price * self.discounted_count(self.replacements(life), life)
         all_upkeep = self.rising_annuity(self.rises.upkeep) * upkeep
         salvage = self.present_value(-price * self.share_left(life), self.years)
-        return PresentCosts(
-            investment=price,
-            replacement=replacement,
-            upkeep=all_upkeep,
-            salvage=salvage,
-            total=sum([price, replacement, all_upkeep, salvage]),
-        )
+        return [price, replacement, all_upkeep, salvage]
 
-    def replacements(self, life: float) -> int:
+    def replacements(self, life: Amounts) -> Amounts:
         """How often a part is bought again. One that wears out just as the project ends is not."""
-        return max(0, math.ceil(self.years / life) - 1)
+        return np.maximum(0, np.ceil(self.years / life) - 1)
 
-    def share_left(self, life: float) -> float:
+    def share_left(self, life: Amounts) -> Amounts:
         """The share of its life that the last part to be bought still has when the project ends."""
         return self.replacements(life) + 1 - self.years / life
 
-    def discounted_count(self, payments: int, interval: float) -> float:
+    def discounted_count(self, payments: Amounts, interval: Amounts) -> Amounts:
         """The present value of paying 1 every `interval` years, this many times: a geometric series."""
-        factor = (1 + self.discount) ** -min(interval, self.years)
-        if factor == 1:
-            return payments
-        return factor * (1 - factor**payments) / (1 - factor)
+        factor = (1 + self.discount) ** -np.minimum(interval, self.years)
+        with np.errstate(invalid="ignore"):
+            series = factor * (1 - factor**payments) / (1 - factor)
+        return np.where(factor == 1, payments, series)[()]
 
 
 def price_level(rise: float, year: int) -> float:
@@ -94,7 +99,7 @@ def _rising_annuity(years: int, discount: float, rise: float) -> float:
     return sum(price_level(rise, year) * (1 + discount) ** -year for year in range(1, years + 1))
 
 
-def payback(parts: Sequence[tuple[float, float]], yearly_saving: float | Sequence[float], years: int) -> float:
+def payback(parts: Sequence[tuple[Amounts, Amounts]], yearly_saving: Amounts | list[Amounts], years: int) -> Amounts:
     """The years until the savings, undiscounted, first cover all that was paid for the parts.
 
     Each part is a pair of its price and its life in years; one that wears out before then is bought again.
@@ -102,20 +107,24 @@ def payback(parts: Sequence[tuple[float, float]], yearly_saving: float | Sequenc
     The result is infinite if that does not happen within `years`.
     """
     paid = sum(price for price, _ in parts)
-    while (covered_at := _time_to_save(paid, yearly_saving)) <= years:
-        due_by_then = sum(price * max(1, math.ceil(covered_at / life)) for price, life in parts)
-        if due_by_then <= paid:
-            return covered_at
-        paid = due_by_then
-    return math.inf
+    with np.errstate(all="ignore"):  # a plant that never pays back has infinite times
+        while True:
+            covered_at = _time_to_save(paid, yearly_saving)
+            due_by_then = sum(price * np.maximum(1, np.ceil(covered_at / life)) for price, life in parts)
+            is_in_time = covered_at <= years
+            owes_more = is_in_time & (due_by_then > paid)
+            if not owes_more.any():
+                return np.where(is_in_time, covered_at, math.inf)[()]
+            paid = np.where(owes_more, due_by_then, paid)
 
 
-def _time_to_save(amount: float, yearly_saving: float | Sequence[float]) -> float:
-    if isinstance(yearly_saving, int | float):
-        return amount / yearly_saving if yearly_saving > 0 else math.inf
+def _time_to_save(amount: float | np.ndarray, yearly_saving: Amounts | list[Amounts]) -> np.ndarray:
+    if not isinstance(yearly_saving, list):
+        return np.where(yearly_saving > 0, np.divide(amount, yearly_saving), math.inf)
+    time = np.array(math.inf)
     lacking = amount
     for years_gone, saving in enumerate(yearly_saving):
-        if saving > 0 and saving >= lacking:
-            return years_gone + lacking / saving
-        lacking -= saving
-    return math.inf
+        is_first_covered = (time == math.inf) & (saving > 0) & (saving >= lacking)
+        time = np.where(is_first_covered, years_gone + np.divide(lacking, saving), time)
+        lacking = lacking - saving
+    return time

@@ -90,6 +90,13 @@ class Series:
         inside = (rows >= 0) & (rows < len(self.values))
         return np.where(inside, self.values[np.clip(rows, 0, len(self.values) - 1)], np.nan)
 
+    def rows_holding(self, edges: np.ndarray) -> np.ndarray | None:
+        """The row in which each interval between `edges` lies. None if one is not wholly within a row."""
+        rows = self.edges.searchsorted(edges[:-1], "right") - 1
+        if rows[0] < 0 or rows[-1] >= len(self.values) or (edges[1:] > self.edges[rows + 1]).any():
+            return None
+        return rows
+
     def _edges_between(self, start: int, end: int) -> np.ndarray:
         return self.edges[(self.edges > start) & (self.edges < end)]
 
