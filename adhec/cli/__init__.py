@@ -20,6 +20,8 @@ _NEW_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # Python's own 700 spend much of a sh
 def main(arguments: list[str] | None = None) -> None:
     """Runs one command, and exits with its status."""
     gc.set_threshold(_NEW_OBJECTS_BETWEEN_COLLECTIONS)
+    # Before NumPy loads. No matrix here is large enough for threads, and a process that has some cannot fork workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name may be in a script that the terminal lacks
@@ -32,4 +34,5 @@ def main(arguments: list[str] | None = None) -> None:
         # Python flushes once more as it exits, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = _BROKEN_PIPE
+    gc.freeze()  # spares Python a search through every object as it exits
     sys.exit(status)

@@ -5,8 +5,6 @@ In one table, that heat would stand among the plant's sources, and their shares 
 
 from __future__ import annotations
 
-import networkx as nx
-
 from adhec.model.roles import roles_of
 from adhec.simulation.results import ClockedRun, EnergyBalance
 from cpn.model.net import Flow, Net
@@ -33,6 +31,10 @@ def _behind_loads(net: Net, flows: list[Flow]) -> set[str]:
     """The buses and stores that loads lead to, and those that only feed these, as a cold room feeds its chiller."""
     roles = roles_of(net)
     behind = {node.name for node in (*net.buses, *net.stores)} & roles.behind_load
+    if not behind:
+        return behind
+    import networkx as nx
+
     joins = nx.Graph([(flow.source, flow.target) for flow in flows if flow.source and flow.target])
     with_roles = {end for flow in flows if flow.name in roles.role_of for end in (flow.source, flow.target)}
     parts = list(nx.connected_components(joins.subgraph(set(joins) - behind)))

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 from adhec.model.case import Case
 from adhec.model.roles import roles_of
-from adhec.model.site.costs import Costs
 from adhec.simulation.priced_parts import PricedPart, priced_parts, prices_left_behind
 from adhec.simulation.results import ClockedRun, Economics, GeneratorLife, Life, PartCosts
 from adhec.simulation.yearly_bill import yearly_bill
 from energy.economics.cash_flow import Ledger, Purchase, RunningCosts
+
+if TYPE_CHECKING:
+    from adhec.model.site.costs import Costs
 
 _NEARLY_A_YEAR = 0.95
 _NEGLIGIBLE_KWH = 1e-6

@@ -9,15 +9,17 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from adhec.model import roles
 from adhec.model.case import Case
-from adhec.model.site.costs import Costs, FixedSize, Part, UnitPrices
-from adhec.model.site.site import Site
 from cpn.model.net import Net, Quantity
 from energy.errors import did_you_mean
 from energy.units import KW, KWH, ONE, Unit, parse_unit
+
+if TYPE_CHECKING:
+    from adhec.model.site.costs import Costs, FixedSize, Part, UnitPrices
+    from adhec.model.site.site import Site
 
 
 class _Size(NamedTuple):
@@ -103,7 +105,7 @@ def _sizes(entry: str, costs: Costs, site: Site, net: Net) -> list[_Size]:
     part = costs.parts[entry]
     if part.size is None:
         return [_Size(1.0, ONE)]
-    if isinstance(part.size, FixedSize):
+    if not isinstance(part.size, str):
         return [_fixed_size(part.size, part)]
 
     units = {param.name: param.unit for param in net.params}

@@ -10,13 +10,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
 from adhec.model.omissions import omissions_of
-from adhec.model.site.costs import Costs
 from adhec.model.timing import Timing
 from adhec.simulation.billing import BillRecorder, refuse_a_bill_without_import
 from adhec.simulation.channels import channels, plain_value, unlisted_variables
@@ -35,6 +35,9 @@ from cpn.engines.simulator import Outcome, Simulator, Sink
 from cpn.model.net import MS_PER_HOUR, Net
 from cpn.model.semantics import Machine
 from energy.time import clock
+
+if TYPE_CHECKING:
+    from adhec.model.site.costs import Costs
 
 Progress = Callable[[int, int], bool]
 """Takes the steps done and the steps in all, and ends the run by returning false."""

@@ -17,7 +17,6 @@ from adhec.errors import InputError, public_errors
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
 from adhec.model.opening import open_target, resolve
-from adhec.model.site.site import Site
 from adhec.simulation.input_choice import choose_inputs
 from adhec.simulation.proof_coverage import bad_start_warnings
 from adhec.simulation.results import ClockedRun
@@ -155,6 +154,8 @@ def _with_site_settings(base: SweepBase, site_settings: Choice) -> Case:
     """Open the site with another weather, year or seed; or, with none of these, as it is."""
     if not site_settings:
         return base.open()
+    from adhec.model.site.site import Site
+
     case = _unvaried(base)
     assert case.site is not None
     texts = dict(site_settings)
