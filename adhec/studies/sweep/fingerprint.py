@@ -36,6 +36,7 @@ from cpn.model.net import Net
 from cpn.model.semantics import Machine
 from dsl.build import Checked, read_net
 from dsl.diagnostics import SourceError
+from energy.errors import DataError
 from energy.time import clock
 
 RELEASED_LIBRARIES = tuple(release / "library" for release in nets.RELEASES)
@@ -69,6 +70,12 @@ def fingerprint(base: SweepBase, case: Case, weather_files: Iterable[str]) -> st
         digest.update(b"the site's clock")  # 0.1.0 ran a table on the clock of its offsets
     digest.update(_rest_of_physics(base, case))
     return digest.hexdigest()[:_DIGITS]
+
+
+def check_fingerprint(base: SweepBase, weather_files: Iterable[str]) -> None:
+    """Raise unless this machine's files are those that `base.fingerprint` was made of."""
+    if fingerprint(base, base.open(), weather_files) != base.fingerprint:
+        raise DataError("one of them is missing or differs")
 
 
 def _moves_the_tables_clock(base: SweepBase, case: Case, inputs: Inputs) -> bool:

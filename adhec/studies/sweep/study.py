@@ -20,7 +20,7 @@ from adhec.simulation.results import MOST_UNSERVED_SHARE
 from adhec.simulation.runner import Progress
 from adhec.studies.sweep.cases import SweepBase, run_batch
 from adhec.studies.sweep.errors import ErrorTally
-from adhec.studies.sweep.fingerprint import fingerprint
+from adhec.studies.sweep.fingerprint import check_fingerprint, fingerprint
 from adhec.studies.sweep.grid import Choice, Grid
 from adhec.studies.sweep.pareto_front import ParetoFront
 from adhec.studies.sweep.results import COSTS, FAILS, UNDELIVERABLE, UNSERVED, UNSERVED_SHARE, SweepResult, SweptCase
@@ -59,7 +59,9 @@ class Sweep:
 
         with open_store(self._folder, self._base.fingerprint) as store:
             batches = self._missing_batches(store, resuming=before.done_count > 0)
-            for cases in in_parallel(partial(run_batch, self._base), batches, scheduler, jobs, proceed):
+            work = partial(run_batch, self._base)
+            check_files = partial(check_fingerprint, self._base, self._grid.values.get("weather", ()))
+            for cases in in_parallel(work, batches, scheduler, jobs, proceed, check_files=check_files):
                 store.add(cases)
                 done_count += len(cases)
         return replace(self._sum_up(), resumed_count=before.done_count)

@@ -5,31 +5,29 @@ Only a few batches are under way at a time. So millions of cases take little mem
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from itertools import chain, islice
+from typing import TYPE_CHECKING, TypeVar
 
 from energy.errors import DataError
+
+if TYPE_CHECKING:
+    from adhec.studies.sweep.cluster import Waits
 
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
 
 _BATCHES_PER_WORKER = 3  # under way at once, so that no worker waits for its next
 _POLL_SECONDS = 0.5
-_CONNECT_SECONDS = 10
-
-
-class _Workers(NamedTuple):
-    executor: Executor
-    size: int  # how many batches they can work on at once
 
 
 def in_parallel(
@@ -38,21 +36,43 @@ def in_parallel(
     scheduler: str | None,
     jobs: int | None,
     proceed: Callable[[], bool],
+    *,
+    check_files: Callable[[], None] | None = None,
+    waits: Waits | None = None,
 ) -> Iterator[Result]:
     """Yield the result of each batch as soon as it is done, and start no more once `proceed` returns false.
 
     After such a stop, this machine's processes finish what they have been given, but a cluster is not waited for.
-    Dask gives the batch of a lost worker to another.
+    Each worker of a cluster calls `check_files` before its first batch. That raises if it has not the same files.
     """
-    with _local_workers(jobs) if scheduler is None else _cluster_workers(scheduler) as workers:
+    if scheduler is None:
+        return _on_this_machine(work, batches, jobs or usable_cores(), proceed)
+    return _on_a_cluster(work, batches, scheduler, proceed, check_files, waits)
+
+
+def usable_cores() -> int:
+    """How many cores this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _on_this_machine(
+    work: Callable[[Batch], Result], batches: Iterator[Batch], jobs: int, proceed: Callable[[], bool]
+) -> Iterator[Result]:
+    first_batches = list(islice(batches, jobs))
+    size = len(first_batches)  # no more workers than batches
+    if not size:
+        return
+    batches = chain(first_batches, batches)
+    context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
+    with ProcessPoolExecutor(size, context, initializer=_start_worker, initargs=(os.getpid(),)) as pool:
         running: set[Future[Result]] = set()
         try:
             while True:
                 if proceed():
-                    room = _BATCHES_PER_WORKER * workers.size - len(running)
-                    running |= {workers.executor.submit(work, batch) for batch in islice(batches, room)}
-                elif scheduler is not None:
-                    return
+                    room = _BATCHES_PER_WORKER * size - len(running)
+                    running |= {pool.submit(work, batch) for batch in islice(batches, room)}
                 if not running:
                     return
                 done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
@@ -63,23 +83,23 @@ def in_parallel(
             raise DataError(cause, "run it again: it resumes") from None
 
 
-@contextmanager
-def _local_workers(jobs: int | None) -> Iterator[_Workers]:
-    size = jobs or _usable_cores()
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(size, context, initializer=_start_worker, initargs=(os.getpid(),)) as pool:
-        yield _Workers(pool, size)
+def _can_fork() -> bool:
+    """A forked worker starts at once, with all that its parent has imported, opened and compiled.
 
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    But it would wait for ever for a lock that another thread held. Python does not know the threads of libraries such
+    as HiGHS and Z3, so Linux is asked.
+    """
+    try:
+        return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
+    except OSError:
+        return False
 
 
 def _start_worker(parent_pid: int) -> None:
     """Leave Ctrl-C to the parent process, and end if the parent does, even if it is killed."""
+    gc.freeze()  # what a forked worker inherits, such as a connection to SQLite, is not for it to collect and close
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # by which the pool ends its other workers once one is killed
 
     def end_with_parent() -> None:
         while os.getppid() == parent_pid:
@@ -89,16 +109,30 @@ def _start_worker(parent_pid: int) -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-@contextmanager
-def _cluster_workers(scheduler: str) -> Iterator[_Workers]:
-    try:
-        from distributed import Client
+def _on_a_cluster(
+    work: Callable[[Batch], Result],
+    batches: Iterator[Batch],
+    scheduler: str,
+    proceed: Callable[[], bool],
+    check_files: Callable[[], None] | None,
+    waits: Waits | None,
+) -> Iterator[Result]:
+    """Dask gives the batch of a lost worker to another."""
+    from adhec.studies.sweep.cluster import Waits, connect
 
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except ImportError:
-        raise DataError("a cluster needs Dask", 'install it with `pip install "adhec[cluster]"`') from None
-    except (OSError, ValueError) as error:
-        raise DataError(f"cannot reach the scheduler: {error}", "check its address") from None
-    with client:
-        threads = sum(client.nthreads().values())
-        yield _Workers(client.get_executor(pure=False), max(2, threads))  # its workers may not have joined yet
+    with connect(scheduler, check_files, waits or Waits()) as cluster:
+        running: set[Future[Result]] = set()
+        while proceed():
+            # Workers come and go. With none, a batch still waits at the scheduler for the first that joins.
+            room = _BATCHES_PER_WORKER * max(1, cluster.thread_count) - len(running)
+            running |= {cluster.submit(work, batch) for batch in islice(batches, max(0, room))}
+            if not running:
+                return
+            cluster.check_health()
+            done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+            for future in sorted(done, key=_has_failed):  # so that the good results are stored first
+                yield cluster.result_of(future)
+
+
+def _has_failed(future: Future[Result]) -> bool:
+    return future.cancelled() or future.exception() is not None
