@@ -6,14 +6,19 @@ a fault in one hides nothing in the others.
 
 from __future__ import annotations
 
+import hashlib
+import io
+import sys
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+import lark
 from lark import Lark, Token, UnexpectedToken
 from lark.lexer import Lexer
 
+from cpn.engines import code_cache
 from dsl.diagnostics import Mistake, Report, Source, Span
 from dsl.limits import MAX_STATEMENTS
 from dsl.syntax.blocks import Block, split_into_blocks
@@ -126,8 +131,21 @@ class _NoLexer(Lexer):
 
 @cache
 def _lark() -> Lark:
+    """Its tables take longer to build than most nets to read, so they are kept between calls.
+
+    Lark's own cache is not used, since it unpickles a file from a folder that anyone can write to.
+    """
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer=_NoLexer, start=list(get_args(StartRule)), transformer=TreeBuilder())
+    starts = list(get_args(StartRule))
+    made_from = (grammar, starts, _NoLexer, TreeBuilder, lark.__version__, sys.version)
+    key = hashlib.sha256(repr(made_from).encode()).hexdigest()
+    if saved := code_cache.read(key):
+        return Lark.load(io.BytesIO(saved))
+    built = Lark(grammar, parser="lalr", lexer=_NoLexer, start=starts, transformer=TreeBuilder())
+    buffer = io.BytesIO()
+    built.save(buffer)
+    code_cache.write(key, buffer.getvalue())
+    return built
 
 
 def _run_lark(start: StartRule, words: list[Word], span: Span) -> Any:
