@@ -5,11 +5,12 @@ The folder also holds `sweep.sqlite`, which the study itself keeps while it runs
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from adhec.files import Folder
 from adhec.render.csv.sweep import write_cases
-from adhec.render.html.page import REPORT
+from adhec.render.html.page import REPORT, packed_plotly
 from adhec.render.html.sweep import sweep_report
 from adhec.render.plots.sweep import plot_front
 from adhec.studies.sweep.results import ERROR, SweepResult
@@ -25,9 +26,11 @@ def claim_sweep_folder(path: Path, *, force: bool) -> None:
 
 
 def write_sweep_folder(path: Path, sweep: SweepResult, *, force: bool) -> None:
-    with Folder(path, [], force) as folder:
+    with Folder(path, [], force) as folder, ThreadPoolExecutor(1) as other_core:
+        plotly = other_core.submit(packed_plotly)  # half of the report's time, and zlib leaves Python free
         write_cases(folder.open(_CASES), [*sweep.columns, ERROR], sweep.read_cases())
         if sweep.cost:
             write_cases(folder.open(_FRONT), sweep.columns, sweep.front)
             folder.write(_FRONT_PLOT, plot_front(sweep))
+        plotly.result()
         folder.write(REPORT, sweep_report(sweep))

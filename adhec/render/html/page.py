@@ -182,7 +182,7 @@ def _packed_element(element_id: str, content: bytes) -> Html:
 
 
 @cache
-def _packed_plotly() -> Html:
+def packed_plotly() -> Html:
     """The script that Plotly's Python package carries. The package itself is slow to import, and is not needed."""
     package = importlib.util.find_spec("plotly")
     assert package is not None and package.origin is not None
@@ -231,6 +231,6 @@ class Page:
 
         data = _packed_element("data", as_json(self.data, indent=None).encode())
         needs_plotly = self.data["charts"] or "run" in self.data
-        plotly = _packed_plotly() if needs_plotly else Html()
+        plotly = packed_plotly() if needs_plotly else Html()
         scripts = tag("script", *map(asset, _REPORT_SCRIPTS))
         return document(self.title, [main, data, plotly, scripts])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 from adhec.render.colours import BLUE, VERMILION
 from adhec.render.html.bar_chart import GREY
 from adhec.render.html.headline import percent
@@ -50,6 +52,7 @@ class _SweepReport:
         self._title = _COST_TITLES.get(self._column, self._column)
         self._currency = sweep.currency_of(self._column)
         self._axis_title = ", ".join(filter(None, [self._title, self._currency]))
+        self._label = cache(as_label)  # thousands of cases share a few values
 
     def render(self) -> bytes:
         sweep = self._sweep
@@ -131,7 +134,7 @@ class _SweepReport:
         unbroken, broken = _unbroken_and_broken(sample)
 
         def values(cases: list[SweptCase]) -> list[str]:
-            return [as_label(dict(case.choice)[name]) for case in cases]
+            return [self._label(dict(case.choice)[name]) for case in cases]
 
         def trace(label: str, cases: list[SweptCase], marker: JsonObject) -> JsonObject:
             return self._scatter(label, cases) | {"x": values(cases), "y": self._results(cases), "marker": marker}
@@ -164,7 +167,7 @@ class _SweepReport:
 
     def _hover_text(self, case: SweptCase) -> str:
         lines = [*case.settings(self._sweep.varied), *(f"breaks {name}" for name in case.failed or ())]
-        return "<br>".join(map(as_label, lines))
+        return "<br>".join(map(self._label, lines))
 
     def _case_table(self, cases: list[SweptCase]) -> Html:
         results = [column for column in (self._column, UNSERVED) if column in self._sweep.columns]

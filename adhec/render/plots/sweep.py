@@ -25,8 +25,8 @@ def plot_front(sweep: SweepResult) -> bytes:
     series = [
         Series("case", points(unbroken), _CASE_COLOUR, "dot", size=5),
         Series("case that breaks a property", points(broken), _CASE_COLOUR, "cross", size=7),
-        Series("front", points(sweep.unbroken_front), BLUE, "dot", size=7, stepped=True),
         Series("on the front, but breaks a property", points(sweep.broken_front), VERMILION, "cross", size=9),
+        Series("front", points(sweep.unbroken_front), BLUE, "dot", size=7, stepped=True),
     ]
     title = "net present cost" if cost == "npc" else cost
     return scatter_png(series, ", ".join(filter(None, [title, sweep.currency_of(cost)])), "unserved energy, kWh")
