@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adhec.model.case import Case
 from adhec.model.roles import roles_of
-from adhec.model.site.costs import Costs
 from adhec.simulation.priced_parts import PricedPart, priced_parts, prices_left_behind
-from adhec.simulation.results import HOURS_PER_YEAR, NEGLIGIBLE_KWH, ClockedRun, Economics, GeneratorLife, Life, PartCosts
+from adhec.simulation.results import (
+    HOURS_PER_YEAR,
+    NEGLIGIBLE_KWH,
+    ClockedRun,
+    Economics,
+    GeneratorLife,
+    Life,
+    PartCosts,
+)
 from adhec.simulation.yearly_bill import RunSpan, yearly_bill
 from energy.economics.cash_flow import Ledger, Purchase, RunningCosts
 from energy.economics.present_cost import Amounts, Project
+
+if TYPE_CHECKING:
+    from adhec.model.site.costs import Costs
 
 _NEARLY_A_YEAR = 0.95
 

@@ -16,8 +16,8 @@ from adhec.model.case import Case
 from adhec.model.roles import roles_of
 from adhec.simulation.channels import channels
 from adhec.simulation.results import BatteryLife, ClockedRun, GeneratorLife, Life
-from energy.ageing.rainflow_counting import CycleCounter, Endurance
 from cpn.model.net import Net
+from energy.ageing.rainflow_counting import CycleCounter, Endurance
 from energy.economics.present_cost import Amounts
 from energy.units import KWH, parse_unit
 

@@ -308,19 +308,20 @@ class Site:
     def inputs(self, binding: Binding) -> Inputs:
         """The series of all the net's inputs through the site's period. The last result is kept."""
         net = binding.net
-        has_plan = False
         for quantity in net.inputs:
             if quantity.name not in self.sources and not quantity.is_fault:
                 cause = f"`{quantity.name}` is bound only in `[live]`, so there is no year to simulate"
                 raise self._unbound_input_error(quantity.name, cause)
-            has_plan = has_plan or isinstance(self.sources.get(quantity.name), Planned)
         self.settle_period(net)
 
         # Only a plan depends on the params, and only on those of the battery.
-        key = (net, storage_of(binding) if has_plan else None)
+        key = (net, storage_of(binding) if self.has_plan(net) else None)
         if key not in self._last_inputs:
             self._last_inputs = {key: self._build_inputs(binding)}
         return self._last_inputs[key]
+
+    def has_plan(self, net: Net) -> bool:
+        return any(isinstance(self.sources.get(quantity.name), Planned) for quantity in net.inputs)
 
     def settle_period(self, net: Net) -> None:
         """Give the surroundings their zone, start and end, unless they have them. This may read the data files."""

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
 from adhec.model.roles import roles_of
-from adhec.model.site.site import Site
 from adhec.simulation.priced_parts import params_given_a_size
 from cpn.engines.lane_simulator import OwnInput
 from cpn.model.bindings import Bindings
 from cpn.model.expr import Expr, eq
 from cpn.model.past import Starts
+
+if TYPE_CHECKING:
+    from adhec.model.site.site import Site
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,9 @@ def like_the_first(first: Case, bindings: Bindings) -> np.ndarray:
     if first.site is not None and first.site.costs is not None:
         stores = [battery.store for battery in roles_of(net).batteries]
         traits += [bindings.floats(store.high) > 0 for store in stores if store.high is not None]
-        traits += [bindings.floats(eq(param.expr, size.expr)) for param, size, _ in params_given_a_size(first.site, net)]
+        traits += [
+            bindings.floats(eq(param.expr, size.expr)) for param, size, _ in params_given_a_size(first.site, net)
+        ]
 
     is_alike = np.ones(bindings.count, bool)
     for trait in traits:

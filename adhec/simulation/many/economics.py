@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adhec.model.roles import in_usual_unit
-from adhec.model.site.costs import Costs
 from adhec.simulation.economics import no_running_upkeep, possible_caveats, present_fuel_and_bill, wearers_of
 from adhec.simulation.many.bills import BillsRecorder
 from adhec.simulation.many.cases import ManyCases
@@ -19,6 +19,9 @@ from adhec.simulation.results import HOURS_PER_YEAR, LIVES_ON_STORES, lives_on_s
 from adhec.simulation.yearly_bill import RunSpan, yearly_bill
 from energy.economics.cash_flow import RunningCosts
 from energy.economics.present_cost import payback
+
+if TYPE_CHECKING:
+    from adhec.model.site.costs import Costs
 
 
 @dataclass(frozen=True)

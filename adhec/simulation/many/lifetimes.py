@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from adhec.model.roles import roles_of
-from adhec.model.site.site import Site
 from adhec.simulation.lifetimes import throughput
 from adhec.simulation.many.measures import ManyTotals
 from cpn.model.bindings import Bindings
 from cpn.model.net import Net, Store
 from energy.ageing.many_batteries import CycleCounters
+
+if TYPE_CHECKING:
+    from adhec.model.site.site import Site
 
 
 class Lives(NamedTuple):

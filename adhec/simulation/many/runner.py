@@ -103,7 +103,9 @@ def simulate_many(cases: ManyCases, *, with_modes: bool = False) -> ManyRuns:
     machine, measures, simulator = _prepare(first.net, wanted, 1 if cases.count == 1 else None)
     schedule = inputs.schedule(first.net, timing.step_ms)
     with np.errstate(all="ignore"):  # a run that halts has numbers that are not finite, and so may a life
-        outcomes = simulator.run(cases.bindings, schedule, cases.own_inputs, record if simulator.program.series else None)
+        outcomes = simulator.run(
+            cases.bindings, schedule, cases.own_inputs, record if simulator.program.series else None
+        )
         totals = ManyTotals(measures, outcomes, cases.bindings)
         economics = None
         if costs and wear and outcomes.whole.any():

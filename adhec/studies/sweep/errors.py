@@ -22,10 +22,11 @@ class ErrorTally:
     def total(self) -> int:
         return self._counts.total()
 
-    def add(self, case: SweptCase) -> None:
-        cause = _NUMBER.sub("#", case.error or "")
-        self._counts[cause] += 1
-        self._first_cases.setdefault(cause, case)
+    def add(self, first: SweptCase, count: int) -> None:
+        """Count so many cases with the error of the first of them."""
+        cause = _NUMBER.sub("#", first.error or "")
+        self._counts[cause] += count
+        self._first_cases.setdefault(cause, first)
 
     def commonest(self) -> list[ErrorGroup]:
         return [ErrorGroup(self._first_cases[cause], count) for cause, count in self._counts.most_common(_MOST_GROUPS)]

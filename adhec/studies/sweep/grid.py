@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
-from itertools import product
+from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from adhec.model.case import Case
+from adhec.studies.sweep.choices import Choices
 from energy.errors import DataError, did_you_mean
 from energy.units import parse_quantity
 
@@ -18,12 +20,12 @@ _MOST_NAMES_LISTED = 30
 _NUMBER_AND_UNIT = re.compile(r"\s*(?P<number>[-+]?[\d.]+(?:e[-+]?\d+)?)\s*(?P<unit>[^\s:.]*)\s*")
 _COMMA_BETWEEN_VALUES = re.compile(r",(?![^\[(]*[\])])")
 
-Choice = tuple[tuple[str, str], ...]
-"""Names, each with one value as text, such as `(("capacity", "10 kWh"), ("year", "2020"))`."""
-
 
 class Grid:
-    """Every combination of the values of some names. A name is a param, an input's rating, or a setting of the site."""
+    """Every combination of the values of some names. A name is a param, an input's rating, or a setting of the site.
+
+    Each combination has a position, from 0 to below `size`.
+    """
 
     def __init__(self, case: Case, values: dict[str, list[str]]) -> None:
         params = [param.name for param in case.net.params]
@@ -41,9 +43,29 @@ class Grid:
         # What is dear to change, changes least often: the site's settings come first, then ratings, then params.
         self._order = sorted(values, key=lambda name: (name in params, name in ratings))
 
-    def __iter__(self) -> Iterator[Choice]:
-        for combination in product(*(self.values[name] for name in self._order)):
-            yield tuple(zip(self._order, combination, strict=True))
+    def choices(self, positions: np.ndarray) -> Choices:
+        texts = tuple(self.values[name] for name in self._order)
+        codes = np.array(np.unravel_index(positions, self._shape))
+        return Choices(tuple(self._order), texts, codes).compacted()
+
+    def positions(self, choices: Choices) -> np.ndarray:
+        """Of cases that may come from another grid. It is -1 for one that is not in this."""
+        if sorted(choices.names) != sorted(self._order):
+            return np.full(len(choices), -1)
+        own_codes = []
+        for name in self._order:
+            texts, codes = choices.column(name)
+            own_codes.append(np.array([self._codes[name].get(text, -1) for text in texts])[codes])
+        is_here = (np.array(own_codes) >= 0).all(axis=0)
+        return np.where(is_here, np.ravel_multi_index(own_codes, self._shape, mode="clip"), -1)
+
+    @property
+    def _shape(self) -> list[int]:
+        return [len(self.values[name]) for name in self._order]
+
+    @cached_property
+    def _codes(self) -> dict[str, dict[str, int]]:
+        return {name: {text: code for code, text in enumerate(texts)} for name, texts in self.values.items()}
 
 
 def read_varied(texts: dict[str, str]) -> dict[str, list[str]]:

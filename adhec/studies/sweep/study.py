@@ -6,31 +6,26 @@ in memory at once.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
 from adhec.model.case import Case
 from adhec.model.omissions import omissions_of
-from adhec.simulation.results import MOST_UNSERVED_SHARE
 from adhec.simulation.runner import Progress
-from adhec.studies.sweep.cases import SweepBase, run_batch
-from adhec.studies.sweep.errors import ErrorTally
-from adhec.studies.sweep.fingerprint import fingerprint
-from adhec.studies.sweep.grid import Choice, Grid
-from adhec.studies.sweep.pareto_front import ParetoFront
-from adhec.studies.sweep.results import COSTS, FAILS, UNDELIVERABLE, UNSERVED, UNSERVED_SHARE, SweepResult, SweptCase
-from adhec.studies.sweep.store import SweepStore, open_store
-from adhec.studies.sweep.workers import in_parallel
+from adhec.studies.sweep.base import SweepBase, unvaried
+from adhec.studies.sweep.batches import Batches, run_timed
+from adhec.studies.sweep.cases import warm_up
+from adhec.studies.sweep.fingerprint import check_fingerprint, fingerprint
+from adhec.studies.sweep.grid import Grid
+from adhec.studies.sweep.results import FAILS, SweepResult
+from adhec.studies.sweep.store import open_store
+from adhec.studies.sweep.summary import Summary
+from adhec.studies.sweep.tables import CaseTable
+from adhec.studies.sweep.workers import in_parallel, usable_cores
 from energy.errors import DataError
-
-_LARGEST_BATCH = 100  # cases
-_FEWEST_BATCHES = 40  # so that a small sweep, too, keeps all workers busy
-_LARGEST_SAMPLE = 5_000
 
 
 class Sweep:
@@ -49,89 +44,51 @@ class Sweep:
 
     def run(self, progress: Progress, *, scheduler: str | None = None, jobs: int | None = None) -> SweepResult:
         """Run on `jobs` processes of this machine, or on the Dask cluster at `scheduler`. The folder must exist."""
-        before = self._sum_up()
-        if before.is_complete:
-            return before
-        done_count = before.done_count
+        base = self._base
+        grid = self._grid
+        with open_store(self._folder, base.fingerprint, grid) as store:
+            resumed_count = store.count
+            if resumed_count < grid.size:
+                batches = Batches(grid, store.missing(), jobs or usable_cores(), unvaried(base))
+                if scheduler is None:
+                    warm_up(base, grid.choices(next(store.missing())[:1]))
+                for cases, seconds in in_parallel(
+                    partial(run_timed, base),
+                    iter(batches),
+                    scheduler,
+                    jobs,
+                    lambda: progress(store.count, grid.size),
+                    check_files=partial(check_fingerprint, base, grid.values.get("weather", ())),
+                ):
+                    store.add(cases)
+                    batches.learn(len(cases), seconds)
+            summary = Summary(grid.size)
+            for cases in store.read():
+                summary.add(cases)
+        return self._result(summary, resumed_count)
 
-        def proceed() -> bool:
-            return progress(done_count, self._grid.size)
+    def _read_cases(self) -> Iterator[CaseTable]:
+        with open_store(self._folder, self._base.fingerprint, self._grid) as store:
+            yield from store.read()
 
-        with open_store(self._folder, self._base.fingerprint) as store:
-            batches = self._missing_batches(store, resuming=before.done_count > 0)
-            for cases in in_parallel(partial(run_batch, self._base), batches, scheduler, jobs, proceed):
-                store.add(cases)
-                done_count += len(cases)
-        return replace(self._sum_up(), resumed_count=before.done_count)
-
-    def _missing_batches(self, store: SweepStore, *, resuming: bool) -> Iterator[list[Choice]]:
-        missing = iter(self._grid)
-        if resuming:
-            missing = (choice for choice in self._grid if choice not in store)
-        batch_size = max(1, min(_LARGEST_BATCH, self._grid.size // _FEWEST_BATCHES))
-        while batch := list(islice(missing, batch_size)):
-            yield batch
-
-    def _read_cases(self) -> Iterator[SweptCase]:
-        """The cases that are done, in the order of the grid, whichever worker finished first."""
-        with open_store(self._folder, self._base.fingerprint) as store:
-            yield from store.read(self._grid)
-
-    def _sum_up(self) -> SweepResult:
-        """The result that the store holds so far, with all its cases counted as resumed."""
+    def _result(self, summary: Summary, resumed_count: int) -> SweepResult:
         varied = list(self._grid.values)
-        first_good = next((case for case in self._read_cases() if case.error is None), None)
-        cost = next((column for column in COSTS if first_good and column in first_good.figures), None)
-
-        front = ParetoFront(cost) if cost else None
-        sample = []
-        sample_spacing = 1 + self._grid.size // _LARGEST_SAMPLE
-        figures: dict[str, float] = {}  # for its keys: cases with arrays of different sizes have different flows
-        warnings = dict.fromkeys(self._warnings)
-        errors = ErrorTally()
-        broken: Counter[str] = Counter()
-        broken_count = 0
-        done_count = 0
-        short_count = 0
-        undeliverable_kwh = 0.0
-        for index, case in enumerate(self._read_cases()):
-            done_count += 1
-            if case.caveats:
-                warnings |= dict.fromkeys(case.caveats)
-            if case.error is not None:
-                errors.add(case)
-                continue
-            figures |= case.figures
-            undeliverable_kwh = max(undeliverable_kwh, case.figures.get(UNDELIVERABLE, 0))
-            short_count += case.may_leave_much_unserved
-            if case.failed:
-                broken_count += 1
-                broken.update(case.failed)
-            if index % sample_spacing == 0:
-                sample.append(case)
-            if front is not None:
-                front.add(case)
-
-        if undeliverable_kwh:
-            warnings[_undeliverable_warning(undeliverable_kwh)] = None
-        if cost and short_count:
-            warnings[_unserved_warning(short_count, done_count)] = None
-        result_columns = [*figures, FAILS] if first_good else []
+        result_columns = [*summary.columns, FAILS] if summary.done_count > summary.errors.total else []
         return SweepResult(
             net=self._net_name,
             varied=varied,
             case_count=self._grid.size,
-            done_count=done_count,
-            resumed_count=done_count,
-            error_count=errors.total,
-            errors=errors.commonest(),
-            broken_count=broken_count,
-            broken_by_property=dict(broken.most_common()),
+            done_count=summary.done_count,
+            resumed_count=resumed_count,
+            error_count=summary.errors.total,
+            errors=summary.errors.commonest(),
+            broken_count=summary.broken_count,
+            broken_by_property=dict(summary.broken.most_common()),
             columns=list(dict.fromkeys([*varied, *result_columns])),
-            cost=cost,
-            front=front.cheapest_first() if front else [],
-            sample=sample,
-            warnings=list(warnings),
+            cost=summary.cost,
+            front=summary.front.cheapest_first(),
+            sample=summary.sample,
+            warnings=list(dict.fromkeys([*self._warnings, *summary.warnings])),
             read_cases=self._read_cases,
             currency=self._currency,
         )
@@ -144,18 +101,3 @@ def _currency_of(case: Case) -> str:
             of_tariff = str(site.tariff_entry.money(site.surroundings)) if site.tariff_entry else ""
             return site.costs.currency(of_tariff) if site.costs else of_tariff
     return ""
-
-
-def _unserved_warning(short_count: int, done_count: int) -> str:
-    return (
-        f"In {short_count:,} of {done_count:,} cases over {100 * MOST_UNSERVED_SHARE:g} % of the demand may go "
-        "unserved. No cost is put on that, so their costs, savings and paybacks are not those of a plant that does "
-        f"its job; `{UNSERVED}` and `{UNSERVED_SHARE}` in cases.csv have each case's."
-    )
-
-
-def _undeliverable_warning(most_kwh: float) -> str:
-    return (
-        f"`cost_reduction` and a payback against the tariff compare with a bill that buys up to {most_kwh:,.6g} kWh "
-        f"that the grid could not deliver; `{UNDELIVERABLE}` in cases.csv has each case's."
-    )
