@@ -127,7 +127,7 @@ def _npc_with_bill(own: Trial, bill: Bill) -> float:
         return math.nan
     ledger = run.economics.ledger
     demand_charges = {month: charges.demand_charge for month, charges in bill.months.items()}
-    dearer_a_year = yearly_bill(run, bill.whole.total, demand_charges) - ledger.first_year.bill
+    dearer_a_year = yearly_bill(RunSpan.of(run), bill.whole.total, demand_charges) - ledger.first_year.bill
     saved = sum(run.economics.parts[part.name].total for part in dropped)
     return run.economics.npc - saved + ledger.project.rising_annuity(ledger.project.rises.electricity) * dearer_a_year
 
