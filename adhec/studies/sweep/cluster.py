@@ -5,6 +5,7 @@ Dask itself waits for ever for a worker, or for a scheduler that has fallen sile
 
 from __future__ import annotations
 
+import asyncio
 import logging
 import pickle
 import sys
@@ -24,7 +25,6 @@ Result = TypeVar("Result")
 _RESUMES = "The cases that are stored are kept, and the same command resumes."
 _SECONDS_BETWEEN_CHECKS = 0.5
 _SECONDS_TO_CLOSE = 2
-_LOGGERS_OF_DASK = ("distributed", "tornado", "asyncio")
 
 
 class Waits(NamedTuple):
@@ -56,14 +56,12 @@ def connect(address: str, check_files: Callable[[], None] | None, waits: Waits) 
 @contextmanager
 def _without_dasks_logs() -> Iterator[None]:
     """Dask logs a traceback for each batch that a fault touches, where one message says it all."""
-    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS_OF_DASK)}
-    for logger in levels:
-        logger.setLevel(logging.CRITICAL + 1)
+    disabled_before = logging.root.manager.disable
+    logging.disable()
     try:
         yield
     finally:
-        for logger, level in levels.items():
-            logger.setLevel(level)
+        logging.disable(disabled_before)
 
 
 class Cluster:
@@ -71,7 +69,6 @@ class Cluster:
 
     def __init__(self, client: Any, address: str, check_files: Callable[[], None] | None, waits: Waits) -> None:
         self._client = client
-        self._executor = client.get_executor(pure=False)
         self._address = address
         self._waits = waits
         self._task = portable_task()
@@ -80,20 +77,27 @@ class Cluster:
         self._count_threads()
 
     def submit(self, work: Callable[[Batch], Result], batch: Batch) -> Future[Result]:
+        """Dask's own executor is not used, since its futures never end if a result is lost on the way."""
         try:
-            return self._executor.submit(self._task, *self._order, pickle.dumps((work, batch)))
+            task = self._client.submit(self._task, *self._order, pickle.dumps((work, batch)), pure=False)
         except Exception:  # Dask has no one class for a closed client
             if self._client.status == "running":
                 raise
             raise self._lost_scheduler() from None
 
+        async def outcome() -> Any:
+            return await task
+
+        return asyncio.run_coroutine_threadsafe(outcome(), self._client.loop.asyncio_loop)
+
     def result_of(self, future: Future[Result]) -> Result:
         """What a batch that is done gave."""
         from distributed import KilledWorker
+        from distributed.comm import CommClosedError
 
         try:
             outcome: Any = future.result()
-        except CancelledError:
+        except (CancelledError, CommClosedError):
             raise self._lost_scheduler() from None
         except KilledWorker as error:
             cause = f"one batch of cases was on {error.allowed_failures + 1} workers in turn, and each of them died"

@@ -11,6 +11,7 @@ import pickle
 from collections.abc import Callable
 from functools import cache, lru_cache
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -64,7 +65,7 @@ def portable_task() -> Callable[[str, str, bytes, bytes], _Outcome]:
         try:
             from adhec.studies.sweep import cluster_task
         except ImportError as error:
-            if error.name == "adhec":
+            if find_spec("adhec") is None:
                 return worker, "does not have adhec", install
             return worker, f"has another version of adhec, or only a part of it ({error})", install
         if cluster_task.code_digest() != code:
