@@ -8,6 +8,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from datetime import tzinfo
+from functools import lru_cache
 
 import numpy as np
 
@@ -97,18 +98,25 @@ def standard_profile(name: str, start: int, end: int, zone: tzinfo | None) -> Se
 
     The caller scales it to a yearly consumption. Public holidays are ordinary days.
     """
-    import pandas as pd
-    from demandlib import bdew
 
     def value_at(walls: np.ndarray) -> np.ndarray:
         first_midnight = walls.min() // DAY * DAY
         last_midnight = (walls.max() // DAY + 1) * DAY
         quarters = (last_midnight - first_midnight) // _QUARTER_HOUR
-        index = pd.date_range(pd.Timestamp(first_midnight, unit="ms"), periods=quarters, freq="15min")
-        profile = getattr(bdew, STANDARD_PROFILES[name])
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # demandlib sets off pandas's deprecation warnings
-            shape = np.asarray(profile(index), dtype=float)
+        shape = _standard_shape(name, int(first_midnight), int(quarters))
         return shape[(walls - first_midnight) // _QUARTER_HOUR]
 
     return on_local_clock(start, end, zone, range(0, DAY, _QUARTER_HOUR), value_at)
+
+
+@lru_cache(maxsize=8)
+def _standard_shape(name: str, first_midnight: int, quarters: int) -> np.ndarray:
+    """A value for each quarter of an hour. Several loads may share it, and so do the weathers and seeds of a sweep."""
+    import pandas as pd
+    from demandlib import bdew
+
+    index = pd.date_range(pd.Timestamp(first_midnight, unit="ms"), periods=quarters, freq="15min")
+    profile = getattr(bdew, STANDARD_PROFILES[name])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # demandlib sets off pandas's deprecation warnings
+        return np.asarray(profile(index), dtype=float)

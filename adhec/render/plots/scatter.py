@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import importlib.util
 import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import Literal
 
 from PIL import Image, ImageDraw, ImageFont
@@ -17,11 +19,11 @@ Point = tuple[float, float]
 
 # In pixels
 _WIDTH, _HEIGHT = 770, 495
-_FONT_SIZE = 14
+_FONT_SIZE = 13
 _LINE_HEIGHT = 20
 _GAP = 8
 _TICK = 5
-_LEGEND_SAMPLE = 26
+_LEGEND_SAMPLE = 28
 
 _OVERSAMPLING = 4  # Pillow draws hard edges, so a marker is drawn larger and then shrunk
 _PNG_LEVEL = 3
@@ -50,11 +52,21 @@ def _finite(points: Sequence[Point]) -> list[Point]:
     return [(x, y) for x, y in points if math.isfinite(x) and math.isfinite(y)]
 
 
+def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    """The font of the other plots, which has the signs of currencies. Some Linux systems strip it from Matplotlib."""
+    package = importlib.util.find_spec("matplotlib")
+    assert package is not None and package.origin is not None
+    try:
+        return ImageFont.truetype(Path(package.origin).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf", _FONT_SIZE)
+    except OSError:
+        return ImageFont.load_default(_FONT_SIZE)
+
+
 class _Picture:
     def __init__(self, series: list[Series], x_title: str, y_title: str) -> None:
         self.image = Image.new("RGB", (_WIDTH, _HEIGHT), "white")
         self._draw = ImageDraw.Draw(self.image)
-        self._font = ImageFont.load_default(_FONT_SIZE)
+        self._font = _font()
         points = [point for one in series for point in _finite(one.points)]
         self._x = LinearAxis.around([x for x, _ in points])
         self._y = LinearAxis.around([y for _, y in points])
@@ -109,7 +121,7 @@ class _Picture:
         column = max(0, min(self._left, _WIDTH - sum(widths)))
         row = _GAP + _LINE_HEIGHT // 2
         for one, width in zip(series, widths, strict=True):
-            sample_end = column + _LEGEND_SAMPLE - _GAP // 2
+            sample_end = column + _LEGEND_SAMPLE - _GAP
             if one.stepped:
                 self._draw.line([(column, row), (sample_end, row)], one.colour, width=2)
             self._draw_series(one, [((column + sample_end) // 2, row)])

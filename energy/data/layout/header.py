@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -42,6 +43,7 @@ class TableStart(NamedTuple):
     data: int
 
 
+@lru_cache(maxsize=4096)  # the first rows of a wide table repeat a few flags and numbers
 def cell_kind(cell: str) -> CellKind:
     word = cell.casefold()
     if word in NO_READING_WORDS:
