@@ -67,6 +67,19 @@ def read_inputs(path: Path, net: Net, options: Options, fill: str | None, averag
     return _bind_inputs(net, input_table, fill, averaged=averaged)
 
 
+def site_entries(path: Path, net: Net) -> dict[str, dict[str, str]]:
+    """The keys, but for `file`, with which a site reads each input from the column that `read_inputs` takes."""
+    table = read_table(path, Options(), input_table=True)
+    columns = {unicodedata.normalize("NFC", column.name): column for column in table.columns}
+    entries = {}
+    for net_input in net.inputs:
+        if match := _find_column(net_input, net, columns, path):
+            unit = match.unit.label if match.unit else net_input.unit
+            entry = {"column": match.column.name, "unit": unit, "stamps": "start", "kind": "interval", "fill": "hold"}
+            entries[net_input.name] = {key: value for key, value in entry.items() if value}
+    return entries
+
+
 def frame_inputs(frame: object, net: Net, fill: str | None, averaged: bool) -> Inputs:
     """The net's inputs from a pandas DataFrame whose index, or whose column `time`, holds the times."""
     import pandas as pd

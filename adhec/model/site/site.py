@@ -111,6 +111,12 @@ class Site:
         fix = did_you_mean(name, nets.NETS) or f"name a `.cpn` file, or one of {', '.join(nets.NETS)}"
         raise self.file.error(("net",), f"there is no net `{name[:80]}`", fix)
 
+    @property
+    def replaced_keys(self) -> dict[str, object]:
+        """The top-level keys that the caller's weather or year has replaced. None stands for one that is dropped."""
+        used = {name: getattr(self._keys, name) for name in ("weather", *Dates.model_fields)}
+        return {name: value for name, value in used.items() if value != self.file.data.get(name)}
+
     def check_against(self, net: Net) -> None:
         """Raises unless the site binds the net's inputs. For arrays `fitted_to` does it, as params may size them."""
         if not net.clocked:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
-
 from adhec.model.case import Case
 from adhec.render.csv.cells import as_cell
+from adhec.render.witness_names import witness_file_name
 from adhec.simulation.channels import channels
 from adhec.studies.verify import FailingRun
 from adhec.studies.witness_inputs import timed_rows, witness_zone
@@ -13,13 +12,6 @@ from cpn.check.witness import Witness
 from cpn.model.net import Input
 from cpn.model.sort import Sort
 from energy.time import clock
-
-_UNSAFE_IN_FILE_NAME = re.compile(r'[:/\\*?"<>|\x00-\x1f]|^\.')
-
-
-def witness_file_name(property_name: str, suffix: str = ".csv") -> str:
-    """The name of a file about this property. A formula's id is any text, and must not lead out of the folder."""
-    return _UNSAFE_IN_FILE_NAME.sub("-", property_name) + suffix
 
 
 def run_file_name(run: FailingRun, suffix: str = ".csv") -> str:

@@ -55,7 +55,7 @@ def cost_sections(page: Page, net: Net, run: ClockedRun) -> Html:
         _cash_flow_table(years, items),
         note(_describe_terms(economics, is_compared="cost avoided" in items)),
     )
-    return joined([cash_flow, section(_titled("Present costs", currency), _present_costs(economics))])
+    return joined([cash_flow, section(_titled("Present costs", currency), present_costs(economics))])
 
 
 def _titled(title: str, currency: str) -> str:
@@ -144,7 +144,7 @@ def _rate(share: float) -> str:
     return f"{figure(100 * share)} % a year"
 
 
-def _present_costs(economics: Economics) -> Html:
+def present_costs(economics: Economics) -> Html:
     rows = [["Part", *PART_COST_HEADINGS]]
     rows += [[name, *part_cost_cells(part)] for name, part in economics.parts.items()]
     rows.append(["fuel and bill", "", "", "", "", _money(economics.fuel_and_bill), ""])

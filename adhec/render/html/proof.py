@@ -45,7 +45,7 @@ def proof_pages(verification: Verification, deadline: float) -> Iterator[tuple[s
 
     report = Page(case.net.name, "Verification")
     scope = describe_scope(case, verification.most_faults) if case.net.clocked else ""
-    report.parts += [_count_tiles(verification), _verdict_tables(verification, pages), note(scope)]
+    report.parts += [_count_tiles(verification), verdict_tables(verification, pages), note(scope)]
     report.parts.append(_rounding_section(verification))
     if dead_end := verification.answer.dead_end:
         report.parts.append(section("Why nothing is proved", tag("pre", "\n".join(describe_dead_end(case, dead_end)))))
@@ -115,7 +115,7 @@ def _count_tiles(verification: Verification) -> Html:
     return tiles(*shown)
 
 
-def _verdict_tables(verification: Verification, pages: set[str]) -> Html:
+def verdict_tables(verification: Verification, pages: set[str]) -> Html:
     """The lemmas that hold are folded away below the rest."""
     folded = [judged for judged in verification.lemmas if judged.verdict is Verdict.HOLDS]
     listed = _verdict_table(verification, [judged for judged in verification.verdicts if judged not in folded], pages)

@@ -24,9 +24,9 @@ from adhec.render.text.rounding import (
     rounding_remark,
 )
 from adhec.render.text.site_data import describe_causes, describe_site_run
-from adhec.render.text.witness import value_with_unit, witness_table
+from adhec.render.text.witness import short_witness_table, value_with_unit, witness_table
 from adhec.studies.cut_sets import faults_in
-from adhec.studies.deciding_quantities import deciding_quantities, named_in
+from adhec.studies.deciding_quantities import DecidingQuantities, deciding_quantities, named_in
 from adhec.studies.site_witness import SiteWitness
 from adhec.studies.verify import FailingRun, Verification
 from cpn.check.answer import ENDS_WITH_NO_BOUND, NO_INPUT_ALLOWED, Obstacle, PropertyVerdict
@@ -41,6 +41,8 @@ from energy.time.clock import show_duration
 
 _BUILT_IN_KINDS = ("settles", "bounds", "balance", "forward", "finite")
 _MOST_NAMES = 8  # in one sentence
+
+_RunTable = Callable[[Case, Witness, DecidingQuantities], list[str]]
 
 ReplayHint = Callable[[FailingRun], str]
 """Gives the line that tells how to replay the run that breaks a property. An empty one is left out."""
@@ -83,6 +85,11 @@ def _is_unknown_for_lack_of_time(judged: PropertyVerdict) -> bool:
 def describe_failure(case: Case, failed: PropertyVerdict) -> str:
     """What the property says, what happens instead, and the run in which it does."""
     return "\n".join(_failure(case, failed))
+
+
+def describe_failure_briefly(case: Case, failed: PropertyVerdict) -> list[str]:
+    """As `describe_failure`, with a short form of the run."""
+    return _failure(case, failed, short_witness_table)
 
 
 def describe_unknown(case: Case, unknown: PropertyVerdict) -> str:
@@ -222,7 +229,7 @@ def _failure_with_cut_sets(verification: Verification, failed: PropertyVerdict, 
     return lines if has_hint_for_each else [*lines, *hints[:1]]
 
 
-def _failure(case: Case, failed: PropertyVerdict) -> list[str]:
+def _failure(case: Case, failed: PropertyVerdict, as_table: _RunTable = witness_table) -> list[str]:
     check = _checks(case.net).get(failed.name)
     headline = _headline(failed, check)
     witness = failed.witness
@@ -235,7 +242,7 @@ def _failure(case: Case, failed: PropertyVerdict) -> list[str]:
     conditions = _conditions(case.net, failed)
     subjects = _subjects(case.net, failed, conditions)
     deciding = deciding_quantities(case.net, witness, subjects, conditions)
-    lines = [headline, _what_happens(case, failed, witness, subjects), "", *witness_table(case, witness, deciding), ""]
+    lines = [headline, _what_happens(case, failed, witness, subjects), "", *as_table(case, witness, deciding), ""]
     faults = faults_in(case.net, witness)
     if isinstance(witness, SiteWitness):
         lines += describe_causes(witness)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container
+from dataclasses import replace
 from typing import TypeVar
 
 from adhec.model.case import Case
@@ -21,6 +22,7 @@ _MOST_SUBJECT_COLUMNS = 4  # on top of those, for what the property names
 _FURTHER_BLOCK_WIDTH = 96  # characters, without the step and the time
 _LINE_WIDTH = 118
 _MOST_PLACES = 12  # in one marking
+_SHORT_ROWS = 6
 _MOST_FIRINGS = 4  # in one row
 _FEW_INPUTS = 3  # so few keep their columns even if they never change
 _FEW_PLACES = 8  # so few are in the marking even if they never change
@@ -50,6 +52,20 @@ def witness_table(case: Case, witness: Witness, deciding: DecidingQuantities) ->
     lines += _listing("Throughout", [_setting(quantity, first_values[quantity.name]) for quantity in steady_inputs])
     lines += _listing("In every row", [_setting(quantity, first_values[quantity.name]) for quantity in steady])
     lines += _listing("Params", [_setting(param, case.number(param.expr)) for param in params])
+    return lines + _clock_changes(case, witness)
+
+
+def short_witness_table(case: Case, witness: Witness, deciding: DecidingQuantities) -> list[str]:
+    """Only the first block of `witness_table`, with its first and its last rows, and the inputs that do not change."""
+    net = case.net
+    steady_inputs = _steady_inputs(net, witness)
+    quantities, _ = _columns_shown(net, witness, deciding, steady_inputs)
+    moments = witness.moments
+    if len(moments) > _SHORT_ROWS:
+        moments = [moments[0], *moments[1 - _SHORT_ROWS :]]
+    lines = _block(case, replace(witness, moments=moments), quantities, [], with_events=True)
+    first_values = moments[0].values
+    lines += _listing("Throughout", [_setting(quantity, first_values[quantity.name]) for quantity in steady_inputs])
     return lines + _clock_changes(case, witness)
 
 

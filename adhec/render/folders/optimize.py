@@ -1,0 +1,78 @@
+"""Writes the folder of `adhec optimize -o`: the best plant's site, a report, the candidates and a failing run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from adhec.files import Folder
+from adhec.model.case import Case
+from adhec.model.ready_site.paths import path_from
+from adhec.model.ready_site.site_text import site_text
+from adhec.render.csv.optimize import write_candidates
+from adhec.render.csv.proof import witness_csv
+from adhec.render.html.optimize import optimum_report
+from adhec.render.html.page import REPORT
+from adhec.render.optimum_files import CANDIDATES, Commands, failing_run, rival_site_name, run_name, site_name
+from adhec.render.text.optimum_sentences import show_values
+from adhec.simulation.input_tables import site_entries
+from adhec.studies.optimize.results import Optimum
+
+_HEADING = "# Written by `adhec optimize`"
+
+
+def check_optimum_folder(path: Path, *, force: bool, base: Case | None = None) -> None:
+    """Make the folder, or refuse it, before the search. `base` is the case that is searched."""
+    if base is not None:
+        site_text(base, path)  # raises if its files cannot be named from there
+    Folder(path, [REPORT, CANDIDATES, site_name(path, base), rival_site_name(path, base)], force)
+
+
+def write_optimum_folder(
+    path: Path, result: Optimum, *, force: bool, table: Path | None = None, physics: Sequence[Path] = ()
+) -> None:
+    """`table` and `physics` are the caller's options. What an earlier search left, and this one lacks, is removed."""
+    texts = _plant_files(path, result, table)
+    report = optimum_report(result, path, Commands(result, table, physics))
+    plant_names = (site_name(path, result.base), rival_site_name(path, result.base))
+    with Folder(path, [], force) as folder:
+        for name in folder.written_before():
+            if name not in texts and _is_of_a_search(path / name, plant_names):
+                folder.remove(name)
+        for name, text in texts.items():
+            folder.write(name, text)
+        write_candidates(folder.open(CANDIDATES), result)
+        folder.write(REPORT, report)
+
+
+def _is_of_a_search(file: Path, plant_names: tuple[str, str]) -> bool:
+    """`adhec design` writes a `site.toml` too."""
+    if file.name in plant_names:
+        return file.read_bytes().startswith(_HEADING.encode())
+    return file.match("breaks-*.csv")
+
+
+def _plant_files(path: Path, result: Optimum, table: Path | None) -> dict[str, str]:
+    texts = {}
+    if result.best is not None:
+        comment = f"proved safe with {show_values(result.best.candidate.values)}."
+        texts[site_name(path, result.base)] = _site(result.best.case, path, comment, table)
+    rival = result.rival
+    if witness := failing_run(rival):
+        assert rival is not None and rival.case is not None
+        comment = f"NOT SAFE with {show_values(rival.candidate.values)}, as {run_name(rival)} shows."
+        texts[rival_site_name(path, result.base)] = _site(rival.case, path, comment, table)
+        texts[run_name(rival)] = witness_csv(rival.case, witness)
+    return texts
+
+
+def _site(case: Case, folder: Path, comment: str, table: Path | None) -> str:
+    comments = [f"{_HEADING.removeprefix('# ')}: {comment}"]
+    inputs = {}
+    if table is not None and case.site is None:
+        comments.append("A site gives each step the mean of the table's rows, where `--input` gives it the first.")
+        file = path_from(folder, table)
+        inputs = {name: {"file": file, **entry} for name, entry in site_entries(table, case.net).items()}
+    elif table is not None:
+        comments.append(f"The search ran on `--input {table.name}`, and not on the inputs below.")
+    return site_text(case, folder, comments, inputs)
