@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from adhec.model.case import Case
+from adhec.model.ready_site.paths import path_from
 from adhec.render.witness_names import witness_file_name
 from adhec.studies.optimize.results import Optimum, Rival
 from adhec.studies.site_witness import zone_options
@@ -52,6 +53,11 @@ class Commands:
     result: Optimum
     table: Path | None = None
     physics: Sequence[Path] = ()
+
+    def given_in(self, folder: Path) -> Commands:
+        """The same commands, for a user who is in that folder."""
+        table = None if self.table is None else Path(path_from(folder, self.table))
+        return Commands(self.result, table, [Path(path_from(folder, file)) for file in self.physics])
 
     def simulate(self, site: Path) -> str:
         return self._command("simulate", str(site), *self._table_options())

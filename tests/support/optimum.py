@@ -35,9 +35,10 @@ years = 10
 discount = "0 %"
 parts.set = { size = "rated", price = "100 EUR/kW", life = "10 yr" }
 """
+NPC = results.Figure("npc", "npc", "EUR")
 
 
-def listed_optimum(target, name, values, table=None, objective=results.Figure("npc", "npc", "EUR")):
+def listed_optimum(target, name, values, table=None, objective=NPC):
     """`values` are those of one name, the cheapest first."""
     base = Case.of(*open_target(target), None, {})
     sweep = SweepBase.of(str(target), table, None, {}, [])

@@ -31,17 +31,38 @@ def edited_data(data: dict[str, Any], edits: Sequence[Edit]) -> dict[str, Any]:
 
 
 def edited_text(text: str, edits: Sequence[Edit]) -> str:
-    """The text with these edits. If its layout cannot take them, the content is written afresh, without comments."""
-    wanted = edited_data(tomllib.loads(text), edits)
+    """The text with these edits. A table whose layout cannot take them is written afresh, without its comments."""
+    text = text.removesuffix("\n") + "\n"
+    for name in dict.fromkeys(str(edit.key[0]) for edit in edits):
+        own = [edit for edit in edits if edit.key[0] == name]
+        wanted = edited_data(tomllib.loads(text), own)
+        text = _edited_in_place(text, own, wanted) or _with_table_last(text, name, wanted) or _plain_text(wanted)
+    return text
+
+
+def _edited_in_place(text: str, edits: Sequence[Edit], wanted: dict[str, Any], ending: str = "") -> str | None:
+    """None unless it reads back as `wanted`, since tomlkit can misplace a key among dotted ones."""
     with suppress(TOMLKitError, tomllib.TOMLDecodeError):
-        document = tomlkit.parse(text if text.endswith("\n") or not text else text + "\n")
+        document = tomlkit.parse(text)
         for edit in edits:
             _apply(document, edit.key, None if edit.value is None else tomlkit.value(toml_value(edit.value)))
-        written = document.as_string()
-        # tomlkit can misplace a key among dotted tables, so the reader that sites use has the last word.
-        if tomllib.loads(written) == wanted:
+        written = document.as_string() + ending
+        read_back = tomllib.loads(written)
+        if read_back == wanted and _order_of_values(read_back) == _order_of_values(wanted):
             return written
-    return _plain_text(wanted)
+    return None
+
+
+def _with_table_last(text: str, name: str, wanted: dict[str, Any]) -> str | None:
+    if name not in tomllib.loads(text) or not isinstance(wanted.get(name), dict):
+        return None
+    return _edited_in_place(text, [Edit((name,), None)], wanted, ending=_plain_text({name: wanted[name]}))
+
+
+def _order_of_values(data: dict[str, Any]) -> dict[str, list[str]]:
+    """The keys of each table's plain values. Their order matters in `[params]`."""
+    tables = {name: table for name, table in data.items() if isinstance(table, dict)}
+    return {name: [key for key in table if not isinstance(table[key], dict)] for name, table in tables.items()}
 
 
 def _apply(root: Any, key: Key, value: object) -> None:

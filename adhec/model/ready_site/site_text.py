@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -17,24 +18,29 @@ from dsl.build import Checked
 from dsl.diagnostics import printable_line
 from energy.errors import DataError
 
+HEADING = "# Written by `adhec optimize`."
+_UNDER_HEADING = "# - "
+_EARLIER_HEADING = re.compile(rf"\A{re.escape(HEADING)}\n({_UNDER_HEADING}.*\n)*\n?")
 
-def site_text(case: Case, folder: Path, comments: Sequence[str] = (), inputs: Mapping[str, object] = {}) -> str:
-    """The case's site as a file in `folder` would have it, under these lines of comment.
+
+def site_text(
+    case: Case, folder: Path, comments: Sequence[str] = (), inputs: Mapping[str, object] | None = None
+) -> str:
+    """The case's site as a file in `folder` would have it. The comments head it, in place of any earlier heading.
 
     A case that has no site gets a new one, with these entries under `[inputs]`.
     """
     site = case.site
     edits = [] if case.step is None else [Edit(("step",), case.step)]
     if site is None:
-        text = _new_site(_net_from(folder, case), inputs)
+        text = _new_site(_net_from(folder, case), inputs or {})
         edits += param_edits({}, case.settings)
     else:
-        text = site.file.text.replace("\r\n", "\n")
+        text = _EARLIER_HEADING.sub("", site.file.text)
         edits += _moved(case, site, folder)
-    heading = "".join(f"# {printable_line(comment)}".rstrip() + "\n" for comment in comments)
-    written = heading + "\n" * bool(comments) + edited_text(text, edits)
-    has_crlf = site is not None and "\r\n" in site.file.text
-    return written.replace("\n", "\r\n") if has_crlf else written
+    heading = [HEADING, *(f"{_UNDER_HEADING}{printable_line(comment)}" for comment in comments)]
+    written = "\n".join([*heading, "", edited_text(text, edits)])
+    return written if site is None else written.replace("\n", site.file.line_end)
 
 
 def _new_site(net: str, inputs: Mapping[str, object]) -> str:

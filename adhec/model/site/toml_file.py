@@ -48,6 +48,7 @@ class TomlFile:
         self.path = path
         raw = read_bytes(path, MAX_BYTES)
         self.text = decode(raw, path, legacy_encoding(raw))
+        self.line_end = "\r\n" if b"\r" in raw else "\n"  # `text` has only the latter
         self._as_written = self._parse()
         self.data = dict(self._as_written)
 

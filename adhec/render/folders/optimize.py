@@ -8,17 +8,16 @@ from pathlib import Path
 from adhec.files import Folder
 from adhec.model.case import Case
 from adhec.model.ready_site.paths import path_from
-from adhec.model.ready_site.site_text import site_text
+from adhec.model.ready_site.site_text import HEADING, site_text
 from adhec.render.csv.optimize import write_candidates
 from adhec.render.csv.proof import witness_csv
 from adhec.render.html.optimize import optimum_report
 from adhec.render.html.page import REPORT
 from adhec.render.optimum_files import CANDIDATES, Commands, failing_run, rival_site_name, run_name, site_name
+from adhec.render.text.cut_sets import describe_fault_limit
 from adhec.render.text.optimum_sentences import show_values
 from adhec.simulation.input_tables import site_entries
 from adhec.studies.optimize.results import Optimum
-
-_HEADING = "# Written by `adhec optimize`"
 
 
 def check_optimum_folder(path: Path, *, force: bool, base: Case | None = None) -> None:
@@ -48,14 +47,14 @@ def write_optimum_folder(
 def _is_of_a_search(file: Path, plant_names: tuple[str, str]) -> bool:
     """`adhec design` writes a `site.toml` too."""
     if file.name in plant_names:
-        return file.read_bytes().startswith(_HEADING.encode())
+        return file.read_bytes().startswith(HEADING.encode())
     return file.match("breaks-*.csv")
 
 
 def _plant_files(path: Path, result: Optimum, table: Path | None) -> dict[str, str]:
     texts = {}
     if result.best is not None:
-        comment = f"proved safe with {show_values(result.best.candidate.values)}."
+        comment = f"Proved safe with {show_values(result.best.candidate.values)}{_scope(result)}."
         texts[site_name(path, result.base)] = _site(result.best.case, path, comment, table)
     rival = result.rival
     if witness := failing_run(rival):
@@ -66,8 +65,13 @@ def _plant_files(path: Path, result: Optimum, table: Path | None) -> dict[str, s
     return texts
 
 
+def _scope(result: Optimum) -> str:
+    faults = f"; with {describe_fault_limit(result.most_faults)}" if result.base.net.faults else ""
+    return f"{faults}; of its properties only {', '.join(result.only)}" if result.only else faults
+
+
 def _site(case: Case, folder: Path, comment: str, table: Path | None) -> str:
-    comments = [f"{_HEADING.removeprefix('# ')}: {comment}"]
+    comments = [comment]
     inputs = {}
     if table is not None and case.site is None:
         comments.append("A site gives each step the mean of the table's rows, where `--input` gives it the first.")

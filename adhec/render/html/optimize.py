@@ -6,6 +6,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from adhec.render.html.costs import present_costs
+from adhec.render.html.file_names import without_folders
 from adhec.render.html.headline import caveats_of
 from adhec.render.html.optimum_charts import progress_chart, sensitivity_chart
 from adhec.render.html.page import Html, Page, caveat_list, joined, note, section, table, tag, tile, tiles
@@ -24,9 +25,9 @@ from adhec.studies.witness_replay import replay_witness
 
 
 def optimum_report(result: Optimum, folder: Path, commands: Commands) -> bytes:
-    """Its commands are to be given in `folder`, whose path the page does not tell."""
+    """Its commands are to be given in `folder`."""
     page = Page(result.base.net.name, f"A search for the least {result.objective.name} that is proved safe")
-    in_folder = Commands(result, _name_only(commands.table), [Path(file.name) for file in commands.physics])
+    in_folder = commands.given_in(folder)
     best = result.best
     if best is None:
         page.parts.append(
@@ -50,10 +51,6 @@ def optimum_report(result: Optimum, folder: Path, commands: Commands) -> bytes:
     assert result.rival is not None and result.rival.case is not None
     recorder, _ = replay_witness(result.rival.case, witness)
     return render_with_replay(page, recorder, None, result.warnings, at=recorder.steps)
-
-
-def _name_only(file: Path | None) -> Path | None:
-    return None if file is None else Path(file.name)
 
 
 def _link(name: str) -> Html:
@@ -122,7 +119,7 @@ def _proof_section(result: Optimum, best: ProvedPlant) -> Html:
         note(sentences.describe_proved(result, best)),
         tag("details", tag("summary", "Each property, and how it was proved"), verdict_tables(verification, set())),
         note(describe_scope(verification.case, result.most_faults)),
-        *(tag("pre", "\n".join(lines)) for lines in describe_fragile_verdicts(verification.verdicts)),
+        *(tag("pre", without_folders("\n".join(lines))) for lines in describe_fragile_verdicts(verification.verdicts)),
         note(describe_robustness(verification.verdicts)),
     )
 
@@ -163,8 +160,8 @@ def _rival_section(result: Optimum, site: Path, commands: Commands) -> Html:
     if failing_run(rival) is not None:
         assert rival.case is not None and rival.failure is not None
         replay = commands.replay(site, Path(run_name(rival)))
+        story = tag("pre", without_folders(describe_failure(rival.case, rival.failure)))
         where = tag("p", _link(site.name), " is that plant, and ", _link(run_name(rival)), " has the run's inputs:")
-        run = joined([tag("pre", describe_failure(rival.case, rival.failure)), where, tag("pre", replay)])
-    return section(
-        title, note(sentences.describe_proof_cost(result)), run, note(sentences.describe_rival(result, rival))
-    )
+        run = joined([story, where, tag("pre", replay)])
+    cost = sentences.describe_proof_cost(result, on_table=commands.table is not None)
+    return section(title, note(cost), run, note(sentences.describe_rival(result, rival)))

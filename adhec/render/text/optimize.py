@@ -47,9 +47,9 @@ def _answer(result: Optimum, best: ProvedPlant) -> list[str]:
 
 def _rival(result: Optimum, folder: Path | None, commands: Commands) -> list[str]:
     rival = result.rival
+    lines = [sentences.describe_proof_cost(result, on_table=commands.table is not None)]
     if rival is None:
-        return [sentences.describe_proof_cost(result)] if result.best else []
-    lines = [sentences.describe_proof_cost(result)]
+        return lines if result.best else []
     if failing_run(rival) is None:
         return [*lines, sentences.describe_rival(result, rival)]
     assert rival.case is not None and rival.failure is not None

@@ -18,6 +18,7 @@ from adhec.studies.optimize.results import (
 )
 from adhec.studies.sweep.grid import Choice
 from adhec.studies.sweep.results import UNSERVED, UNSERVED_SHARE
+from energy.time.clock import DAY
 
 _COSTS = ("npc", "lcoe", "bill")
 _MOST_NAMES = 6  # in one sentence
@@ -34,9 +35,9 @@ STATUS_WORDS = {
 }
 _ENDINGS = {
     Ending.LISTED: "Every combination of the values was simulated.",
-    Ending.CONVERGED: "The search stopped when it found nothing better. A better plant may still exist.",
-    Ending.TIMEOUT: "The search was cut short when its time ran out. A longer `--timeout` may find a better plant.",
-    Ending.INTERRUPTED: "The search was cut short by Ctrl-C. A longer one may find a better plant.",
+    Ending.CONVERGED: "The search stopped when it found nothing better. A {wanted} plant may still exist.",
+    Ending.TIMEOUT: "The search was cut short when its time ran out. A longer `--timeout` may find a {wanted} plant.",
+    Ending.INTERRUPTED: "The search was cut short by Ctrl-C. A longer one may find a {wanted} plant.",
 }
 
 
@@ -96,7 +97,7 @@ def describe_proved(result: Optimum, best: ProvedPlant) -> str:
         return f"Proved: {first_few([judged.name for judged in properties])}. The other properties were not judged."
     if not own:
         return f"Proved: {built_in}. The net states none of its own, so that is all that safe means here."
-    return f"Proved: {first_few(own)}; and {built_in}."
+    return f"Proved: {first_few(own)}, with {built_in}."
 
 
 def describe_status(candidate: Candidate) -> str:
@@ -116,30 +117,33 @@ def describe_status(candidate: Candidate) -> str:
 def describe_no_answer(result: Optimum) -> str:
     if result.is_undecided:
         return "No plant is proved safe, though some may be."
+    if all(candidate.status is Status.ERROR for candidate in result.candidates):
+        return "No plant could be simulated."
     within = " keeps the limits and" if result.limits else ""
-    return f"None of the plants tried{within} is safe."
+    return f"None of the plants tried{within} is proved safe."
 
 
-def describe_proof_cost(result: Optimum) -> str:
+def describe_proof_cost(result: Optimum, *, on_table: bool) -> str:
     """What the best plant's rival saves, and what is wrong with it. It ends in a colon if a run follows."""
     rival = result.rival
-    merely = f"The {cheapest(result)} plant that merely got through {_simulated_time(result)}"
+    simulated = "the table" if on_table else _simulated_time(result)
     if rival is None:
-        return (
-            f"The proof costs nothing: of the plants tried, none that got through {_simulated_time(result)} is better."
-        )
-    subject = f"{merely} {_saving(result, rival)}, and" if result.best else "The plant that came closest"
+        return f"The proof costs nothing: of the plants tried, none that got through {simulated} is better."
+    subject = "The plant that came closest"
+    if result.best is not None:
+        subject = f"The {cheapest(result)} plant that merely got through {simulated} {_saving(result, rival)}, and"
     if rival.failure is not None and rival.failure.witness is not None:
         return f"{subject} breaks `{rival.failure.name}` in this run:"
     return f"{subject} {describe_status(rival.candidate)}."
 
 
 def _simulated_time(result: Optimum) -> str:
-    site = result.base.site
     if len(result.scenarios) > 1:
         return "the scenarios"
-    days = (site.surroundings.end - site.surroundings.start) / 86_400_000 if site else 0
-    return "the year" if round(days) in (365, 366) else "the simulation"
+    run = result.best.verification.site_run if result.best else None
+    timing = run.data.timing if run and run.data else None
+    is_a_year = timing is not None and round(timing.steps * timing.step_ms / DAY) in (365, 366)
+    return "the year" if is_a_year else "the simulation"
 
 
 def show_saving(result: Optimum, rival: Rival) -> str:
@@ -233,5 +237,4 @@ def describe_search(result: Optimum) -> list[str]:
 
 
 def describe_ending(result: Optimum) -> str:
-    ending = _ENDINGS[result.ending]
-    return ending if result.best else ending.replace("A better plant", "A safe plant").replace("a better plant", "one")
+    return _ENDINGS[result.ending].format(wanted="better" if result.best else "safe")
