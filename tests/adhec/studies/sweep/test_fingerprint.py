@@ -9,7 +9,7 @@ import pytest
 
 import nets
 from adhec.studies.sweep import fingerprint as fingerprinting
-from adhec.studies.sweep.cases import SweepBase
+from adhec.studies.sweep.base import SweepBase
 
 NET = """
 step 1 h

@@ -1,0 +1,129 @@
+"""Finds those of a batch's cases that can run in vector lanes beside its first.
+
+They have the first's weather, year and seed, the same net once its arrays are written out, and the same step.
+Their ratings, and the numbers of their params, are their own.
+"""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from adhec.errors import InputError, public_errors
+from adhec.model.case import Case
+from adhec.simulation.many.cases import InputLines, ManyCases, like_the_first
+from adhec.studies.sweep.base import SweepBase, case_for, inputs_for, kind_of
+from adhec.studies.sweep.choices import Choices
+from cpn.model.bindings import Axis, Bindings
+from dsl.build import Checked
+
+if TYPE_CHECKING:
+    from adhec.model.site.site import Site
+
+_MOST_OWN_CELLS = 4_000_000  # in the inputs of one group
+
+
+class Group(NamedTuple):
+    members: np.ndarray  # their indices in the batch, beginning with 0
+    cases: ManyCases
+
+
+def suits_lanes(case: Case) -> bool:
+    """A user's own physics is compared with its traced form for each case's params, so those cases run one by one."""
+    return not (isinstance(case.checked, Checked) and case.checked.physics.modules)
+
+
+def group_of_first(base: SweepBase, choices: Choices) -> Group | None:
+    """None if the first case must run alone. Raises what opening that case does."""
+    first = case_for(base, choices[0])
+    inputs = inputs_for(base, first)
+    if not suits_lanes(first) or inputs.recorded:
+        return None
+
+    fits = np.ones(len(choices), bool)
+    axes = []
+    for name in choices.names:
+        kind = kind_of(base, name)
+        texts, codes = choices.column(name)
+        if kind == "param" and (plain := _plain_axis(first, name, texts, codes)):
+            axes.append(plain.axis)
+            fits &= plain.fits
+        elif kind != "rating":
+            fits &= codes == codes[0]
+
+    def bindings_of(cases: np.ndarray) -> Bindings:
+        return Bindings(first.binding, [Axis(axis.options, axis.chosen[cases]) for axis in axes], len(cases))
+
+    members = np.flatnonzero(fits)
+    bindings = bindings_of(members)
+    members = members[like_the_first(first, bindings)]
+    lines = InputLines(first, inputs)
+    sites, site_of_case = _open_sites(base, choices.take(members), first, lines)
+    members = members[site_of_case >= 0]
+    site_of_case = site_of_case[site_of_case >= 0]
+    if len(members) < bindings.count:
+        bindings = bindings_of(members)
+    rated = [] if base.table else [name for name in choices.names if kind_of(base, name) == "rating"]
+    return Group(
+        members, ManyCases(first, inputs, bindings, lines.own_inputs(site_of_case, rated), sites, site_of_case)
+    )
+
+
+class _PlainAxis(NamedTuple):
+    axis: Axis
+    fits: np.ndarray  # whether each case's text is a plain value
+
+
+def _plain_axis(first: Case, name: str, texts: list[str], codes: np.ndarray) -> _PlainAxis | None:
+    """None unless the first case's text for this name is a plain value."""
+    checked = first.checked
+    if not isinstance(checked, Checked):
+        return None
+    of_first = checked.plain_values(name, texts[codes[0]])
+    if of_first is None or not first.net.shaping_params.isdisjoint(of_first):
+        return None
+    used, chosen = np.unique(codes, return_inverse=True)
+    plain = [checked.plain_values(name, texts[code]) for code in used.tolist()]
+    values: list[Mapping[str, object]] = [of_first if own is None else own for own in plain]
+    overruled = _set_after(first, name)
+    params = [param for param in of_first if param not in overruled]
+    options = {first.net.quantities[param].expr: [own[param] for own in values] for param in params}
+    return _PlainAxis(Axis(options, chosen), np.array([own is not None for own in plain])[chosen])
+
+
+def _set_after(case: Case, name: str) -> set[str]:
+    """The params that later settings are for. One for an element overrules an earlier one for its whole array."""
+    names = list(case.settings)
+    later = [unicodedata.normalize("NFC", other) for other in names[names.index(name) + 1 :]]
+    return {param for other in later for param in case.net.arrays.get(other, (other,))}
+
+
+def _open_sites(base: SweepBase, choices: Choices, first: Case, lines: InputLines) -> tuple[list[Site], np.ndarray]:
+    """Opens the site once for each set of inputs, and adds those to `lines`. Gives each case's site, or -1."""
+    if first.site is None:
+        lines.add(inputs_for(base, first))
+        return [], np.zeros(len(choices), np.intp)
+    has_plan = first.site.has_plan(first.net) and not base.table  # which follows the battery's params
+    ratings = [name for name in choices.names if kind_of(base, name) == "rating"]
+    keys = np.zeros(len(choices), np.intp)
+    for name in choices.names if has_plan else ratings:
+        keys = np.unique(keys + len(choices) * choices.column(name)[1], return_inverse=True)[1]
+
+    sites: list[Site] = []
+    site_of_key = np.full(len(choices), -1)
+    for example in np.sort(np.unique(keys, return_index=True)[1]).tolist():
+        if lines.cells > _MOST_OWN_CELLS:
+            break
+        try:
+            with public_errors():
+                case = case_for(base, choices[example]) if example else first
+                fits = lines.add(inputs_for(base, case))
+        except InputError:  # which that case reports in its own turn
+            continue
+        if fits and case.site is not None:
+            site_of_key[keys[example]] = len(sites)
+            sites.append(case.site)
+    return sites, site_of_key[keys]
