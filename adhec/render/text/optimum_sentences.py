@@ -16,7 +16,7 @@ from adhec.studies.optimize.results import (
     Rival,
     Status,
 )
-from adhec.studies.sweep.grid import Choice
+from adhec.studies.sweep.choices import Choice
 from adhec.studies.sweep.results import UNSERVED, UNSERVED_SHARE
 from energy.time.clock import DAY
 

@@ -15,7 +15,7 @@ _TELL_EVERY = 0.1  # seconds
 
 
 class Clock:
-    """`check` raises `OutOfTime` at the end of the present stage, and `KeyboardInterrupt` if the user has had enough."""
+    """`check` raises `OutOfTime` at the end of the present stage, and `KeyboardInterrupt` if asked to stop."""
 
     def __init__(self, seconds: float, progress: Progress | None = None) -> None:
         self.seconds = seconds

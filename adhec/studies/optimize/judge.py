@@ -9,7 +9,7 @@ from adhec.studies.optimize.problem import Problem
 from adhec.studies.optimize.results import Judgement, Status
 from adhec.studies.optimize.screen import Failure, Screen
 from adhec.studies.optimize.trials import Trial, Trials
-from adhec.studies.sweep.grid import Choice
+from adhec.studies.sweep.choices import Choice
 from adhec.studies.verify import Verification, verify_until_failure
 from cpn.model.verdict import Verdict
 

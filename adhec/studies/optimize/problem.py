@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
-from pathlib import Path
 
 from adhec.model.case import Case
 from adhec.model.omissions import omissions_of
-from adhec.model.site.site import Site
 from adhec.simulation.input_choice import choose_inputs
 from adhec.simulation.runner import simulate_case
 from adhec.studies.optimize.figures import FigureNames
 from adhec.studies.optimize.results import Figure, Limit
 from adhec.studies.optimize.space import Point, Space
 from adhec.studies.optimize.varied import SCENARIO_NAMES, read_axes
-from adhec.studies.sweep.cases import SweepBase, run_batch
+from adhec.studies.sweep.base import SweepBase, case_for
+from adhec.studies.sweep.cases import run_batch
+from adhec.studies.sweep.choices import Choice
 from adhec.studies.sweep.fingerprint import fingerprint
-from adhec.studies.sweep.grid import Choice, read_varied
+from adhec.studies.sweep.grid import read_varied
 from adhec.studies.verify import lemma_names, question_of
 from cpn.check.question import Question
 from energy.errors import DataError
@@ -75,10 +76,11 @@ def read_problem(
     space = Space(read_axes(case, dict(varied)))
     only = tuple(only)
     question_of(case, only, faults=faults)  # only to refuse a wrong name or number now
-    scenarios = _read_scenarios(base, case, over or {})
+    choices = _read_scenarios(base, case, over or {})
 
-    weather_files = [value for scenario in scenarios for name, value in scenario if name == "weather"]
+    weather_files = [value for scenario in choices for name, value in scenario if name == "weather"]
     base = replace(base, with_modes=True, fingerprint=fingerprint(base, case, weather_files))
+    scenarios = {scenario: case_for(base, scenario) for scenario in choices}
     names = _figure_names(base, scenarios, space)
     return Problem(
         base=base,
@@ -94,9 +96,9 @@ def read_problem(
     )
 
 
-def _read_scenarios(base: SweepBase, case: Case, over: Mapping[str, str]) -> dict[Choice, Case]:
+def _read_scenarios(base: SweepBase, case: Case, over: Mapping[str, str]) -> list[Choice]:
     if not over:
-        return {(): case}
+        return [()]
     for name in over:
         if name not in SCENARIO_NAMES:
             raise DataError(f"`--over` cannot go over `{name[:60]}`", "give it `weather`, `year` or `seed`")
@@ -105,18 +107,9 @@ def _read_scenarios(base: SweepBase, case: Case, over: Mapping[str, str]) -> dic
     if case.site is None or base.table:
         raise DataError("`--over` needs the inputs of a site", "name a site file, and leave out `--input`")
     values = read_varied(dict(over))
-    if not all(text.isdecimal() for name in values if name != "weather" for text in values[name]):
-        raise DataError("a year and a seed are whole numbers", "write them like `2015 .. 2020`")
-    scenarios: dict[Choice, Case] = {}
-    for combination in product(*values.values()):
-        if len(scenarios) == _MOST_SCENARIOS:
-            raise DataError(f"`--over` gives more than {_MOST_SCENARIOS:,} scenarios", "cover fewer")
-        chosen = dict(zip(values, combination, strict=True))
-        weather = Path(chosen["weather"]) if "weather" in chosen else None
-        year, seed = (int(chosen[name]) if name in chosen else None for name in ("year", "seed"))
-        site = Site(case.site.file.path, weather, year, seed)
-        scenarios[tuple(chosen.items())] = Case.of(case.checked, site, base.step, dict(base.settings))
-    return scenarios
+    if math.prod(map(len, values.values())) > _MOST_SCENARIOS:
+        raise DataError(f"`--over` gives more than {_MOST_SCENARIOS:,} scenarios", "cover fewer")
+    return [tuple(zip(values, combination, strict=True)) for combination in product(*values.values())]
 
 
 def _figure_names(base: SweepBase, scenarios: dict[Choice, Case], space: Space) -> FigureNames:

@@ -34,7 +34,9 @@ _MOST_COMPARED = 400  # trials, on each side, in choosing the safest
 class Prover:
     """`proves` asks the verifier."""
 
-    def __init__(self, space: Space, trials: Trials, screen: Screen, clock: Clock, proves: Callable[[Trial], bool]):
+    def __init__(
+        self, space: Space, trials: Trials, screen: Screen, clock: Clock, proves: Callable[[Trial], bool]
+    ) -> None:
         self._space = space
         self._trials = trials
         self._screen = screen

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Literal
 
 from adhec.model.case import Case
-from adhec.studies.sweep.grid import Choice
+from adhec.studies.sweep.choices import Choice
 from adhec.studies.verify import Verification
 from cpn.check.answer import PropertyVerdict
 

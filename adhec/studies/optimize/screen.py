@@ -14,7 +14,7 @@ from adhec.studies.optimize.problem import Problem
 from adhec.studies.optimize.results import Status
 from adhec.studies.optimize.trials import Trial
 from adhec.studies.site_witness import SiteWitness
-from adhec.studies.sweep.grid import Choice
+from adhec.studies.sweep.choices import Choice
 from cpn.check.answer import PropertyVerdict
 from cpn.check.budget import Budget
 from cpn.check.symbolic.concrete_runs import Runner

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from adhec.studies.optimize.caveats import warnings_of
 from adhec.studies.optimize.clock import Clock, Progress
 from adhec.studies.optimize.explanation import Explainer
 from adhec.studies.optimize.fallback import Fallback
@@ -14,7 +15,6 @@ from adhec.studies.optimize.results import Ending, Optimum, Status
 from adhec.studies.optimize.screen import Screen
 from adhec.studies.optimize.search import Search
 from adhec.studies.optimize.trials import Trial, Trials
-from adhec.studies.optimize.caveats import warnings_of
 from cpn.check.budget import OutOfTime
 from energy.errors import DataError
 

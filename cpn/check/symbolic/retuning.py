@@ -1,9 +1,9 @@
 """Varies a run that broke a net with other params, so that it may break this one.
 
 A failing run is mostly tuned to its own params: it takes a store to just short of the threshold at which the
-controller reacts, and then does its worst. So it is first held for longer. Then each of its first few firings is put off
-by as little as can be, by bisecting an input in the step before, and the run's last inputs follow. This is our own
-heuristic. No verdict rests on it, since all that it returns has been run on the engine.
+controller reacts, and then does its worst. So it is first held for longer. Then each of its first firings is only
+just put off, by bisecting an input in the step before, and the run's last inputs follow. This is our own heuristic.
+No verdict rests on it, since all that it returns has been run on the engine.
 """
 
 from __future__ import annotations
@@ -61,7 +61,7 @@ class Retuner:
         return FailingInputs(goal, origin.start_time, first_steps([*origin.rows, *rows], reached[goal] + 1))
 
     def _steps_before_firings(self, start_time: int, rows: Rows) -> Iterator[tuple[RunEnd, Rows]]:
-        """For each firing: the state one step before it, and the inputs from there, of which the first last one step."""
+        """For each firing: the state one step before it, and the inputs from there. Their first row is that step."""
         runner = self._runner
         end = runner.start(start_time)
         for _ in range(_MOST_FIRINGS):
