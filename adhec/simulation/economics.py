@@ -138,15 +138,11 @@ def _served_kwh(case: Case, run: ClockedRun) -> float:
     return sum(load.served for name, load in run.energy.loads.items() if name not in uncosted)
 
 
-def _span(run: ClockedRun) -> RunSpan:
-    return RunSpan(run.start, run.end, run.step_s, run.years)
-
-
 def _yearly_bill_paid(run: ClockedRun) -> float:
     if run.bill is None:
         return 0.0
     demand_charges = {month: lines.demand_charge for month, lines in run.bill.months.items()}
-    return yearly_bill(_span(run), run.bill.overall.total, demand_charges)
+    return yearly_bill(RunSpan.of(run), run.bill.overall.total, demand_charges)
 
 
 def _yearly_cost_without_plant(costs: Costs, run: ClockedRun, yearly_kwh: float) -> float:
@@ -155,5 +151,5 @@ def _yearly_cost_without_plant(costs: Costs, run: ClockedRun, yearly_kwh: float)
         return costs.terms.alternative * yearly_kwh
     if run.bill is not None:
         demand_charges = {month: lines.demand_charge_alone for month, lines in run.bill.months.items()}
-        return yearly_bill(_span(run), run.bill.overall.load_alone, demand_charges)
+        return yearly_bill(RunSpan.of(run), run.bill.overall.load_alone, demand_charges)
     return math.nan

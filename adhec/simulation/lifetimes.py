@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,13 +72,13 @@ class WearRecorder:
 
 def throughput(net: Net, store: str, flow_kwh: Mapping[str, Amounts], lost_kwh: Mapping[str, Amounts]) -> Amounts:
     """The energy that went into and out of a store, measured at the bus, in the store's unit."""
-    passed = []
+    passed: Any = 0.0
     for flow in net.flows:
         if flow.source == store and flow.target:
-            passed.append(flow_kwh[flow.name] - lost_kwh.get(flow.name, 0))
+            passed += flow_kwh[flow.name] - lost_kwh.get(flow.name, 0)
         elif flow.target == store and flow.source:
-            passed.append(flow_kwh[flow.name])
-    return sum(passed) * float(KWH.scale / parse_unit(net.quantities[store].unit).scale)
+            passed += flow_kwh[flow.name]
+    return passed * float(KWH.scale / parse_unit(net.quantities[store].unit).scale)
 
 
 def _find_batteries(case: Case) -> list[_Battery]:

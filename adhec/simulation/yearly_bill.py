@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from adhec.simulation.results import ClockedRun
 from energy.economics.present_cost import Amounts
 
 _MONTHS = 12
@@ -19,6 +20,10 @@ class RunSpan(NamedTuple):
     end: datetime
     step_s: float
     years: float
+
+    @staticmethod
+    def of(run: ClockedRun) -> RunSpan:
+        return RunSpan(run.start, run.end, run.step_s, run.years)
 
 
 def yearly_bill(run: RunSpan, total: Amounts, demand_charges: Mapping[str, Amounts]) -> Amounts:

@@ -19,7 +19,8 @@ class Purchase(NamedTuple):
     life_years: float
 
 
-class RunningCosts(NamedTuple, Generic[Amounts]):
+@dataclass(frozen=True)
+class RunningCosts(Generic[Amounts]):
     """The costs of one year."""
 
     upkeep: Amounts

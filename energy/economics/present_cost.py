@@ -11,9 +11,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 Amounts = TypeVar("Amounts", float, np.ndarray)
 
@@ -64,7 +65,8 @@ class Project:
         Replacements fall at fractional years, and the life that is left at the end is sold in proportion.
         """
         lines = [float(line) for line in self.cost_lines(price, life, upkeep)]
-        return PresentCosts(*lines, total=sum(lines))
+        investment, replacement, all_upkeep, salvage = lines
+        return PresentCosts(investment, replacement, all_upkeep, salvage, total=sum(lines))
 
     def cost_lines(self, price: Amounts, life: Amounts, upkeep: Amounts) -> list[Amounts]:
         """The fields of `PresentCosts` that add up to its total."""
@@ -86,7 +88,7 @@ class Project:
         factor = (1 + self.discount) ** -np.minimum(interval, self.years)
         with np.errstate(invalid="ignore"):
             series = factor * (1 - factor**payments) / (1 - factor)
-        return np.where(factor == 1, payments, series)[()]
+        return _either(factor == 1, payments, series)
 
 
 def price_level(rise: float, year: int) -> float:
@@ -114,8 +116,13 @@ def payback(parts: Sequence[tuple[Amounts, Amounts]], yearly_saving: Amounts | l
             is_in_time = covered_at <= years
             owes_more = is_in_time & (due_by_then > paid)
             if not owes_more.any():
-                return np.where(is_in_time, covered_at, math.inf)[()]
-            paid = np.where(owes_more, due_by_then, paid)
+                return _either(is_in_time, covered_at, math.inf)
+            paid = _either(owes_more, due_by_then, paid)
+
+
+def _either(condition: ArrayLike, if_true: ArrayLike, if_false: ArrayLike) -> Any:
+    """A number of numbers, and an array of arrays."""
+    return np.where(condition, if_true, if_false)[()]
 
 
 def _time_to_save(amount: float | np.ndarray, yearly_saving: Amounts | list[Amounts]) -> np.ndarray:

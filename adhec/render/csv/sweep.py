@@ -14,7 +14,7 @@ import numpy as np
 import orjson
 
 from adhec.render.csv.cells import quoted
-from adhec.studies.sweep.results import ERROR, FAILS
+from adhec.studies.sweep.swept_case import ERROR, FAILS
 from adhec.studies.sweep.tables import CaseTable, ResultTable
 
 _FORMULA_SIGNS = ("=", "+", "-", "@")

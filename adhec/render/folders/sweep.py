@@ -13,7 +13,8 @@ from adhec.render.csv.sweep import write_cases
 from adhec.render.html.page import REPORT, packed_plotly
 from adhec.render.html.sweep import sweep_report
 from adhec.render.plots.sweep import plot_front
-from adhec.studies.sweep.results import ERROR, SweepResult
+from adhec.studies.sweep.results import SweepResult
+from adhec.studies.sweep.swept_case import ERROR
 from adhec.studies.sweep.tables import CaseTable
 
 _CASES = "cases.csv"

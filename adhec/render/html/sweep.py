@@ -18,7 +18,8 @@ from adhec.render.text.sweep import (
     error_lines,
     unbroken_front_meaning,
 )
-from adhec.studies.sweep.results import FAILS, UNSERVED, UNSERVED_SHARE, SweepResult, SweptCase
+from adhec.studies.sweep.results import SweepResult
+from adhec.studies.sweep.swept_case import FAILS, UNSERVED, UNSERVED_SHARE, SweptCase
 
 _COST_TITLES = {
     "npc": "net present cost",

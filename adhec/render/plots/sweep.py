@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from adhec.render.colours import BLUE, VERMILION
-from adhec.studies.sweep.results import SweepResult, SweptCase
+from adhec.studies.sweep.results import SweepResult
+from adhec.studies.sweep.swept_case import SweptCase
 
 _CASE_COLOUR = "#aaaaaa"
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from adhec.render.text.layout import columns, counted, figure, paragraphs
-from adhec.studies.sweep.results import UNSERVED, UNSERVED_SHARE, ErrorGroup, SweepResult, SweptCase
+from adhec.studies.sweep.results import ErrorGroup, SweepResult
+from adhec.studies.sweep.swept_case import UNSERVED, UNSERVED_SHARE, SweptCase
 
 _MOST_ROWS = 25  # a longer front is thinned out evenly
 

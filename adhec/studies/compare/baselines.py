@@ -17,7 +17,7 @@ from adhec.errors import InputError, public_errors
 from adhec.model.case import Case
 from adhec.model.plant.equipment import Battery
 from adhec.model.roles import PlantRoles, grid_limits, roles_of, storages_of
-from adhec.simulation.yearly_bill import yearly_bill
+from adhec.simulation.yearly_bill import RunSpan, yearly_bill
 from adhec.studies.battery_params import params_behind
 from adhec.studies.compare.battery_costs import battery_parts, without_parts
 from adhec.studies.compare.bus_powers import NEGLIGIBLE_KWH, burns_fuel_for_the_grids_buses, other_draws, plant_buses

@@ -10,12 +10,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adhec.model.case import Case
 from adhec.studies.sweep.base import SweepBase
 from adhec.studies.sweep.cases import run_choices
 from adhec.studies.sweep.choices import Choices
 from adhec.studies.sweep.grid import Grid
-from adhec.studies.sweep.groups import suits_lanes
+from adhec.studies.sweep.groups import has_quick_cases
 from adhec.studies.sweep.tables import CaseTable
 from cpn.engines.lanes import host_width
 
@@ -28,10 +27,10 @@ _FEWEST_FOR_A_WORKER = 4
 class Batches:
     """The first batches are small. Later ones grow with what `learn` is told."""
 
-    def __init__(self, grid: Grid, missing: Iterator[np.ndarray], workers: int, unvaried: Case) -> None:
+    def __init__(self, base: SweepBase, grid: Grid, missing: Iterator[np.ndarray], workers: int) -> None:
         self._grid = grid
         self._missing = missing
-        lanes = host_width() if suits_lanes(unvaried) else 1
+        lanes = host_width() if has_quick_cases(base) else 1
         self._least = min(lanes, max(1, grid.size // workers))
         self._most = min(_LARGEST_BATCH, grid.size // max(_FEWEST_BATCHES, _FEWEST_FOR_A_WORKER * workers))
         self._size = self._least

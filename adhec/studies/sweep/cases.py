@@ -19,8 +19,8 @@ from adhec.simulation.runner import simulate_case
 from adhec.studies.sweep.base import SweepBase, case_for, inputs_for
 from adhec.studies.sweep.choices import Choice, Choices
 from adhec.studies.sweep.figures import figures_of, results_of_many
-from adhec.studies.sweep.groups import Group, group_of_first
-from adhec.studies.sweep.results import SweptCase
+from adhec.studies.sweep.groups import Group, group_of_first, has_quick_cases
+from adhec.studies.sweep.swept_case import SweptCase
 from adhec.studies.sweep.tables import CaseTable, ResultTable
 
 _QUOTED_SOURCE = re.compile(r"\s*\d*\s*\|")
@@ -59,7 +59,7 @@ def run_choices(base: SweepBase, choices: Choices) -> CaseTable:
 
 def warm_up(base: SweepBase, choices: Choices) -> None:
     """Open the files and compile the net for cases like these, so that workers which are forked later need not."""
-    group = _group_or_none(base, choices)
+    group = _group_or_none(base, choices) if has_quick_cases(base) else None
     if group is not None:
         with suppress(InputError), public_errors():
             compile_for_more_like(group.cases, with_modes=base.with_modes)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from adhec.studies.sweep.results import ErrorGroup, SweptCase
+from adhec.studies.sweep.results import ErrorGroup
+from adhec.studies.sweep.swept_case import SweptCase
 
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*")
 _MOST_GROUPS = 10

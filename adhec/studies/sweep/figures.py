@@ -12,7 +12,7 @@ import numpy as np
 from adhec.simulation.billing import cost_reduction
 from adhec.simulation.many.runner import ManyRuns
 from adhec.simulation.results import NEGLIGIBLE_KWH, ClockedRun
-from adhec.studies.sweep.results import UNDELIVERABLE, UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE
+from adhec.studies.sweep.swept_case import UNDELIVERABLE, UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE
 from adhec.studies.sweep.tables import Remarks, ResultTable
 
 _Figure = TypeVar("_Figure")
@@ -98,7 +98,8 @@ def results_of_many(runs: ManyRuns, bad_starts: list[str], *, with_modes: bool) 
     figures = np.array(list(by_column.values())).reshape(len(by_column), count).T
     has_figure = ~(np.isnan(figures) & np.isin(list(by_column), _LEFT_OUT_IF_NAN))
 
-    flags = [np.broadcast_to(flag, count) for flag in (*runs.broken.values(), *runs.caveats.values(), False)]
+    # Cases with the same flags share their remarks.
+    flags = [np.broadcast_to(flag, count) for flag in (*runs.broken.values(), *runs.caveats.values(), runs.is_done)]
     packed = np.ascontiguousarray(np.packbits(flags, axis=0).T)
     _, examples, codes = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True)
     remarks = []

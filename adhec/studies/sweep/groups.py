@@ -15,7 +15,7 @@ import numpy as np
 from adhec.errors import InputError, public_errors
 from adhec.model.case import Case
 from adhec.simulation.many.cases import InputLines, ManyCases, like_the_first
-from adhec.studies.sweep.base import SweepBase, case_for, inputs_for, kind_of
+from adhec.studies.sweep.base import SweepBase, case_for, inputs_for, kind_of, unvaried
 from adhec.studies.sweep.choices import Choices
 from cpn.model.bindings import Axis, Bindings
 from dsl.build import Checked
@@ -31,7 +31,17 @@ class Group(NamedTuple):
     cases: ManyCases
 
 
-def suits_lanes(case: Case) -> bool:
+def has_quick_cases(base: SweepBase) -> bool:
+    """Whether the cases run in lanes, and need no plans of their own."""
+    return _suits_lanes(unvaried(base)) and not _has_plan(base, unvaried(base))
+
+
+def _has_plan(base: SweepBase, case: Case) -> bool:
+    """A plan is an input that follows the battery's params."""
+    return case.site is not None and not base.table and case.site.has_plan(case.net)
+
+
+def _suits_lanes(case: Case) -> bool:
     """A user's own physics is compared with its traced form for each case's params, so those cases run one by one."""
     return not (isinstance(case.checked, Checked) and case.checked.physics.modules)
 
@@ -40,7 +50,7 @@ def group_of_first(base: SweepBase, choices: Choices) -> Group | None:
     """None if the first case must run alone. Raises what opening that case does."""
     first = case_for(base, choices[0])
     inputs = inputs_for(base, first)
-    if not suits_lanes(first) or inputs.recorded:
+    if not _suits_lanes(first) or inputs.recorded:
         return None
 
     fits = np.ones(len(choices), bool)
@@ -106,10 +116,9 @@ def _open_sites(base: SweepBase, choices: Choices, first: Case, lines: InputLine
     if first.site is None:
         lines.add(inputs_for(base, first))
         return [], np.zeros(len(choices), np.intp)
-    has_plan = first.site.has_plan(first.net) and not base.table  # which follows the battery's params
     ratings = [name for name in choices.names if kind_of(base, name) == "rating"]
     keys = np.zeros(len(choices), np.intp)
-    for name in choices.names if has_plan else ratings:
+    for name in choices.names if _has_plan(base, first) else ratings:
         keys = np.unique(keys + len(choices) * choices.column(name)[1], return_inverse=True)[1]
 
     sites: list[Site] = []

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from adhec.studies.sweep.results import UNSERVED, SweptCase
+from adhec.studies.sweep.swept_case import UNSERVED, SweptCase
 from adhec.studies.sweep.tables import CaseTable
 
 _KWH_DECIMALS = 6  # a smaller difference is rounding, and makes no case more reliable

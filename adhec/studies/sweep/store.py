@@ -21,7 +21,7 @@ import numpy as np
 
 from adhec.studies.sweep.blocks import Block, decoded, encoded
 from adhec.studies.sweep.grid import Grid
-from adhec.studies.sweep.results import ERROR, FAILS, SweptCase
+from adhec.studies.sweep.swept_case import ERROR, FAILS, SweptCase
 from adhec.studies.sweep.tables import CaseTable, ResultTable
 from energy.errors import DataError
 

@@ -15,14 +15,15 @@ from pathlib import Path
 from adhec.model.case import Case
 from adhec.model.omissions import omissions_of
 from adhec.simulation.runner import Progress
-from adhec.studies.sweep.base import SweepBase, unvaried
+from adhec.studies.sweep.base import SweepBase
 from adhec.studies.sweep.batches import Batches, run_timed
 from adhec.studies.sweep.cases import warm_up
 from adhec.studies.sweep.fingerprint import check_fingerprint, fingerprint
 from adhec.studies.sweep.grid import Grid
-from adhec.studies.sweep.results import FAILS, SweepResult
+from adhec.studies.sweep.results import SweepResult
 from adhec.studies.sweep.store import open_store
 from adhec.studies.sweep.summary import Summary
+from adhec.studies.sweep.swept_case import FAILS
 from adhec.studies.sweep.tables import CaseTable
 from adhec.studies.sweep.workers import in_parallel, usable_cores
 from energy.errors import DataError
@@ -49,7 +50,7 @@ class Sweep:
         with open_store(self._folder, base.fingerprint, grid) as store:
             resumed_count = store.count
             if resumed_count < grid.size:
-                batches = Batches(grid, store.missing(), jobs or usable_cores(), unvaried(base))
+                batches = Batches(base, grid, store.missing(), jobs or usable_cores())
                 if scheduler is None:
                     warm_up(base, grid.choices(next(store.missing())[:1]))
                 for cases, seconds in in_parallel(

@@ -9,7 +9,7 @@ import numpy as np
 from adhec.simulation.results import MOST_UNSERVED_SHARE
 from adhec.studies.sweep.errors import ErrorTally
 from adhec.studies.sweep.pareto_front import ParetoFront
-from adhec.studies.sweep.results import COSTS, UNDELIVERABLE, UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE, SweptCase
+from adhec.studies.sweep.swept_case import COSTS, UNDELIVERABLE, UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE, SweptCase
 from adhec.studies.sweep.tables import CaseTable, ResultTable
 
 _LARGEST_SAMPLE = 5_000

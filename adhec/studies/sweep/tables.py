@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adhec.studies.sweep.choices import Choices
-from adhec.studies.sweep.results import SweptCase
+from adhec.studies.sweep.swept_case import SweptCase
 
 
 class Remarks(NamedTuple):
@@ -57,7 +57,8 @@ class ResultTable:
         remark_codes = np.zeros(count, np.intp)
         code_of: dict[Remarks, int] = {}
         for rows, table in parts:
-            cells = rows if table.columns == columns else np.ix_(rows, [index_of[name] for name in table.columns])
+            own_columns = np.array([index_of[name] for name in table.columns], np.intp)
+            cells = rows if table.columns == columns else np.ix_(rows, own_columns)
             figures[cells] = table.figures
             has_figure[cells] = table.has_figure
             codes = [code_of.setdefault(remarks, len(code_of)) for remarks in table.remarks]

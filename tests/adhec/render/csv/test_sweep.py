@@ -1,7 +1,7 @@
 """The CSV table of a sweep's cases."""
 
 from adhec.render.csv.sweep import write_cases
-from adhec.studies.sweep.results import SweptCase
+from adhec.studies.sweep.swept_case import SweptCase
 
 
 def test_a_spreadsheet_finds_no_formula_but_keeps_signed_amounts(tmp_path):

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adhec.studies.sweep.pareto_front import ParetoFront
-from adhec.studies.sweep.results import SweptCase
+from adhec.studies.sweep.swept_case import SweptCase
 
 
 def is_beaten(point, points):

@@ -5,8 +5,8 @@ from contextlib import closing
 
 import pytest
 
-from adhec.studies.sweep.results import SweptCase
 from adhec.studies.sweep.store import STORE_FILE, open_store
+from adhec.studies.sweep.swept_case import SweptCase
 from energy.errors import DataError
 
 CASES = [
