@@ -6,7 +6,7 @@ from typing import IO
 
 from adhec.render.csv.sweep import write_cases
 from adhec.studies.optimize.results import Candidate, Optimum
-from adhec.studies.sweep.results import SweptCase
+from adhec.studies.sweep.swept_case import SweptCase
 
 _OUTCOME = ("objective", "status", "reasons")
 

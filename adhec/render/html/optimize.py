@@ -20,7 +20,7 @@ from adhec.render.text.proof import describe_failure, describe_scope
 from adhec.render.text.rounding import describe_fragile_verdicts, describe_robustness
 from adhec.studies.optimize.results import Optimum, ProvedPlant
 from adhec.studies.plant_costs import priced_run
-from adhec.studies.sweep.results import UNSERVED, UNSERVED_SHARE
+from adhec.studies.sweep.swept_case import UNSERVED, UNSERVED_SHARE
 from adhec.studies.witness_replay import replay_witness
 
 

@@ -17,7 +17,7 @@ from adhec.studies.optimize.results import (
     Status,
 )
 from adhec.studies.sweep.choices import Choice
-from adhec.studies.sweep.results import UNSERVED, UNSERVED_SHARE
+from adhec.studies.sweep.swept_case import UNSERVED, UNSERVED_SHARE
 from energy.time.clock import DAY
 
 _COSTS = ("npc", "lcoe", "bill")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from adhec.studies.optimize.problem import Problem
 from adhec.studies.optimize.results import Ending, ProvedPlant, Status
 from adhec.studies.optimize.trials import Trials
-from adhec.studies.sweep.results import UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE
+from adhec.studies.sweep.swept_case import UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE
 
 _SLOW_PROOF = 35  # seconds; on a busier machine it may not end in the default time of `adhec verify`
 _LEAST_UNSERVED_KWH = 1e-6

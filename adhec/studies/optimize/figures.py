@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 
 from adhec.simulation.results import ClockedRun
 from adhec.studies.optimize.results import Figure, Limit
-from adhec.studies.sweep.results import UNDELIVERABLE, UNSERVED, UNSERVED_SHARE
+from adhec.studies.sweep.swept_case import UNDELIVERABLE, UNSERVED, UNSERVED_SHARE
 from energy.errors import DataError, did_you_mean
 from energy.units import parse_quantity
 

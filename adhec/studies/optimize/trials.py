@@ -14,7 +14,7 @@ from adhec.studies.optimize.problem import Problem
 from adhec.studies.optimize.results import Candidate, Status
 from adhec.studies.optimize.space import Point
 from adhec.studies.sweep.cases import run_batch
-from adhec.studies.sweep.results import UNSERVED_SHARE, SweptCase
+from adhec.studies.sweep.swept_case import UNSERVED_SHARE, SweptCase
 
 _SECONDS_FOR_A_BATCH = 1.0  # so that the search can be stopped promptly
 _FIRST_BATCH = 4  # points
