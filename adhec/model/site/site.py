@@ -1,7 +1,7 @@
 """`Site`: a site file that has been read, and the inputs, ranges and tariff that it gives to its net.
 
 Reading a site checks only its own text. The data files are read when the inputs are first asked for, and that also
-settles the period. A sweep asks again for every case, so all that was computed is kept.
+settles the period. A study asks again for many cases, so all that was computed is kept.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import copy
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -319,6 +320,15 @@ class Site:
         if key not in self._last_inputs:
             self._last_inputs = {key: self._build_inputs(binding)}
         return self._last_inputs[key]
+
+    def rerated_inputs(self, binding: Binding, like: Inputs) -> Inputs:
+        """As `inputs`, but quicker: `like` are those of a copy that differs from this site only in its `rerated`."""
+        changed = {
+            quantity.name: self._series_of(quantity, binding)
+            for quantity in self._bound_inputs(binding.net)
+            if quantity.name in self.rerated or isinstance(self.sources[quantity.name], ForecastBased)
+        }
+        return replace(like, series=like.series | changed)
 
     def has_plan(self, net: Net) -> bool:
         return any(isinstance(self.sources.get(quantity.name), Planned) for quantity in net.inputs)

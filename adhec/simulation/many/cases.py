@@ -72,7 +72,7 @@ class InputLines:
 
     def __init__(self, first: Case, inputs: Inputs) -> None:
         self._net = first.net
-        self._inputs = inputs
+        self.of_first = inputs
         self._schedule = inputs.schedule(first.net, first.binding.step_ms)
         self._edges = inputs.start + np.append(0, self._schedule.ends) * first.binding.step_ms
         self._series_rows: dict[str, np.ndarray | None] = {}
@@ -85,7 +85,7 @@ class InputLines:
 
     def add(self, other: Inputs) -> bool:
         """Keeps nothing and returns false if these inputs change at other times."""
-        own_series = self._inputs.series
+        own_series = self.of_first.series
         differing = {}
         for declared in self._net.inputs:
             name = declared.name

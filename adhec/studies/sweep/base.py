@@ -63,15 +63,15 @@ def kind_of(base: SweepBase, name: str) -> NameKind:
 
 
 def case_for(base: SweepBase, choice: Choice) -> Case:
-    rated = _with_ratings(base, _of_kind("site setting", base, choice), _of_kind("rating", base, choice))
-    return rated.with_params(dict(_of_kind("param", base, choice)))
+    rated = _with_ratings(base, of_kind("site setting", base, choice), of_kind("rating", base, choice))
+    return rated.with_params(dict(of_kind("param", base, choice)))
 
 
 def inputs_for(base: SweepBase, case: Case) -> Inputs:
     return _inputs_without_site(base) if base.table or case.site is None else choose_inputs(case)
 
 
-def _of_kind(kind: NameKind, base: SweepBase, choice: Choice) -> Choice:
+def of_kind(kind: NameKind, base: SweepBase, choice: Choice) -> Choice:
     return tuple((name, value) for name, value in choice if kind_of(base, name) == kind)
 
 

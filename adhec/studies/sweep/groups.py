@@ -8,15 +8,17 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from adhec.errors import InputError, public_errors
 from adhec.model.case import Case
+from adhec.model.inputs import Inputs
 from adhec.simulation.many.cases import InputLines, ManyCases, like_the_first
-from adhec.studies.sweep.base import SweepBase, case_for, inputs_for, kind_of, unvaried
-from adhec.studies.sweep.choices import Choices
+from adhec.studies.sweep.base import SweepBase, case_for, inputs_for, kind_of, of_kind, unvaried
+from adhec.studies.sweep.choices import Choice, Choices
 from cpn.model.bindings import Axis, Bindings
 from dsl.build import Checked
 
@@ -114,25 +116,33 @@ def _set_after(case: Case, name: str) -> set[str]:
 def _open_sites(base: SweepBase, choices: Choices, first: Case, lines: InputLines) -> tuple[list[Site], np.ndarray]:
     """Opens the site once for each set of inputs, and adds those to `lines`. Gives each case's site, or -1."""
     if first.site is None:
-        lines.add(inputs_for(base, first))
+        lines.add(lines.of_first)
         return [], np.zeros(len(choices), np.intp)
-    ratings = [name for name in choices.names if kind_of(base, name) == "rating"]
     keys = np.zeros(len(choices), np.intp)
-    for name in choices.names if _has_plan(base, first) else ratings:
-        keys = np.unique(keys + len(choices) * choices.column(name)[1], return_inverse=True)[1]
+    for name in choices.names:
+        if _has_plan(base, first) or kind_of(base, name) == "rating":
+            keys = np.unique(keys + len(choices) * choices.column(name)[1], return_inverse=True)[1]
 
     sites: list[Site] = []
     site_of_key = np.full(len(choices), -1)
     for example in np.sort(np.unique(keys, return_index=True)[1]).tolist():
         if lines.cells > _MOST_OWN_CELLS:
             break
-        try:
-            with public_errors():
-                case = case_for(base, choices[example]) if example else first
-                fits = lines.add(inputs_for(base, case))
-        except InputError:  # which that case reports in its own turn
-            continue
-        if fits and case.site is not None:
-            site_of_key[keys[example]] = len(sites)
-            sites.append(case.site)
+        with suppress(InputError), public_errors():  # that case reports it in its own turn
+            site, inputs = first.site, lines.of_first
+            if example:
+                site, inputs = _site_and_inputs(base, choices[example], first, inputs)
+            if lines.add(inputs):
+                site_of_key[keys[example]] = len(sites)
+                sites.append(site)
     return sites, site_of_key[keys]
+
+
+def _site_and_inputs(base: SweepBase, choice: Choice, first: Case, of_first: Inputs) -> tuple[Site, Inputs]:
+    assert first.site is not None
+    site = first.site.rated(dict(of_kind("rating", base, choice)))
+    if base.table:
+        return site, of_first
+    if _has_plan(base, first):
+        return site, inputs_for(base, case_for(base, choice))
+    return site, site.rerated_inputs(first.binding, of_first)
