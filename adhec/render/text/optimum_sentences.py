@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from adhec.render.text.layout import amount, counted, figure
+from adhec.simulation.results import NEGLIGIBLE_KWH
 from adhec.studies.optimize.results import (
     Candidate,
     Constraint,
@@ -81,7 +82,7 @@ def describe_unserved(candidate: Candidate) -> str:
     """It is empty if all the demand is served."""
     kwh = candidate.figures.get(UNSERVED, 0)
     share = candidate.figures.get(UNSERVED_SHARE)
-    if not kwh:
+    if kwh < NEGLIGIBLE_KWH:
         return ""
     of_demand = f", which is {show_share(share)} of the demand" if share else ""
     return f"It leaves {amount(kwh, 'kWh', 3)} unserved{of_demand}."
@@ -92,6 +93,7 @@ def describe_proved(result: Optimum, best: ProvedPlant) -> str:
     stated = {claim.name for claim in best.case.net.properties}
     properties = best.verification.properties
     own = [judged.name for judged in properties if judged.name in stated]
+    own.sort(key=lambda name: "." in name)  # those of the net itself before those of its modules
     built_in = counted(len(properties) - len(own), "built-in property", "built-in properties")
     if result.only:
         return f"Proved: {first_few([judged.name for judged in properties])}. The other properties were not judged."

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from adhec.simulation.results import NEGLIGIBLE_KWH
 from adhec.studies.optimize.problem import Problem
 from adhec.studies.optimize.results import Ending, ProvedPlant, Status
 from adhec.studies.optimize.trials import Trials
 from adhec.studies.sweep.swept_case import UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE
 
 _SLOW_PROOF = 35  # seconds; on a busier machine it may not end in the default time of `adhec verify`
-_LEAST_UNSERVED_KWH = 1e-6
 
 
 def warnings_of(
@@ -47,7 +47,7 @@ def _unserved(problem: Problem, best: ProvedPlant) -> list[str]:
     """Shedding load saves fuel and equipment, so a search that may do it will."""
     limited = {limit.figure.column for limit in problem.limits if limit.is_upper} | {problem.objective.column}
     worst = max((run.figures for run in best.runs), key=lambda figures: figures.get(UNSERVED, 0))
-    if limited & {UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE} or worst.get(UNSERVED, 0) < _LEAST_UNSERVED_KWH:
+    if limited & {UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE} or worst.get(UNSERVED, 0) < NEGLIGIBLE_KWH:
         return []
     amount = f"{worst[UNSERVED]:,.0f} kWh" if worst[UNSERVED] >= 10 else f"{worst[UNSERVED]:.2g} kWh"
     if UNSERVED_SHARE in worst:

@@ -64,8 +64,8 @@ class Explainer:
             known = (trial for point in line if (trial := self._trials.known(point)))
             blocked = next((trial for trial in known if trial.objective < best.objective and trial.reasons), None)
             if blocked is not None:
-                kind = "limit" if blocked.status is Status.OVER_LIMIT else "property"
-                found += [Constraint("limit" if kind == "limit" else "property", name) for name in blocked.reasons]
+                is_a_limit = blocked.status is Status.OVER_LIMIT
+                found += [Constraint("limit" if is_a_limit else "property", name) for name in blocked.reasons]
         found.sort(key=lambda constraint: constraint.kind)
         for position, axis in enumerate(self._space.axes):
             value = best.point[position]

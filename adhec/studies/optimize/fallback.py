@@ -50,7 +50,7 @@ class Fallback:
         self._judge = judge
         self._clock = clock
         self._pool: WorkerPool[_Proved] | None = None
-        self._next_start = _FIRST_START
+        self._started_at = 0.0
         self._proved: _Proved | None = None
         self._judgement: Judgement | None = None
 
@@ -60,9 +60,9 @@ class Fallback:
 
     def attend(self) -> None:
         self._receive(0)
-        is_due = FORKS and self._pool is None and self._clock.elapsed >= self._next_start
-        if is_due and (candidates := self._candidates()):
-            self._next_start = _WAIT_GROWTH * self._clock.elapsed
+        is_due = self._clock.elapsed >= max(_FIRST_START, _WAIT_GROWTH * self._started_at)
+        if FORKS and is_due and self._pool is None and (candidates := self._candidates()):
+            self._started_at = self._clock.elapsed
             self._pool = WorkerPool[_Proved]([lambda send: self._prove_one(candidates, send)])
 
     def wait(self) -> None:
@@ -75,6 +75,8 @@ class Fallback:
         self._receive(0)
         if self._pool is not None:
             self._pool.stop()
+            waited = self._clock.elapsed - self._started_at
+            self._judge.longest_unfinished = max(self._judge.longest_unfinished, waited)
             self._pool = None
 
     def hand_over(self) -> None:

@@ -33,6 +33,7 @@ class Judge:
         self.failures: dict[Trial, Failure] = {}
         self.history: list[Judgement] = []
         self.longest_proof = 0.0  # seconds
+        self.longest_unfinished = 0.0  # seconds, of a proof that was stopped
 
     def proves(self, trial: Trial) -> bool:
         """Sets the trial's status. The screen gets the first try, and learns from a run that the verifier finds."""
@@ -79,8 +80,11 @@ class Judge:
     def _seconds_allowed(self) -> float:
         """An `unknown` uses all of them, and must leave time to try another trial."""
         left = self._clock.left
-        wanted = _PATIENCE * self.longest_proof or _SHARE_FOR_A_FIRST_PROOF * left
-        return min(left, max(_LEAST_SECONDS, wanted))
+        if self.longest_proof:
+            return min(left, max(_LEAST_SECONDS, _PATIENCE * self.longest_proof))
+        kept_back = (1 - _SHARE_FOR_A_FIRST_PROOF) * left
+        is_enough_for_another = kept_back > max(_LEAST_SECONDS / 2, 2 * self.longest_unfinished)
+        return left - kept_back if is_enough_for_another else left
 
     def _note_setback(self, trial: Trial, scenario: Choice, verification: Verification) -> None:
         failed = [judged for judged in verification.verdicts if judged.verdict is Verdict.FAILS]

@@ -39,6 +39,7 @@ class Search:
 
     def __init__(self, space: Space, trials: Trials, screen: Screen, clock: Clock, seed: int) -> None:
         self.minds_safety = False
+        self.is_settled = False  # whether the last descent came to its end
         self._space = space
         self._trials = trials
         self._screen = screen
@@ -59,19 +60,26 @@ class Search:
         sample = self._first_sample
         best = math.inf
         fruitless = 0
+        self.is_settled = False
         while fruitless < _FRUITLESS_RESTARTS:
+            began = self._clock.elapsed
             reached = self._score(self._polish(self._evolve(sample)))
+            self.is_settled = True
             fruitless = 0 if _is_progress(best, reached) else fruitless + 1
             best = min(best, reached)
-            if len(self._trials) - simulated_before > _MOST_POINTS_FOR_A_RESTART:
+            has_time = self._clock.left > self._clock.elapsed - began
+            if len(self._trials) - simulated_before > _MOST_POINTS_FOR_A_RESTART or not has_time:
                 break
             sample = self._spread()
         self._polish(self._best_of(self._trials))
 
     def descend_near_the_leader(self) -> None:
+        self.is_settled = False
+        self._trials.at(self._first_sample)
         leader = self._best_of(self._trials).point
         moves = self._random.normal(0, _NEAR, (2 * self._population_size, self._dimensions))
         self._polish(self._evolve([leader, *(self._space.moved(leader, move) for move in moves)]))
+        self.is_settled = True
 
     def leader(self) -> Trial | None:
         """The cheapest trial that the screen cannot break."""
@@ -201,7 +209,7 @@ class Search:
             *space.along_axes(point, share),
             *space.neighbours(point),
             *ends,
-            *(space.moved(point, m) for m in moves),
+            *(space.moved(point, move) for move in moves),
         ]
 
 

@@ -23,10 +23,13 @@ DEFAULT_TIMEOUT = 115.0  # seconds
 # Shares of the time that is left when each begins.
 _SHARE_FOR_LISTING = 0.5
 _SHARE_FOR_THE_FIRST_SEARCH = 0.25
-_SHARE_FOR_A_SAFE_SEARCH = 0.4
+_SHARE_FOR_A_SAFE_SEARCH = 0.3
+_SHARE_FOR_A_LATER_SEARCH = 0.6
 _SHARE_FOR_EXPLAINING = 0.1
 
 _MOST_SECONDS_FOR_EXPLAINING = 3.0
+_LEAST_SECONDS_TO_SEARCH = 1.0
+_MARGIN_ON_A_PROOF = 1.5
 _MOST_POINTS_LISTED = 5000
 _LESSONS_BEFORE_A_RETREAT = 3  # leaders that the verifier refutes
 _FRUITLESS_RETREATS = 2
@@ -52,7 +55,6 @@ class _Study:
         self._search = Search(problem.space, trials, screen, clock, seed)
         self._prover = Prover(problem.space, trials, screen, clock, self._proves)
         self._is_listed = False
-        self._was_hurried = False  # the last search was stopped, to leave time for a proof
         self._lessons_searched_with = 0
 
     def run(self) -> Optimum:
@@ -64,7 +66,7 @@ class _Study:
                 clock.on_tick = self._fallback.attend
                 self._search_without_proof()
                 self._search_with_proof()
-                if not self._was_hurried and clock.left > 0:
+                if self._is_searched and clock.left > 0:
                     ending = Ending.LISTED if self._is_listed else Ending.CONVERGED
         except KeyboardInterrupt:
             ending = Ending.INTERRUPTED
@@ -78,18 +80,20 @@ class _Study:
     def _search_without_proof(self) -> None:
         clock, space = self._clock, self._problem.space
         clock.activity = "searching"
-        self._was_hurried = True
         with clock.stage(_SHARE_FOR_LISTING * clock.left):
             self._search.sample()
             if space.size <= _MOST_POINTS_LISTED and space.size * self._trials.seconds_for_one < clock.left:
                 self._trials.at(space)
-            self._is_listed = len(self._trials) == space.size
-            self._was_hurried = not self._is_listed
         self._refuse_if_nothing_runs()
-        if not self._is_listed and len(self._trials):
+        self._is_listed = len(self._trials) == space.size
+        if not self._is_listed:
             with clock.stage(_SHARE_FOR_THE_FIRST_SEARCH * clock.seconds - clock.elapsed):
                 self._search.descend()
-                self._was_hurried = False
+
+    @property
+    def _is_searched(self) -> bool:
+        """False if the last search was stopped, to leave time for a proof."""
+        return self._is_listed or self._search.is_settled
 
     def _refuse_if_nothing_runs(self) -> None:
         trials = list(self._trials)
@@ -104,39 +108,53 @@ class _Study:
         while fruitless < _FRUITLESS_RETREATS or self._is_listed:
             leader = self._next_leader()
             best = self._trials.best_proved()
-            if leader is None or leader is best or not self._may_beat(leader, best):
-                return
+            if leader is None or not self._may_beat(leader, best):
+                if self._is_searched or not self._has_time_to_search():
+                    return
+                continue
             chosen = self._prover.in_place_of(leader)
             began, known = self._clock.elapsed, self._screen.lessons
             if self._proves(chosen):
-                return
-            if self._screen.lessons > known and lessons:
+                if self._is_searched or not self._has_time_to_search():
+                    return
+            elif self._screen.lessons > known and lessons:
                 lessons -= 1
-                continue
-            self._prover.retreat(chosen, self._clock.elapsed - began)
-            now_best = self._trials.best_proved()
-            if now_best is not None and chosen.status is Status.UNKNOWN and not self._is_listed:
-                return
-            fruitless += now_best is None or (best is not None and not is_worth_proving(now_best, best))
+            else:
+                self._prover.retreat(chosen, self._clock.elapsed - began)
+                now_best = self._trials.best_proved()
+                if now_best is not None and chosen.status is Status.UNKNOWN and not self._is_listed:
+                    return
+                fruitless += now_best is None or (best is not None and not is_worth_proving(now_best, best))
 
     def _may_beat(self, leader: Trial, best: Trial | None) -> bool:
         if best is None:
             return True
         return leader.objective < best.objective if self._is_listed else is_worth_proving(leader, best)
 
+    def _has_time_to_search(self) -> bool:
+        return self._seconds_to_search() > _LEAST_SECONDS_TO_SEARCH
+
+    def _seconds_to_search(self) -> float:
+        """Once it is known how long a proof takes, only time for the next is kept back."""
+        left = self._clock.left
+        if self._judge.longest_proof:
+            return min(_SHARE_FOR_A_LATER_SEARCH * left, left - _MARGIN_ON_A_PROOF * self._judge.longest_proof)
+        return _SHARE_FOR_A_SAFE_SEARCH * left
+
     def _next_leader(self) -> Trial | None:
-        """If the screen has learnt something since the last search, there is another first."""
+        """There is another search first, if the screen has learnt something since the last, or that was stopped."""
         clock, search = self._clock, self._search
         clock.activity = "searching among the safe"
+        clock.check()
         leader = search.leader()
-        if self._is_listed or self._screen.lessons == self._lessons_searched_with:
+        has_learnt = self._screen.lessons > self._lessons_searched_with
+        may_go_on = not search.is_settled and (leader is None or bool(self._judge.proofs))
+        if self._is_listed or not (has_learnt or may_go_on):
             return leader
-        self._was_hurried = True
-        with clock.stage(_SHARE_FOR_A_SAFE_SEARCH * clock.left):
-            descend = search.descend_near_the_leader if search.minds_safety else search.descend
-            search.minds_safety = True
+        descend = search.descend if has_learnt and not self._lessons_searched_with else search.descend_near_the_leader
+        search.minds_safety = True
+        with clock.stage(self._seconds_to_search()):
             descend()
-            self._was_hurried = False
         leader = search.leader()
         self._lessons_searched_with = self._screen.lessons
         return leader
