@@ -85,7 +85,7 @@ class Project:
 
     def discounted_count(self, payments: Amounts, interval: Amounts) -> Amounts:
         """The present value of paying 1 every `interval` years, this many times: a geometric series."""
-        factor = (1 + self.discount) ** -np.minimum(interval, self.years)
+        factor = (1.0 + self.discount) ** -np.minimum(interval, self.years)
         with np.errstate(invalid="ignore"):
             series = factor * (1 - factor**payments) / (1 - factor)
         return _either(factor == 1, payments, series)

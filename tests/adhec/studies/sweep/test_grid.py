@@ -1,5 +1,6 @@
 """The values of `--vary`, and their combinations."""
 
+import numpy as np
 import pytest
 
 from adhec.model.case import Case
@@ -36,7 +37,7 @@ def test_params_change_most_often_and_the_sites_settings_least():
     case = Case.of(*open_target("island"), None, {})
     grid = Grid(case, {"capacity": ["a", "b"], "solar": ["c"], "year": ["d", "e"]})
     assert grid.size == 4
-    assert [[value for _, value in choice] for choice in grid] == [
+    assert [[value for _, value in choice] for choice in grid.choices(np.arange(4))] == [
         ["d", "c", "a"],
         ["d", "c", "b"],
         ["e", "c", "a"],

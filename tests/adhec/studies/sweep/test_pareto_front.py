@@ -5,6 +5,19 @@ from hypothesis import strategies as st
 
 from adhec.studies.sweep.pareto_front import ParetoFront
 from adhec.studies.sweep.swept_case import SweptCase
+from adhec.studies.sweep.tables import CaseTable
+
+
+def front_of(points, at_a_time=3):
+    """Each point is a bill, an unserved energy, and perhaps whether it breaks a property."""
+    cases = [
+        SweptCase((("number", str(number)),), {"bill": bill, "unserved_kWh": kwh}, ["fuse"] * any(broken), None)
+        for number, (bill, kwh, *broken) in enumerate(points)
+    ]
+    front = ParetoFront()
+    for first in range(0, len(cases), at_a_time):
+        front.add(CaseTable.of(cases[first : first + at_a_time]), "bill")
+    return front.cheapest_first()
 
 
 def is_beaten(point, points):
@@ -13,19 +26,13 @@ def is_beaten(point, points):
 
 @given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5))))
 def test_the_front_has_each_unbeaten_point_once_with_the_cheapest_first(points):
-    front = ParetoFront("bill")
-    for bill, unserved_kwh in points:
-        front.add(SweptCase((), {"bill": bill, "unserved_kWh": unserved_kwh}, failed=[], error=None))
-    kept = [(case.figures["bill"], case.unserved_kwh) for case in front.cheapest_first()]
+    kept = [(case.figures["bill"], case.unserved_kwh) for case in front_of(points)]
     assert kept == sorted(point for point in set(points) if not is_beaten(point, points))
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3), st.booleans())))
 def test_a_case_that_breaks_a_property_beats_only_others_that_do(cases):
-    front = ParetoFront("bill")
-    for bill, unserved_kwh, is_broken in cases:
-        front.add(SweptCase((), {"bill": bill, "unserved_kWh": unserved_kwh}, ["fuse"] * is_broken, error=None))
-    kept = {(case.figures["bill"], case.unserved_kwh): bool(case.failed) for case in front.cheapest_first()}
+    kept = {(case.figures["bill"], case.unserved_kwh): bool(case.failed) for case in front_of(cases)}
 
     points = [case[:2] for case in cases]
     unbroken = [case[:2] for case in cases if not case[2]]
@@ -35,7 +42,9 @@ def test_a_case_that_breaks_a_property_beats_only_others_that_do(cases):
 
 
 def test_rounding_makes_no_case_more_reliable():
-    front = ParetoFront("bill")
-    front.add(SweptCase((), {"bill": 1, "unserved_kWh": 1e-14}, failed=[], error=None))
-    front.add(SweptCase((), {"bill": 2, "unserved_kWh": 0}, failed=[], error=None))
-    assert [case.figures["bill"] for case in front.cheapest_first()] == [1]
+    assert [case.figures["bill"] for case in front_of([(1, 1e-14), (2, 0)])] == [1]
+
+
+def test_of_equal_cases_the_first_is_kept_and_one_without_a_cost_is_not():
+    front = front_of([(float("nan"), 0), (2, 1), (1, 1), (1, 1), (1, 1)])
+    assert [case.choice for case in front] == [(("number", "2"),)]

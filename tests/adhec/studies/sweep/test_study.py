@@ -105,7 +105,7 @@ def wait_until(condition, process):
 
 def stored_count(folder):
     with suppress(sqlite3.Error), closing(sqlite3.connect(f"file:{folder}/sweep.sqlite?mode=ro", uri=True)) as store:
-        return store.execute("SELECT count(*) FROM cases").fetchone()[0]
+        return store.execute("SELECT total(cases) FROM blocks").fetchone()[0]
     return 0
 
 
