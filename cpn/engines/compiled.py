@@ -28,6 +28,8 @@ class CompiledEngine:
         refuse_python_calls(program)
         self._code = KernelCode(program, "scalar", lambda: write_kernel(program))
         self._function = _SIGNATURE(self._code.address)
+        self._work_order = np.array(self._code.work_order, np.intp)
+        self._constant_order = np.array([*program.constants.values(), *self._code.repeated_constants], np.intp)
 
     def run(
         self,
@@ -40,6 +42,10 @@ class CompiledEngine:
         series: np.ndarray | None = None,
         events: np.ndarray | None = None,
     ) -> Stretch:
+        given = work
+        if self._code.work_order:  # the code of a large net wants its own order of slots
+            work = given[self._work_order]
+            constants = constants[self._constant_order]
         scratch = (ctypes.c_double * self._code.scratch_size)()
         report = (ctypes.c_int64 * 2)()
         reached = self._function(
@@ -58,6 +64,8 @@ class CompiledEngine:
             start,
             stop,
         )
+        if work is not given:
+            given[self._work_order] = work
         return Stretch(reached, report[REPORTED_FIRINGS], bool(report[REPORTED_SETTLED]))
 
 

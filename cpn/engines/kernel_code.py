@@ -11,6 +11,8 @@ from cpn.engines.program import Program
 from cpn.model.expr import Expr, Opaque, walk
 
 _SCRATCH_SIZE = "scratch_size"
+_WORK_ORDER = "work_order"
+_REPEATED_CONSTANTS = "repeated_constants"
 _LARGE = 60_000  # instructions; past this LLVM's best register allocator takes quadratic time, so its fast one is used
 _WORTH_CACHING = 100  # nodes; fewer compile in about the time that it takes to open the cache
 
@@ -27,11 +29,15 @@ class KernelCode:
         else:
             self._code = machine_code.load(f"{variant}\n{canonical_form(program)}", lambda: _generate(write()))
         self.address = self._code.address(FUNCTION_NAME)  # valid while this object lives
-        self.scratch_size = self._code.integer(_SCRATCH_SIZE)  # in slots
+        (self.scratch_size,) = self._code.integers(_SCRATCH_SIZE)  # in slots
+        self.work_order = self._code.integers(_WORK_ORDER)
+        self.repeated_constants = self._code.integers(_REPEATED_CONSTANTS)
 
 
 def _generate(kernel: NetFunctionBuilder) -> bytes:
-    machine_code.export_integer(kernel.module, _SCRATCH_SIZE, len(kernel.scratch))
+    machine_code.export_integers(kernel.module, _SCRATCH_SIZE, [len(kernel.scratch)])
+    machine_code.export_integers(kernel.module, _WORK_ORDER, kernel.work_order)
+    machine_code.export_integers(kernel.module, _REPEATED_CONSTANTS, kernel.repeated_constants)
     instructions = sum(len(block.instructions) for block in kernel.function.blocks)
     # The graph has already shared and hoisted what it can, so LLVM's own optimiser is not run.
     return machine_code.generate(kernel.module, effort=1 if instructions < _LARGE else 0)
@@ -48,10 +54,16 @@ def canonical_form(program: Program) -> str:
     def assigned(updates: Mapping[Expr, Expr]) -> tuple[list[int], list[int]]:
         return listed(updates), listed(updates.values())
 
+    def numbered(numbers: Mapping[Expr, int]) -> tuple[list[int], list[int]]:
+        return listed(numbers), list(numbers.values())
+
     graph = [(node.op, node.sort.name, _data_of(node), listed(node.args)) for node in nodes]
-    moves = [(listed([move.ready, move.enabled]), assigned(move.updates)) for move in program.machine.moves]
+    moves = [
+        (listed([move.ready, move.enabled]), assigned(move.updates), numbered(move.transition.takes))
+        for move in program.machine.moves
+    ]
     tables = (program.constants, program.state, program.sums, program.peaks, program.watches, program.sample_watches)
-    slots = [(listed(table), list(table.values())) for table in tables]
+    slots = [numbered(table) for table in tables]
     rest = (assigned(program.machine.advance), listed(program.inputs), listed(program.series), program.fired)
     return repr((graph, moves, slots, rest))
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
 
 from llvmlite import ir
 
@@ -28,10 +30,19 @@ REPORTED_SETTLED = 1
 """The two cells of `report`."""
 
 
+class EndOfStep(NamedTuple):
+    """What Observe measures, with the slots, and what Advance updates."""
+
+    watches: Mapping[Expr, int]
+    sums: Mapping[Expr, int]
+    peaks: Mapping[Expr, int]
+    advance: Mapping[Expr, Expr]
+
+
 class NetFunctionBuilder:
     """The function takes `pointers` and then `INTEGERS`, and returns the first step that it did not complete.
 
-    It runs one case. `llvm_lanes.py` overrides what differs for several.
+    It runs one case. `llvm_lanes.py` overrides what differs for several, and `llvm_large.py` for a large net.
     """
 
     pointers = POINTERS
@@ -46,7 +57,10 @@ class NetFunctionBuilder:
             self.arguments[name].add_attribute("noalias")
         self.build = ir.IRBuilder(self.function.append_basic_block())
         self.scratch: dict[Expr, int] = {}
-        self.expressions = ExpressionWriter(self.build, self._in_memory, self.fetch, may_be_nan(program.roots))
+        self.work_order: list[int] = []  # if the function wants `work` rearranged, the slot that each comes from
+        self.repeated_constants: list[int] = []  # the slots of those that it wants once more, after the last
+        self.risky = may_be_nan(program.roots)
+        self.expressions = ExpressionWriter(self.build, self._in_memory, self.fetch, self.risky)
 
     # Memory
 
@@ -127,7 +141,16 @@ class NetFunctionBuilder:
             first = self.load("work", slot)
             self.store("work", slot, build.select(build.fcmp_ordered("<", now, first), now, first))
 
+    @contextmanager
+    def end_of_step(self, step: ir.Value) -> Iterator[EndOfStep]:
+        """Gives what is to be written in straight-line code. A subclass writes the rest, before and after that."""
+        program = self.program
+        yield EndOfStep(program.watches, program.sums, program.peaks, program.machine.advance)
+
     # Firing
+
+    def skip_idle_guards(self, index: int, guards: Sequence[ir.Block]) -> None:
+        """Before a move's guard, a subclass may jump to a later one, past moves that are not enabled."""
 
     def in_any_case(self, condition: ir.Value) -> ir.Value:
         """One bit to branch on."""

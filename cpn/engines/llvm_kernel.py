@@ -10,19 +10,24 @@ It returns at the step `stop`, or sooner when a step does not settle or `FIRINGS
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from llvmlite import ir
 
-from cpn.engines.llvm_builder import NetFunctionBuilder
+from cpn.engines.llvm_builder import EndOfStep, NetFunctionBuilder
 from cpn.engines.llvm_expr import DOUBLE, INT64
+from cpn.engines.llvm_large import LargeFunctionBuilder
 from cpn.engines.llvm_settle import write_settle
 from cpn.engines.program import FIRINGS_PER_CALL, Program
 from cpn.model.calendar import DATE, ZONE_VARIABLES
 from cpn.model.expr import Expr, Level
 from cpn.model.net import MS_PER_DAY, TIME_OF_DAY
 
+LARGE_NET = 1000  # nodes; the straight-line code of fewer fits in the processor's caches
+
 
 def write_kernel(program: Program) -> NetFunctionBuilder:
-    kernel = NetFunctionBuilder(program)
+    kernel = NetFunctionBuilder(program) if len(program.nodes) < LARGE_NET else LargeFunctionBuilder(program)
     write_run(kernel)
     return kernel
 
@@ -96,24 +101,24 @@ def _step(kernel: NetFunctionBuilder, step: ir.Value, firings: ir.Value) -> ir.V
         _watch(kernel, kernel.program.sample_watches, step)
     if kernel.program.machine.moves:
         firings = write_settle(kernel, step, firings)
-    with kernel.expressions.scope():
-        _observe(kernel, step)
-        _advance(kernel)
+    with kernel.end_of_step(step) as end, kernel.expressions.scope():
+        _observe(kernel, end, step)
+        _advance(kernel, end)
     return firings
 
 
-def _watch(kernel: NetFunctionBuilder, watches: dict[Expr, int], step: ir.Value) -> None:
+def _watch(kernel: NetFunctionBuilder, watches: Mapping[Expr, int], step: ir.Value) -> None:
     for condition, slot in watches.items():
         kernel.watch(kernel.expressions.value(condition), slot, step)
 
 
-def _observe(kernel: NetFunctionBuilder, step: ir.Value) -> None:
+def _observe(kernel: NetFunctionBuilder, end: EndOfStep, step: ir.Value) -> None:
     build = kernel.build
     program = kernel.program
-    _watch(kernel, program.watches, step)
-    for term, slot in program.sums.items():
+    _watch(kernel, end.watches, step)
+    for term, slot in end.sums.items():
         kernel.add_to(slot, kernel.expressions.number(term))
-    for term, slot in program.peaks.items():
+    for term, slot in end.peaks.items():
         number = kernel.expressions.number(term)
         cell = kernel.cell("work", slot)
         peak = build.load(cell)
@@ -125,8 +130,8 @@ def _observe(kernel: NetFunctionBuilder, step: ir.Value) -> None:
             kernel.store_slot("series", build.add(line, INT64(column)), number)
 
 
-def _advance(kernel: NetFunctionBuilder) -> None:
-    kernel.assign(kernel.program.machine.advance)
+def _advance(kernel: NetFunctionBuilder, end: EndOfStep) -> None:
+    kernel.assign(end.advance)
     if TIME_OF_DAY in kernel.scratch:
         _advance_time(kernel)
 

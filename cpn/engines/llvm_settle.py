@@ -51,10 +51,11 @@ def write_settle(kernel: NetFunctionBuilder, step: ir.Value, firings_before: ir.
     before = kernel.enter(refresh)
     resume_after_refresh = kernel.phi(INT64(0), before)
     kernel.compute_and_keep(shared)
+    refreshed = build.block
     build.cbranch(build.icmp_signed("==", resume_after_refresh, INT64(0)), guards[0], dispatch)
 
     build.position_at_end(dispatch)
-    resume_at = kernel.phi(resume_after_refresh, refresh)
+    resume_at = kernel.phi(resume_after_refresh, refreshed)
     switch = build.switch(resume_at, guards[0])
     for point in sorted(set(resume_points) - {0}):
         switch.add_case(INT64(point), guards[point])
@@ -69,6 +70,7 @@ def write_settle(kernel: NetFunctionBuilder, step: ir.Value, firings_before: ir.
     read_by_shared = set(variables(shared))
     for index, move in enumerate(moves):
         build.position_at_end(guards[index])
+        kernel.skip_idle_guards(index, guards)
         fire = _try_move(kernel, index, otherwise=guards[index + 1])
         stale = not read_by_shared.isdisjoint(move.updates)
         firing.transition.add_incoming(INT64(index), fire)

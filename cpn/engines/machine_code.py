@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,16 +30,19 @@ class MachineCode:
     def address(self, function: str) -> int:
         return int(self._engine.get_function_address(function))
 
-    def integer(self, name: str) -> int:
-        """What `export_integer` put in the module."""
-        return ctypes.c_int64.from_address(self._engine.get_global_value_address(name)).value
+    def integers(self, name: str) -> list[int]:
+        """What `export_integers` put in the module."""
+        address = self._engine.get_global_value_address(name)
+        count = ctypes.c_int64.from_address(address).value
+        return list((ctypes.c_int64 * (1 + count)).from_address(address))[1:]
 
 
-def export_integer(module: ir.Module, name: str, value: int) -> None:
-    """Keeps a number with the code, for a caller that finds the code in the cache and so never sees the module."""
-    variable = ir.GlobalVariable(module, _WORD, name)
+def export_integers(module: ir.Module, name: str, values: Sequence[int]) -> None:
+    """Keeps numbers with the code, for a caller that finds the code in the cache and so never sees the module."""
+    array = ir.ArrayType(_WORD, 1 + len(values))
+    variable = ir.GlobalVariable(module, array, name)
     variable.global_constant = True
-    variable.initializer = _WORD(value)
+    variable.initializer = array([len(values), *values])
 
 
 def generate(module: ir.Module, effort: int, optimise: bool = False) -> bytes:
