@@ -64,6 +64,10 @@ def write(key: str, code: bytes) -> None:
             _drop_least_recently_used(folder)
 
 
+def is_entry(path: Path) -> bool:
+    return _OUR_FILES.fullmatch(path.name) is not None
+
+
 def _entry(key: str, code: bytes) -> bytes:
     return _HEADER + hashlib.sha256(key.encode() + code).digest() + code
 
@@ -101,7 +105,7 @@ def _is_private(status: os.stat_result) -> bool:
 def _drop_least_recently_used(folder: Path) -> None:
     files = []
     for path in folder.iterdir():
-        if _OUR_FILES.fullmatch(path.name):
+        if is_entry(path):
             with suppress(FileNotFoundError):  # another process has dropped it
                 status = path.lstat()
                 files.append((status.st_mtime_ns, status.st_size, path))

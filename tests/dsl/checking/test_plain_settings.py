@@ -9,7 +9,7 @@ from dsl.build import parse_net
 CHECKED = parse_net("""
 step 1 h
 param size = 1 kWh
-param hot = 300 K
+param hot = 30 °C
 param share = 0.5
 param count : int = 2
 param on = true
@@ -26,7 +26,7 @@ param open = 0
         ("size", "0", {"size": 0}),
         ("size", "-3 kWh", {"size": -3}),
         ("size", "2 kW * 3 h", {"size": 6}),
-        ("hot", "20.5 °C", {"hot": Fraction("293.65")}),
+        ("hot", "20.5 °C", {"hot": 20.5}),
         ("share", "12.5 %", {"share": Fraction(1, 8)}),
         ("count", "7", {"count": 7}),
         ("on", "false", {"on": False}),
@@ -43,6 +43,7 @@ def test_plain_values(name, text, values):
     ("name", "text"),
     [
         ("size", "2 kW"),
+        ("hot", "300 K"),
         ("size", "share * 1 kWh"),
         ("size", "1e999 kWh"),
         ("size", "2 and"),

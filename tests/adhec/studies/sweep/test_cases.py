@@ -37,7 +37,7 @@ weather = "pvlib:723170TYA.CSV"
 solar = { pv = "4 kW" }
 load = { schedule = { "06:10" = "1 kW", "17:00" = "4 kW", "21:20" = "0.5 kW" } }
 price = { tariff = "import" }
-coming = { expected = "solar", over = "12 h" }
+coming = { forecast = "solar", ahead = "12 h" }
 [tariff]
 import = { schedule = { "00:30" = 0.1, "07:00" = 0.3 }, unit = "GBP/kWh" }
 export = "5 p/kWh"
@@ -159,7 +159,7 @@ def test_a_case_that_halts_or_is_refused_is_run_alone_to_tell_why(compare, bare_
             "param w = 2 h\nflow out : -> = starts(during(01:00, 02:00), w) * 1 kW",
             {"w": ["2 h", "5 h", "120 min"]},
             {},
-            [2, 5, 2],
+            [1, 4, 1],
         ),
     ],
     ids=["a bare 0", "formulas", "a setting that follows", "sizes", "an overruled element", "an element", "a window"],
