@@ -64,6 +64,10 @@ def write(key: str, code: bytes) -> None:
             _drop_least_recently_used(folder)
 
 
+def is_entry(path: Path) -> bool:
+    return bool(_OUR_FILES.fullmatch(path.name))
+
+
 def _entry(key: str, code: bytes) -> bytes:
     return _HEADER + hashlib.sha256(key.encode() + code).digest() + code
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import pickle
+import threading
 from collections.abc import Callable
 from functools import cache, lru_cache
 from importlib import import_module
@@ -19,6 +20,7 @@ from adhec.errors import InputError, public_errors
 
 _PACKAGES = ("adhec", "cpn", "dsl", "energy", "nets")
 _SOURCE_SUFFIXES = (".py", ".lark", ".cpn")
+_checking = threading.Lock()
 
 _Outcome = bytes | tuple[str, str, str]
 
@@ -71,16 +73,22 @@ def portable_task() -> Callable[[str, str, bytes, bytes], _Outcome]:
         if cluster_task.code_digest() != code:
             return worker, "has another version of adhec", install
         if fault := cluster_task.fault_in_files(sweep_id, pickled_check):
-            return worker, f"does not have the sweep's files: {fault}", "put the same files at the same paths there"
+            fix = "put the same files at the same paths there, and start the worker again"
+            return worker, f"does not have the sweep's files: {fault}", fix
         work, batch = pickle.loads(pickled_batch)
         return pickle.dumps(work(batch))
 
     return sweep_batch
 
 
-@lru_cache(maxsize=8)
 def fault_in_files(sweep_id: str, pickled_check: bytes) -> str:
-    """Empty if there is none."""
+    """Empty if there is none. One thread looks for all, since only the first sees each file that physics reads."""
+    with _checking:
+        return _fault_in_files(sweep_id, pickled_check)
+
+
+@lru_cache(maxsize=8)
+def _fault_in_files(sweep_id: str, pickled_check: bytes) -> str:
     check = pickle.loads(pickled_check)
     try:
         with public_errors():

@@ -12,7 +12,7 @@ from functools import partial
 
 import pytest
 
-from adhec.studies.sweep.cases import SweepBase
+from adhec.studies.sweep.base import SweepBase
 from adhec.studies.sweep.cluster import Waits
 from adhec.studies.sweep.fingerprint import check_fingerprint, fingerprint
 from adhec.studies.sweep.workers import in_parallel
