@@ -87,7 +87,9 @@ def _noting_reads() -> Iterator[list[Path]]:
 
 def _is_a_users_file(file: Path) -> bool:
     is_of_the_kernel = file.is_relative_to("/proc") or file.is_relative_to("/sys")
-    return not is_of_the_kernel and not code_cache.is_entry(file) and is_users_file(str(file)) and file.is_file()
+    if is_of_the_kernel or code_cache.is_entry(file):
+        return False
+    return is_users_file(str(file)) and file.is_file()
 
 
 def _forget_changed_modules(earlier: Digests) -> None:

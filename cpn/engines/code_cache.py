@@ -65,7 +65,7 @@ def write(key: str, code: bytes) -> None:
 
 
 def is_entry(path: Path) -> bool:
-    return _OUR_FILES.fullmatch(path.name) is not None
+    return bool(_OUR_FILES.fullmatch(path.name))
 
 
 def _entry(key: str, code: bytes) -> bytes:
@@ -105,7 +105,7 @@ def _is_private(status: os.stat_result) -> bool:
 def _drop_least_recently_used(folder: Path) -> None:
     files = []
     for path in folder.iterdir():
-        if is_entry(path):
+        if _OUR_FILES.fullmatch(path.name):
             with suppress(FileNotFoundError):  # another process has dropped it
                 status = path.lstat()
                 files.append((status.st_mtime_ns, status.st_size, path))
