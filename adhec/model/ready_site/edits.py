@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import InlineTable
 
 from adhec.model.site.toml_file import Key
-from adhec.model.site.toml_text import toml_entries, toml_key, toml_value
+from adhec.model.site.toml_text import inline_table, toml_entries, toml_key, toml_value
 
 
 class Edit(NamedTuple):
@@ -74,6 +75,11 @@ def _apply(root: Any, key: Key, value: object) -> None:
         table = table[part]
     if value is None:
         del table[last]
+    elif isinstance(table, InlineTable) and last not in table:
+        # Parsed anew, as tomlkit would leave no space before the closing brace.
+        entries = table.as_string().strip()[1:-1].strip().removesuffix(",")
+        entry = f"{toml_key(str(last))} = {tomlkit.item(value).as_string()}"
+        _apply(root, tuple(parents), tomlkit.value(inline_table([entries, entry] if entries else [entry])))
     else:
         table[last] = value
 

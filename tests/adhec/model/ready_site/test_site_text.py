@@ -38,6 +38,7 @@ timezone = "UTC"
 weather = { file = "data/weather.csv", latitude = 50, longitude = 0, wind_height = "10 m" }
 """
 PV = '{ pv = "4 kW", tilt = 30, azimuth = 180 }'
+IN_CI = ("minigrid", "house", "adhec", "peak-shaving")
 RIVER = 'head = "10 m", river = { file = "data/river.csv" }'
 
 
@@ -141,6 +142,7 @@ def test_a_rating_is_the_equipments_own_size_where_that_is_the_same(farm, tmp_pa
     text = rewritten(farm(solar=entry), tmp_path / "out", {"solar": rating})
     solar = tomllib.loads(text)["inputs"]["solar"]
     assert {key: solar.get(key) for key in written} == written
+    assert " }  # south" in text
 
 
 def test_a_range_stays_the_same_to_the_last_bit(farm, tmp_path):
@@ -221,7 +223,9 @@ def test_a_namesake_of_the_shipped_net_is_not_taken_for_it(write, tmp_path):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("name", nets.SITES)
+@pytest.mark.parametrize(
+    "name", [name if name in IN_CI else pytest.param(name, marks=pytest.mark.beyond_ci) for name in nets.SITES]
+)
 def test_a_shipped_site_keeps_its_names_and_comments(name, tmp_path):
     case = Case.of(*open_target(name), None, {})
     rated = {input: f"{1.5 * case.site.rating(input)} kW" for input in case.site.sources if case.site.rating(input)}
