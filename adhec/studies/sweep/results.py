@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from adhec.simulation.results import MOST_UNSERVED_SHARE
-from adhec.studies.sweep.grid import Choice
+from adhec.studies.sweep.choices import Choice
+
+if TYPE_CHECKING:
+    from adhec.studies.sweep.tables import CaseTable
 
 # The names of columns, in `sweep.sqlite` and in all that a sweep writes.
 UNSERVED = "unserved_kWh"
@@ -87,7 +90,7 @@ class SweepResult:
     front: list[SweptCase]  # see `pareto_front.py`; the cheapest first, whether or not it breaks a property
     sample: list[SweptCase]  # a few thousand at most, spread evenly over those without an error
     warnings: list[str]  # of the net, and what the figures leave out
-    read_cases: Callable[[], Iterator[SweptCase]]  # all that are done, from the store: there may be millions
+    read_cases: Callable[[], Iterator[CaseTable]]  # all that are done, some thousands at a time: there may be millions
     currency: str = ""  # empty if the site names none
 
     def currency_of(self, column: str) -> str:
