@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -56,8 +57,6 @@ def optimize(
 
     timeout = study.DEFAULT_TIMEOUT if timeout is None else timeout
     check_timeout(timeout)
-    if output is not None:
-        check_optimum_folder(output, force=force)
     problem = read_problem(
         SweepBase.of(target, table, step, pairs(settings, "--set"), physics or []),
         pairs(vary, "--vary"),
@@ -69,12 +68,14 @@ def optimize(
     )
     seconds = seconds_left(began, timeout)
     if output is not None:
+        check_optimum_folder(output, force=force, base=problem.case)
         seconds -= min(_SECONDS_FOR_PAGES, seconds / 4)
     with Progress("optimizing") as progress, stopping_cleanly(progress):
         result = study.optimize(problem, seconds, seed=seed, progress=progress)
         if output is not None:
-            write_optimum_folder(output, result, force=force)
-    report(optimum_json(result), as_json, lambda: describe_optimum(result, output, target))
+            write_optimum_folder(output, result, force=force, table=table, physics=physics or [])
+    describe = partial(describe_optimum, result, output, target, table=table, physics=physics or [])
+    report(optimum_json(result), as_json, describe)
     if result.ending is Ending.INTERRUPTED:
         raise typer.Exit(INTERRUPTED)
     if result.best is None:

@@ -72,6 +72,10 @@ def _scope(result: Optimum) -> str:
 
 def _site(case: Case, folder: Path, comment: str, table: Path | None) -> str:
     comments = [comment]
+    if case.site is not None and case.site.replaced_keys:
+        comments.append("Its weather and dates are those of one scenario of the search.")
+    if case.site is not None and case.site.surroundings.seed:
+        comments.append("Its random failures are the site's own, and not those of the search's seeds.")
     inputs = {}
     if table is not None and case.site is None:
         comments.append("A site gives each step the mean of the table's rows, where `--input` gives it the first.")

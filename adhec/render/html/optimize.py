@@ -141,7 +141,8 @@ def _cost_section(result: Optimum, best: ProvedPlant, input_table: Path | None) 
     if run is None or run.economics is None:
         return Html()
     title = ", ".join(filter(None, ["Present costs", run.economics.currency]))
-    scope = "" if result.scenarios == [()] else "These are for the site as it is, and not for the scenarios."
+    first = result.scenarios[0]
+    scope = f"These are of one scenario: {sentences.show_scenario(first)}." if first else ""
     caveats = caveat_list(caveats_of("costs", best.case.net, run))
     return section(title, caveats, present_costs(run.economics), note(scope))
 
