@@ -52,7 +52,7 @@ def optimize(
     from adhec.studies.optimize import study
     from adhec.studies.optimize.problem import read_problem
     from adhec.studies.optimize.results import Ending
-    from adhec.studies.sweep.cases import SweepBase
+    from adhec.studies.sweep.base import SweepBase
     from cpn.check.budget import check_timeout
 
     timeout = study.DEFAULT_TIMEOUT if timeout is None else timeout
@@ -73,9 +73,12 @@ def optimize(
     with Progress("optimizing") as progress, stopping_cleanly(progress):
         result = study.optimize(problem, seconds, seed=seed, progress=progress)
         if output is not None:
-            write_optimum_folder(output, result, force=force, table=table, physics=physics or [])
-    describe = partial(describe_optimum, result, output, target, table=table, physics=physics or [])
-    report(optimum_json(result), as_json, describe)
+            write_optimum_folder(output, result, force=force, table=table, physics=physics or ())
+    report(
+        optimum_json(result),
+        as_json,
+        partial(describe_optimum, result, output, target, table=table, physics=physics or ()),
+    )
     if result.ending is Ending.INTERRUPTED:
         raise typer.Exit(INTERRUPTED)
     if result.best is None:
