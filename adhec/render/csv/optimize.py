@@ -1,27 +1,26 @@
-"""Writes the candidates of an optimisation as a CSV table, in the order in which they were simulated."""
+"""The candidates of an optimisation as a CSV table, in the order in which they were simulated."""
 
 from __future__ import annotations
 
-from typing import IO
-
-from adhec.render.csv.sweep import write_cases
+from adhec.render.csv.cells import quoted
+from adhec.render.csv.sweep import never_a_formula
 from adhec.studies.optimize.results import Candidate, Optimum
-from adhec.studies.sweep.results import SweptCase
 
-_OUTCOME = ("objective", "status", "reasons")
+_OUTCOME = ("status", "reasons", "objective")
 
 
-def write_candidates(stream: IO[bytes], result: Optimum) -> None:
-    """Close the stream when done. A figure is the mean over the scenarios."""
+def candidates_csv(result: Optimum) -> str:
+    """A figure is the mean over the scenarios, and is left empty where a candidate lacks it."""
     figures = list(dict.fromkeys(column for candidate in result.candidates for column in candidate.figures))
     # A param may have the name of a figure, such as `fuel`.
-    headings = {name: f"set {name}" if name in (*_OUTCOME, *figures) else name for name in result.varied}
-    rows = (_as_row(candidate, headings) for candidate in result.candidates)
-    write_cases(stream, [*headings.values(), *_OUTCOME, *figures], rows)
+    varied = [f"set {name}" if name in (*_OUTCOME, *figures) else name for name in result.varied]
+    heading = ",".join(map(quoted, [*varied, *_OUTCOME, *figures]))
+    lines = [_line(candidate, list(result.varied), figures) for candidate in result.candidates]
+    return "\n".join([heading, *lines]) + "\n"
 
 
-def _as_row(candidate: Candidate, headings: dict[str, str]) -> SweptCase:
-    texts = {headings[name]: value for name, value in candidate.values.items()}
-    texts |= {"status": candidate.status.value, "reasons": "; ".join(candidate.reasons)}
-    objective = {} if candidate.objective is None else {"objective": candidate.objective}
-    return SweptCase(tuple(texts.items()), candidate.figures | objective, failed=None, error=None)
+def _line(candidate: Candidate, varied: list[str], figures: list[str]) -> str:
+    texts = [*(candidate.values[name] for name in varied), candidate.status.value, "; ".join(candidate.reasons)]
+    numbers = [candidate.objective, *map(candidate.figures.get, figures)]
+    text_cells = [quoted(never_a_formula(text)) for text in texts]
+    return ",".join([*text_cells, *("" if number is None else f"{number:.12g}" for number in numbers)])

@@ -45,7 +45,7 @@ def _lines(cases: CaseTable, columns: list[str]) -> Iterable[str]:
 
 
 def _text_cells(texts: list[str], codes: np.ndarray) -> list[str]:
-    cells = [quoted(_never_a_formula(text)) for text in texts]
+    cells = [quoted(never_a_formula(text)) for text in texts]
     return [cells[code] for code in codes.tolist()]
 
 
@@ -61,7 +61,7 @@ def _figure_cells(results: ResultTable, columns: list[str]) -> list[str]:
     return text.removeprefix("[[").removesuffix("]]").split("],[")
 
 
-def _never_a_formula(text: str) -> str:
+def never_a_formula(text: str) -> str:
     """Mark a text that a spreadsheet would run as a formula. A signed amount, such as `-5 kW`, is left as it is."""
     if not text.startswith(_FORMULA_SIGNS):
         return text

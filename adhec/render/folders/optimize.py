@@ -9,7 +9,7 @@ from adhec.files import Folder
 from adhec.model.case import Case
 from adhec.model.ready_site.paths import path_from
 from adhec.model.ready_site.site_text import HEADING, site_text
-from adhec.render.csv.optimize import write_candidates
+from adhec.render.csv.optimize import candidates_csv
 from adhec.render.csv.proof import witness_csv
 from adhec.render.html.optimize import optimum_report
 from adhec.render.html.page import REPORT
@@ -40,7 +40,7 @@ def write_optimum_folder(
                 folder.remove(name)
         for name, text in texts.items():
             folder.write(name, text)
-        write_candidates(folder.open(CANDIDATES), result)
+        folder.write(CANDIDATES, candidates_csv(result))
         folder.write(REPORT, report)
 
 
