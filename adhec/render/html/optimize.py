@@ -20,7 +20,7 @@ from adhec.render.text.proof import describe_failure, describe_scope
 from adhec.render.text.rounding import describe_fragile_verdicts, describe_robustness
 from adhec.studies.optimize.results import Optimum, ProvedPlant
 from adhec.studies.plant_costs import priced_run
-from adhec.studies.sweep.results import UNSERVED, UNSERVED_SHARE
+from adhec.studies.sweep.swept_case import UNSERVED, UNSERVED_SHARE
 from adhec.studies.witness_replay import replay_witness
 
 
@@ -141,10 +141,17 @@ def _cost_section(result: Optimum, best: ProvedPlant, input_table: Path | None) 
     if run is None or run.economics is None:
         return Html()
     title = ", ".join(filter(None, ["Present costs", run.economics.currency]))
-    first = result.scenarios[0]
-    scope = f"These are of one scenario: {sentences.show_scenario(first)}." if first else ""
     caveats = caveat_list(caveats_of("costs", best.case.net, run))
-    return section(title, caveats, present_costs(run.economics), note(scope))
+    return section(title, caveats, present_costs(run.economics), note(_scope_of_costs(result, best)))
+
+
+def _scope_of_costs(result: Optimum, best: ProvedPlant) -> str:
+    if result.scenarios == [()]:
+        return ""
+    site = best.case.site
+    is_a_scenario = site is not None and bool(site.replaced_keys or site.surroundings.seed)
+    which = "one scenario" if is_a_scenario else "the site as it is"
+    return f"These are the costs of {which}, and not the mean of the scenarios."
 
 
 def _search_section(page: Page, result: Optimum) -> Html:

@@ -83,6 +83,6 @@ def _next_steps(result: Optimum, folder: Path | None, target: str, commands: Com
         return [f"Run it:  {commands.simulate_with_settings(target)}"] if result.best else []
     lines = [f"Open {folder / 'report.html'}; every plant tried is in {CANDIDATES} beside it."]
     if result.best is None:
-        return lines
+        return [*lines, "No site was written for an answer, since no plant is proved."]
     site = folder / site_name(folder, result.base)
     return [*lines, f"Run it:    {commands.simulate(site)}", f"Prove it:  {commands.verify(site)}"]

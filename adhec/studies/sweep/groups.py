@@ -8,15 +8,17 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from adhec.errors import InputError, public_errors
 from adhec.model.case import Case
+from adhec.model.inputs import Inputs
 from adhec.simulation.many.cases import InputLines, ManyCases, like_the_first
-from adhec.studies.sweep.base import SweepBase, case_for, inputs_for, kind_of
-from adhec.studies.sweep.choices import Choices
+from adhec.studies.sweep.base import SweepBase, case_for, inputs_for, kind_of, of_kind, unvaried
+from adhec.studies.sweep.choices import Choice, Choices
 from cpn.model.bindings import Axis, Bindings
 from dsl.build import Checked
 
@@ -31,7 +33,17 @@ class Group(NamedTuple):
     cases: ManyCases
 
 
-def suits_lanes(case: Case) -> bool:
+def has_quick_cases(base: SweepBase) -> bool:
+    """Whether the cases run in lanes, and need no plans of their own."""
+    return _suits_lanes(unvaried(base)) and not _has_plan(base, unvaried(base))
+
+
+def _has_plan(base: SweepBase, case: Case) -> bool:
+    """A plan is an input that follows the battery's params."""
+    return case.site is not None and not base.table and case.site.has_plan(case.net)
+
+
+def _suits_lanes(case: Case) -> bool:
     """A user's own physics is compared with its traced form for each case's params, so those cases run one by one."""
     return not (isinstance(case.checked, Checked) and case.checked.physics.modules)
 
@@ -40,7 +52,7 @@ def group_of_first(base: SweepBase, choices: Choices) -> Group | None:
     """None if the first case must run alone. Raises what opening that case does."""
     first = case_for(base, choices[0])
     inputs = inputs_for(base, first)
-    if not suits_lanes(first) or inputs.recorded:
+    if not _suits_lanes(first) or inputs.recorded:
         return None
 
     fits = np.ones(len(choices), bool)
@@ -104,26 +116,33 @@ def _set_after(case: Case, name: str) -> set[str]:
 def _open_sites(base: SweepBase, choices: Choices, first: Case, lines: InputLines) -> tuple[list[Site], np.ndarray]:
     """Opens the site once for each set of inputs, and adds those to `lines`. Gives each case's site, or -1."""
     if first.site is None:
-        lines.add(inputs_for(base, first))
+        lines.add(lines.of_first)
         return [], np.zeros(len(choices), np.intp)
-    has_plan = first.site.has_plan(first.net) and not base.table  # which follows the battery's params
-    ratings = [name for name in choices.names if kind_of(base, name) == "rating"]
     keys = np.zeros(len(choices), np.intp)
-    for name in choices.names if has_plan else ratings:
-        keys = np.unique(keys + len(choices) * choices.column(name)[1], return_inverse=True)[1]
+    for name in choices.names:
+        if _has_plan(base, first) or kind_of(base, name) == "rating":
+            keys = np.unique(keys + len(choices) * choices.column(name)[1], return_inverse=True)[1]
 
     sites: list[Site] = []
     site_of_key = np.full(len(choices), -1)
     for example in np.sort(np.unique(keys, return_index=True)[1]).tolist():
         if lines.cells > _MOST_OWN_CELLS:
             break
-        try:
-            with public_errors():
-                case = case_for(base, choices[example]) if example else first
-                fits = lines.add(inputs_for(base, case))
-        except InputError:  # which that case reports in its own turn
-            continue
-        if fits and case.site is not None:
-            site_of_key[keys[example]] = len(sites)
-            sites.append(case.site)
+        with suppress(InputError), public_errors():  # that case reports it in its own turn
+            site, inputs = first.site, lines.of_first
+            if example:
+                site, inputs = _site_and_inputs(base, choices[example], first, inputs)
+            if lines.add(inputs):
+                site_of_key[keys[example]] = len(sites)
+                sites.append(site)
     return sites, site_of_key[keys]
+
+
+def _site_and_inputs(base: SweepBase, choice: Choice, first: Case, of_first: Inputs) -> tuple[Site, Inputs]:
+    assert first.site is not None
+    site = first.site.rated(dict(of_kind("rating", base, choice)))
+    if base.table:
+        return site, of_first
+    if _has_plan(base, first):
+        return site, inputs_for(base, case_for(base, choice))
+    return site, site.rerated_inputs(first.binding, of_first)
