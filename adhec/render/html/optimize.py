@@ -86,7 +86,7 @@ def _proof_cost_tile(result: Optimum) -> Html:
 
 def _unserved_tile(best: ProvedPlant) -> Html:
     figures = best.candidate.figures
-    if not figures.get(UNSERVED):
+    if not sentences.leaves_unserved(best.candidate):
         return Html()
     share = f"{sentences.show_share(figures[UNSERVED_SHARE])} of the demand" if UNSERVED_SHARE in figures else ""
     return tile("Unserved load", amount(figures[UNSERVED], "kWh", 3), share, "bad")

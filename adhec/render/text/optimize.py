@@ -37,10 +37,10 @@ def describe_optimum(
 def _answer(result: Optimum, best: ProvedPlant) -> list[str]:
     so_far = "so far" if result.is_cut_short else ""
     plant = " ".join(filter(None, [f"the {sentences.cheapest(result)} plant found", so_far, "that is proved safe"]))
-    rows = [[name, "=", value, f"of {result.varied[name]}"] for name, value in best.candidate.values.items()]
+    rows = [[name, f"= {value}", f"(searched {result.varied[name]})"] for name, value in best.candidate.values.items()]
     return [
         f"{result.base.net.name}: {plant} has {sentences.describe_objective(result, best.candidate)}",
-        *columns(rows, "<<<<"),
+        *columns(rows, "<<<"),
         *filter(None, [sentences.describe_unserved(best.candidate)]),
     ]
 
@@ -83,6 +83,6 @@ def _next_steps(result: Optimum, folder: Path | None, target: str, commands: Com
         return [f"Run it:  {commands.simulate_with_settings(target)}"] if result.best else []
     lines = [f"Open {folder / 'report.html'}; every plant tried is in {CANDIDATES} beside it."]
     if result.best is None:
-        return [*lines, "No site was written for an answer, since no plant is proved."]
+        return [*lines, "No plant is proved, so no site was written to run."]
     site = folder / site_name(folder, result.base)
     return [*lines, f"Run it:    {commands.simulate(site)}", f"Prove it:  {commands.verify(site)}"]

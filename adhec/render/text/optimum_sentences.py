@@ -23,6 +23,7 @@ from energy.time.clock import DAY
 _COSTS = ("npc", "lcoe", "bill")
 _MOST_NAMES = 6  # in one sentence
 _OBJECTIVE_DIGITS = 5
+_ROUNDING_KWH = 1e-6
 
 STATUS_WORDS = {
     Status.PROVED: "proved",
@@ -77,11 +78,15 @@ def describe_objective(result: Optimum, candidate: Candidate) -> str:
     return f"{result.objective.name} = {show_figure(result.objective, candidate.objective)}{mean}"
 
 
+def leaves_unserved(candidate: Candidate) -> bool:
+    return candidate.figures.get(UNSERVED, 0) > _ROUNDING_KWH
+
+
 def describe_unserved(candidate: Candidate) -> str:
     """It is empty if all the demand is served."""
     kwh = candidate.figures.get(UNSERVED, 0)
     share = candidate.figures.get(UNSERVED_SHARE)
-    if not kwh:
+    if not leaves_unserved(candidate):
         return ""
     of_demand = f", which is {show_share(share)} of the demand" if share else ""
     return f"It leaves {amount(kwh, 'kWh', 3)} unserved{of_demand}."

@@ -23,6 +23,7 @@ _FURTHER_BLOCK_WIDTH = 96  # characters, without the step and the time
 _LINE_WIDTH = 118
 _MOST_PLACES = 12  # in one marking
 _SHORT_ROWS = 6
+_SHORT_FIRINGS = 2
 _MOST_FIRINGS = 4  # in one row
 _FEW_INPUTS = 3  # so few keep their columns even if they never change
 _FEW_PLACES = 8  # so few are in the marking even if they never change
@@ -56,17 +57,27 @@ def witness_table(case: Case, witness: Witness, deciding: DecidingQuantities) ->
 
 
 def short_witness_table(case: Case, witness: Witness, deciding: DecidingQuantities) -> list[str]:
-    """Only the first block of `witness_table`, with its first and its last rows, and the inputs that do not change."""
+    """The first and the last rows of `witness_table`, in the columns that fit a line, and the steady inputs."""
     net = case.net
     steady_inputs = _steady_inputs(net, witness)
     quantities, _ = _columns_shown(net, witness, deciding, steady_inputs)
     moments = witness.moments
     if len(moments) > _SHORT_ROWS:
         moments = [moments[0], *moments[1 - _SHORT_ROWS :]]
-    lines = _block(case, replace(witness, moments=moments), quantities, [], with_events=True)
+    shortened = replace(witness, moments=[_with_few_firings(moment) for moment in moments])
+    lines = _block(case, shortened, quantities, [], with_events=True)
+    subjects = {subject.name for subject in deciding.subjects}
+    for spare in reversed([quantity.name for quantity in quantities if quantity.name not in subjects]):
+        if max(map(len, lines)) > _LINE_WIDTH:
+            quantities = [quantity for quantity in quantities if quantity.name != spare]
+            lines = _block(case, shortened, quantities, [], with_events=True)
     first_values = moments[0].values
     lines += _listing("Throughout", [_setting(quantity, first_values[quantity.name]) for quantity in steady_inputs])
     return lines + _clock_changes(case, witness)
+
+
+def _with_few_firings(moment: Moment) -> Moment:
+    return replace(moment, fired=[_first_few(moment.fired, _SHORT_FIRINGS, ", ")]) if moment.fired else moment
 
 
 def _params_shown(case: Case, needed: Container[str]) -> list[Variable]:

@@ -79,6 +79,11 @@ def test_unserved_demand_and_a_binding_limit_are_told(hut):
     assert optimum_json(result)["limits"][0]["binds"]
 
 
+def test_rounding_is_not_told_as_unserved_demand(hut):
+    best = replace(hut.best, candidate=replace(hut.best.candidate, figures={"unserved_kWh": 4e-13}))
+    assert "It leaves" not in describe_optimum(replace(hut, best=best), None, "hut.toml")
+
+
 def test_a_saving_on_an_income_is_told_as_an_amount(hut):
     best = replace(hut.best, candidate=replace(hut.best.candidate, objective=-600.0))
     assert "is 150 EUR cheaper" in describe_optimum(replace(hut, best=best), None, "hut.toml")
