@@ -16,7 +16,7 @@ from adhec.render.optimum_files import CANDIDATES, Commands, failing_run, rival_
 from adhec.render.text import optimum_sentences as sentences
 from adhec.render.text.cut_sets import describe_fault_limit
 from adhec.render.text.layout import amount, counted
-from adhec.render.text.proof import describe_failure, describe_scope
+from adhec.render.text.proof import describe_failure, describe_failure_briefly, describe_scope
 from adhec.render.text.rounding import describe_fragile_verdicts, describe_robustness
 from adhec.studies.optimize.results import Optimum, ProvedPlant
 from adhec.studies.plant_costs import priced_run
@@ -168,8 +168,10 @@ def _rival_section(result: Optimum, site: Path, commands: Commands) -> Html:
     if failing_run(rival) is not None:
         assert rival.case is not None and rival.failure is not None
         replay = commands.replay(site, Path(run_name(rival)))
-        story = tag("pre", without_folders(describe_failure(rival.case, rival.failure)))
+        story = tag("pre", without_folders("\n".join(describe_failure_briefly(rival.case, rival.failure))))
+        whole = tag("pre", without_folders(describe_failure(rival.case, rival.failure)))
+        details = tag("details", tag("summary", "All that decides this run"), whole)
         where = tag("p", _link(site.name), " is that plant, and ", _link(run_name(rival)), " has the run's inputs:")
-        run = joined([story, where, tag("pre", replay)])
+        run = joined([story, details, where, tag("pre", replay)])
     cost = sentences.describe_proof_cost(result, on_table=commands.table is not None)
     return section(title, note(cost), run, note(sentences.describe_rival(result, rival)))

@@ -14,6 +14,7 @@ from adhec.studies.optimize.results import Candidate, Neighbour, Optimum, Status
 _MOST_POINTS = 600  # of one status
 _MARGIN_PIXELS = 120
 _BAR_PIXELS = 26
+_ROOM_FOR_LABELS = 0.1  # of the bars' span, on either side
 _MARKERS: dict[Status, JsonObject] = {  # the last is drawn on top
     Status.OVER_LIMIT: {"color": GREY, "symbol": "circle-open", "size": 5},
     Status.FAILS_IN_SIMULATION: {"color": PURPLE, "symbol": "cross", "size": 5},
@@ -108,6 +109,8 @@ def sensitivity_chart(page: Page, result: Optimum) -> Html:
         "showgrid": False,
         "zeroline": False,
     }
+    ends = [0.0, *(_bar_length(result, neighbour) for neighbour in neighbours)]
+    room = _ROOM_FOR_LABELS * (max(ends) - min(ends) or 1)
     title = f"{result.objective.name}, %" if has_shares(result) else _objective_title(result)
     return page.chart(
         "The change in the objective if one value changes",
@@ -116,21 +119,22 @@ def sensitivity_chart(page: Page, result: Optimum) -> Html:
         barmode="overlay",
         showlegend=True,
         legend=LEGEND_ABOVE,
-        xaxis=axis(f"change in {title}"),
+        xaxis=axis(f"change in {title}", range=[min(ends) - room, max(ends) + room]),
         yaxis=names_axis,
     )
 
 
-def _bars(result: Optimum, by_row: dict[int, Neighbour]) -> JsonObject:
-    def length(neighbour: Neighbour) -> float | None:
-        return 100 * (neighbour.change_share or 0) if has_shares(result) else neighbour.change
+def _bar_length(result: Optimum, neighbour: Neighbour) -> float:
+    return 100 * (neighbour.change_share or 0) if has_shares(result) else neighbour.change or 0
 
+
+def _bars(result: Optimum, by_row: dict[int, Neighbour]) -> JsonObject:
     return {
         "type": "bar",
         "orientation": "h",
         "width": 0.7,
         "y": list(by_row),
-        "x": [length(neighbour) for neighbour in by_row.values()],
+        "x": [_bar_length(result, neighbour) for neighbour in by_row.values()],
         "text": [as_label(show_change(result, neighbour)) for neighbour in by_row.values()],
         "textposition": "auto",
         "hoverinfo": "text+name",

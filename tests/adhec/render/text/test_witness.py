@@ -3,6 +3,10 @@
 import re
 
 import adhec
+from adhec.model.case import Case
+from adhec.model.opening import open_target
+from adhec.render.text.proof import describe_failure_briefly
+from adhec.studies.verify import verify
 from tests.support.prover_alone import GENEROUS_SECONDS
 
 
@@ -93,3 +97,17 @@ def test_a_memory_in_a_deciding_guard_is_shown_with_its_subject():
     table = table_of(net, "ran")
     assert "total(draw, month) kWh" in table
     assert "draw" in names_in(table.replace("total(draw", ""))
+
+
+def test_the_short_form_keeps_the_start_the_end_and_the_subject_within_a_line(write):
+    net = """step 1 h
+value a_count_with_a_long_name[i in 1 .. 9] : int = 0
+value total : int = 0
+transition tick[i in 1 .. 9] : -> after 1 h do a_count_with_a_long_name[i] := a_count_with_a_long_name[i] + 1
+transition add : -> after 1 h do total := total + 1
+never high : total >= 10"""
+    case = Case.of(*open_target(write("long.cpn", net)), None, {})
+    (failed,) = [judged for judged in verify(case, GENEROUS_SECONDS, only=["high"]).verdicts if judged.name == "high"]
+    heading, *rows = [line for line in describe_failure_briefly(case, failed) if line.startswith("  ")]
+    assert [row.split()[0] for row in rows] == ["0", "…", "6", "7", "8", "9", "10"]
+    assert "total" in heading and max(map(len, rows)) <= 118
