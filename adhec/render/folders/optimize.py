@@ -9,7 +9,7 @@ from adhec.files import Folder
 from adhec.model.case import Case
 from adhec.model.ready_site.paths import path_from
 from adhec.model.ready_site.site_text import HEADING, site_text
-from adhec.render.csv.optimize import write_candidates
+from adhec.render.csv.optimize import candidates_csv
 from adhec.render.csv.proof import witness_csv
 from adhec.render.html.optimize import optimum_report
 from adhec.render.html.page import REPORT
@@ -40,7 +40,7 @@ def write_optimum_folder(
                 folder.remove(name)
         for name, text in texts.items():
             folder.write(name, text)
-        write_candidates(folder.open(CANDIDATES), result)
+        folder.write(CANDIDATES, candidates_csv(result))
         folder.write(REPORT, report)
 
 
@@ -54,24 +54,32 @@ def _is_of_a_search(file: Path, plant_names: tuple[str, str]) -> bool:
 def _plant_files(path: Path, result: Optimum, table: Path | None) -> dict[str, str]:
     texts = {}
     if result.best is not None:
-        comment = f"Proved safe with {show_values(result.best.candidate.values)}{_scope(result)}."
-        texts[site_name(path, result.base)] = _site(result.best.case, path, comment, table)
+        comments = [f"Proved safe with {show_values(result.best.candidate.values)}.", *_scope(result)]
+        texts[site_name(path, result.base)] = _site(result.best.case, path, comments, table)
     rival = result.rival
     if witness := failing_run(rival):
         assert rival is not None and rival.case is not None
         comment = f"NOT SAFE with {show_values(rival.candidate.values)}, as {run_name(rival)} shows."
-        texts[rival_site_name(path, result.base)] = _site(rival.case, path, comment, table)
+        texts[rival_site_name(path, result.base)] = _site(rival.case, path, [comment], table)
         texts[run_name(rival)] = witness_csv(rival.case, witness)
     return texts
 
 
-def _scope(result: Optimum) -> str:
-    faults = f"; with {describe_fault_limit(result.most_faults)}" if result.base.net.faults else ""
-    return f"{faults}; of its properties only {', '.join(result.only)}" if result.only else faults
+def _scope(result: Optimum) -> list[str]:
+    lines = []
+    if result.base.net.faults:
+        lines.append(f"The proof covers runs with {describe_fault_limit(result.most_faults)}.")
+    if result.only:
+        lines.append(f"Only these properties were judged: {', '.join(result.only)}.")
+    if result.scenarios != [()]:
+        lines.append("The search's figures are over its scenarios, so a run of this file may give others.")
+    return lines
 
 
-def _site(case: Case, folder: Path, comment: str, table: Path | None) -> str:
-    comments = [comment]
+def _site(case: Case, folder: Path, remarks: list[str], table: Path | None) -> str:
+    comments = list(remarks)
+    if case.site is not None and case.site.replaced_keys:
+        comments.append("Its weather and dates are those of one scenario of the search.")
     inputs = {}
     if table is not None and case.site is None:
         comments.append("A site gives each step the mean of the table's rows, where `--input` gives it the first.")

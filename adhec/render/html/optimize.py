@@ -16,7 +16,7 @@ from adhec.render.optimum_files import CANDIDATES, Commands, failing_run, rival_
 from adhec.render.text import optimum_sentences as sentences
 from adhec.render.text.cut_sets import describe_fault_limit
 from adhec.render.text.layout import amount, counted
-from adhec.render.text.proof import describe_failure, describe_scope
+from adhec.render.text.proof import describe_failure, describe_failure_briefly, describe_scope
 from adhec.render.text.rounding import describe_fragile_verdicts, describe_robustness
 from adhec.studies.optimize.results import Optimum, ProvedPlant
 from adhec.studies.plant_costs import priced_run
@@ -86,7 +86,7 @@ def _proof_cost_tile(result: Optimum) -> Html:
 
 def _unserved_tile(best: ProvedPlant) -> Html:
     figures = best.candidate.figures
-    if not figures.get(UNSERVED):
+    if not sentences.leaves_unserved(best.candidate):
         return Html()
     share = f"{sentences.show_share(figures[UNSERVED_SHARE])} of the demand" if UNSERVED_SHARE in figures else ""
     return tile("Unserved load", amount(figures[UNSERVED], "kWh", 3), share, "bad")
@@ -141,9 +141,17 @@ def _cost_section(result: Optimum, best: ProvedPlant, input_table: Path | None) 
     if run is None or run.economics is None:
         return Html()
     title = ", ".join(filter(None, ["Present costs", run.economics.currency]))
-    scope = "" if result.scenarios == [()] else "These are for the site as it is, and not for the scenarios."
     caveats = caveat_list(caveats_of("costs", best.case.net, run))
-    return section(title, caveats, present_costs(run.economics), note(scope))
+    return section(title, caveats, present_costs(run.economics), note(_scope_of_costs(result, best)))
+
+
+def _scope_of_costs(result: Optimum, best: ProvedPlant) -> str:
+    if result.scenarios == [()]:
+        return ""
+    site = best.case.site
+    is_a_scenario = site is not None and bool(site.replaced_keys or site.surroundings.seed)
+    which = "one scenario" if is_a_scenario else "the site as it is"
+    return f"These are the costs of {which}, and not the mean of the scenarios."
 
 
 def _search_section(page: Page, result: Optimum) -> Html:
@@ -160,8 +168,10 @@ def _rival_section(result: Optimum, site: Path, commands: Commands) -> Html:
     if failing_run(rival) is not None:
         assert rival.case is not None and rival.failure is not None
         replay = commands.replay(site, Path(run_name(rival)))
-        story = tag("pre", without_folders(describe_failure(rival.case, rival.failure)))
+        story = tag("pre", without_folders("\n".join(describe_failure_briefly(rival.case, rival.failure))))
+        whole = tag("pre", without_folders(describe_failure(rival.case, rival.failure)))
+        details = tag("details", tag("summary", "All that decides this run"), whole)
         where = tag("p", _link(site.name), " is that plant, and ", _link(run_name(rival)), " has the run's inputs:")
-        run = joined([story, where, tag("pre", replay)])
+        run = joined([story, details, where, tag("pre", replay)])
     cost = sentences.describe_proof_cost(result, on_table=commands.table is not None)
     return section(title, note(cost), run, note(sentences.describe_rival(result, rival)))

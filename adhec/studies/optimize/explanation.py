@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+
 from adhec.errors import InputError, public_errors
-from adhec.studies.optimize.clock import Clock
 from adhec.studies.optimize.figures import value_of
 from adhec.studies.optimize.judge import Judge
 from adhec.studies.optimize.problem import Problem
@@ -21,13 +23,12 @@ _SECONDS_TO_SHRINK = 0.5
 class Explainer:
     """Call `look_around` first, if there is time. The rest tells what is known, and simulates nothing."""
 
-    def __init__(self, problem: Problem, trials: Trials, screen: Screen, judge: Judge, clock: Clock) -> None:
+    def __init__(self, problem: Problem, trials: Trials, screen: Screen, judge: Judge) -> None:
         self._problem = problem
         self._space = problem.space
         self._trials = trials
         self._screen = screen
         self._judge = judge
-        self._clock = clock
 
     def look_around(self, best: Trial) -> None:
         neighbours = self._trials.at(self._space.neighbours(best.point))
@@ -53,7 +54,7 @@ class Explainer:
         if best is None:
             closest = min(self._trials, key=_distance_from_a_proof, default=None)
             return None if closest is None else self._as_rival(closest, None)
-        cheaper = (trial for trial in self._trials.cheapest_first() if trial.objective < best.objective)
+        cheaper = (trial for trial in self._trials.cheapest_first() if _change(trial, best) < 0)
         # One that was passed over for a round number is no rival.
         rivals = (trial for trial in cheaper if trial.status is not Status.UNJUDGED or _is_cheaper(trial, best))
         return next((self._as_rival(trial, best) for trial in rivals), None)
@@ -62,7 +63,7 @@ class Explainer:
         found = []
         for line in self._lines_from(best):
             known = (trial for point in line if (trial := self._trials.known(point)))
-            blocked = next((trial for trial in known if trial.objective < best.objective and trial.reasons), None)
+            blocked = next((trial for trial in known if _change(trial, best) < 0 and trial.reasons), None)
             if blocked is not None:
                 is_a_limit = blocked.status is Status.OVER_LIMIT
                 found += [Constraint("limit" if is_a_limit else "property", name) for name in blocked.reasons]
@@ -72,7 +73,7 @@ class Explainer:
             if not axis.is_ordered or axis.count == 1 or value not in (axis.value_at(0), axis.value_at(1)):
                 continue
             inward = [self._trials.known(with_value(best.point, position, other)) for other in axis.neighbours(value)]
-            if any(trial and trial.objective != best.objective for trial in inward):
+            if any(trial and _change(trial, best) for trial in inward):
                 found.append(Constraint("low_end" if value == axis.value_at(0) else "high_end", axis.name))
         return list(dict.fromkeys(found))
 
@@ -84,7 +85,7 @@ class Explainer:
                 if trial is None:
                     continue
                 candidate = self._trials.candidate(trial)
-                change = None if candidate.objective is None else candidate.objective - best.objective
+                change = None if candidate.objective is None else _change(trial, best)
                 neighbours.append(Neighbour(axis.name, axis.text(value), candidate, change, _share(change, best)))
         return neighbours
 
@@ -100,9 +101,16 @@ class Explainer:
                 case = self._problem.case_at(trial.point, failure.scenario if failure else ())
         except InputError:
             case = None
-        saving = best and best.objective - trial.objective
-        verdict = failure and failure.verdict
-        return Rival(self._trials.candidate(trial), case, verdict, saving, best and _share(saving, best))
+        rival = Rival(self._trials.candidate(trial), case, failure.verdict if failure else None)
+        if best is None:
+            return rival
+        saving = -_change(trial, best)
+        return replace(rival, saving=saving, saving_share=_share(saving, best))
+
+
+def _change(trial: Trial, best: Trial) -> float:
+    """Of the objective. It is 0 if the two differ only by the rounding of their sums."""
+    return 0.0 if math.isclose(trial.objective, best.objective) else trial.objective - best.objective
 
 
 def _is_cheaper(trial: Trial, best: Trial) -> bool:

@@ -57,7 +57,7 @@ class Judge:
 
     def _scenarios_to_prove(self, trial: Trial) -> list[Choice]:
         """The site as it is, and each scenario that gives the inputs other ranges, or has another clock."""
-        distinct = {}
+        distinct: dict[object, Choice] = {}
         for scenario in dict.fromkeys([(), *self._problem.scenarios]):
             question = self._problem.question_at(trial.point, scenario)
             distinct.setdefault((tuple(question.ranges.items()), question.zone and question.zone.name), scenario)

@@ -176,12 +176,12 @@ class _Study:
 
     def _explained(self, ending: Ending) -> Optimum:
         problem, trials = self._problem, self._trials
-        explainer = Explainer(problem, trials, self._screen, self._judge, self._clock)
+        explainer = Explainer(problem, trials, self._screen, self._judge)
         best = trials.best_proved()
         if best is not None:
             with suppress(OutOfTime):
                 explainer.look_around(best)
-        plant = best and explainer.plant(best)
+        plant = explainer.plant(best) if best else None
         proof_seconds = self._judge.proofs[best].seconds if best else 0
         return Optimum(
             base=problem.case,

@@ -77,7 +77,7 @@ def _read_axis(case: Case, name: str, text: str) -> Axis:
         return _stepped(name, ends, _read_step(name, written["step"], ends.unit), spell)
     if _is_whole(case, name):
         return _stepped(name, ends, Decimal(1), spell)
-    if ends.high - ends.low < _NARROWEST_RANGE * float(max(1, abs(ends.low))):
+    if ends.high - ends.low < _NARROWEST_RANGE * max(1, abs(float(ends.low))):
         raise DataError(f"the range of `{name}` is too narrow to search", "widen it, or give it in a smaller unit")
     return Continuous(name, float(ends.low), float(ends.high), spell)
 
