@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
@@ -21,6 +23,7 @@ _LARGEST_NUMBER = 1e15
 _NARROWEST_RANGE = 1e-9  # as a share of its ends, or of 1
 _DIGITS = 12  # of a number that is converted to another unit
 _MINUTES_PER_HOUR = 60
+_MS_PER_MINUTE = 60_000
 _CLOCK_RANGE = re.compile(r"(?P<low>\d\d?:\d\d)\s*\.\.\s*(?P<high>\d\d?:\d\d)(?:\s+by\s+(?P<step>.+))?")
 _PLAIN_RANGE = re.compile(r"(?P<low>.+?)\.\.(?P<high>[^:]+?)(?:\s+by\s+(?P<step>[^:]+)|:\s*(?P<count>\d{1,9}))?")
 _QUANTITY = re.compile(
@@ -32,6 +35,7 @@ _HOW_TO_WRITE = 'write it like "10 .. 50 kWh", "10 .. 50 kWh by 5 kWh", "10 .. 5
 class _Range(NamedTuple):
     low: Decimal
     high: Decimal
+    step: Decimal  # 0 if none was given
     unit: str
 
 
@@ -67,14 +71,14 @@ def _read_axis(case: Case, name: str, text: str) -> Axis:
     written = _PLAIN_RANGE.fullmatch(text)
     if written is None:
         raise _no_range(name, text)
-    ends = _read_ends(name, text, written["low"], written["high"])
+    ends = _read_ends(name, text, written)
     spell = partial(_with_unit, ends.unit)
     if ends.low == ends.high:
         return Listed(name, (spell(float(ends.low)),), are_sorted_numbers=True)
     if written["count"]:
         return _evenly_spaced(name, ends, int(written["count"]), spell)
     if written["step"]:
-        return _stepped(name, ends, _read_step(name, written["step"], ends.unit), spell)
+        return _stepped(name, ends, ends.step, spell)
     if _is_whole(case, name):
         return _stepped(name, ends, Decimal(1), spell)
     if ends.high - ends.low < _NARROWEST_RANGE * max(1, abs(float(ends.low))):
@@ -86,38 +90,39 @@ def _no_range(name: str, text: str) -> DataError:
     return DataError(f"`{text[:60]}` is no range of values for `{name}`", _HOW_TO_WRITE)
 
 
-def _read_ends(name: str, text: str, low_text: str, high_text: str) -> _Range:
-    """They are given in the unit of the high end. An end with no unit has that of the other."""
-    low = _QUANTITY.fullmatch(low_text)
-    high = _QUANTITY.fullmatch(high_text)
-    if low is None or high is None:
+def _read_ends(name: str, text: str, written: re.Match[str]) -> _Range:
+    """An end with no unit has that of the other. Of the units written, the first is taken that needs no rounding."""
+    low = _QUANTITY.fullmatch(written["low"])
+    high = _QUANTITY.fullmatch(written["high"])
+    step = _QUANTITY.fullmatch(written["step"] or "0")
+    if low is None or high is None or step is None:
         raise _no_range(name, text)
-    unit = high["unit"] or low["unit"]
-    ends = _Range(_number_in(unit, low), _number_in(unit, high), unit)
-    if max(abs(ends.low), abs(ends.high)) > _LARGEST_NUMBER:
+    of_range = high["unit"] or low["unit"] or step["unit"]
+    choices = []
+    for unit in dict.fromkeys([of_range, low["unit"] or of_range, step["unit"] or of_range]):
+        low_end, high_end, step_end = (_number_in(unit, quantity, of_range) for quantity in (low, high, step))
+        zero = parse_quantity(f"0 {step['unit'] or of_range}", unit)  # a step of 1 K is one of 1 °C
+        choices.append((unit, [low_end, high_end, step_end - zero]))
+    exact = (choice for choice in choices if all(_decimal(number) == number for number in choice[1]))
+    unit, numbers = next(exact, choices[0])
+    if max(map(abs, numbers)) > _LARGEST_NUMBER:
         raise DataError(f"the range of `{name}` goes past {_LARGEST_NUMBER:g}", "give sizes that a plant may have")
-    if ends.low > ends.high:
+    if numbers[0] > numbers[1]:
         raise DataError(f"the range of `{name}` is empty: `{text[:60]}`", "give the low end first")
-    return ends
+    return _Range(_decimal(numbers[0]), _decimal(numbers[1]), _decimal(numbers[2]), unit)
 
 
-def _number_in(unit: str, quantity: re.Match[str]) -> Decimal:
-    number = parse_quantity(f"{quantity['number']} {quantity['unit'] or unit}", unit)
-    return Decimal(f"{float(number):.{_DIGITS}g}")
+def _number_in(unit: str, quantity: re.Match[str], unit_if_bare: str) -> Fraction:
+    return parse_quantity(f"{quantity['number']} {quantity['unit'] or unit_if_bare}", unit)
 
 
-def _read_step(name: str, text: str, unit: str) -> Decimal:
-    """A step is a difference, so that 1 K is as long as 1 °C."""
-    written = _QUANTITY.fullmatch(text)
-    if written is None:
-        raise DataError(f"`{text[:60]}` is no step for `{name}`", _HOW_TO_WRITE)
-    step = _number_in(unit, written) - Decimal(f"{float(parse_quantity(f'0 {written[2] or unit}', unit)):.{_DIGITS}g}")
-    if step <= 0:
-        raise DataError(f"the step of `{name}` is {text[:60]}", "give one above 0")
-    return step
+def _decimal(number: Fraction) -> Decimal:
+    return Context(prec=_DIGITS).divide(Decimal(number.numerator), Decimal(number.denominator))
 
 
 def _stepped(name: str, ends: _Range, step: Decimal, spell: Spelling) -> Axis:
+    if step <= 0:
+        raise DataError(f"the step of `{name}` is {step:f}", "give one above 0")
     steps = (ends.high - ends.low) / step
     if steps > _MOST_STEPS:
         raise DataError(f"the range of `{name}` has over {_MOST_STEPS:,} steps", "give a longer step, or none")
@@ -132,11 +137,11 @@ def _evenly_spaced(name: str, ends: _Range, count: int, spell: Spelling) -> Axis
 
 def _read_times_of_day(case: Case, name: str, written: re.Match[str]) -> Axis:
     """With no step given, it is the net's own, since a controller cannot tell the times between."""
-    ends = _Range(_minutes(written["low"]), _minutes(written["high"]), "min")
+    step = parse_quantity(written["step"] or f"{max(case.binding.step_ms, _MS_PER_MINUTE)} ms", "min")
+    ends = _Range(_minutes(written["low"]), _minutes(written["high"]), Decimal(math.ceil(step)), "min")
     if ends.low > ends.high:
         raise DataError(f"the range of `{name}` is empty: `{written[0]}`", "give the earlier time first")
-    step = _read_step(name, written["step"], "min") if written["step"] else Decimal(case.binding.step_ms) / 60_000
-    return _stepped(name, ends, max(Decimal(1), step.to_integral_value()), _as_time_of_day)
+    return _stepped(name, ends, ends.step, _as_time_of_day)
 
 
 def _minutes(time_of_day: str) -> Decimal:
@@ -156,10 +161,10 @@ def _read_list(name: str, text: str) -> Axis:
     quantities = [quantity for value in texts if (quantity := _QUANTITY.fullmatch(value))]
     if len(quantities) < len(texts):
         return Listed(name, tuple(dict.fromkeys(texts)), are_sorted_numbers=False)
-    unit = quantities[-1]["unit"]
-    if not unit:
-        unit = next((quantity["unit"] for quantity in quantities if quantity["unit"]), "")
-    by_size = {_number_in(unit, value): f"{value['number']} {value['unit'] or unit}".strip() for value in quantities}
+    unit = next((value["unit"] for value in reversed(quantities) if value["unit"]), "")
+    by_size = {
+        _number_in(unit, value, unit): f"{value['number']} {value['unit'] or unit}".strip() for value in quantities
+    }
     return Listed(name, tuple(by_size[size] for size in sorted(by_size)), are_sorted_numbers=True)
 
 
