@@ -16,7 +16,7 @@ from adhec.studies.optimize.results import Figure, Limit
 from adhec.studies.optimize.space import Point, Space
 from adhec.studies.optimize.varied import SCENARIO_NAMES, read_axes
 from adhec.studies.sweep.base import SweepBase, case_for
-from adhec.studies.sweep.cases import run_batch
+from adhec.studies.sweep.cases import run_case
 from adhec.studies.sweep.choices import Choice
 from adhec.studies.sweep.fingerprint import fingerprint
 from adhec.studies.sweep.grid import read_varied
@@ -39,6 +39,13 @@ class Problem:
     faults: int | None
     only: tuple[str, ...]
     warnings: list[str]
+    steps: int  # of one simulation
+
+    @property
+    def work(self) -> int:
+        """A rough measure of what it takes to simulate one point, which is the same on any machine."""
+        net = self.case.net
+        return max(1, self.steps) * len(self.scenarios) * (1 + len(net.transitions) + len(net.flows) + len(net.stores))
 
     def case_at(self, point: Point, scenario: Choice = ()) -> Case:
         """The scenario `()` is the site as it is."""
@@ -81,7 +88,9 @@ def read_problem(
     weather_files = [value for scenario in choices for name, value in scenario if name == "weather"]
     base = replace(base, with_modes=True, fingerprint=fingerprint(base, case, weather_files))
     scenarios = {scenario: case_for(base, scenario) for scenario in choices}
-    names = _figure_names(base, scenarios, space)
+    inputs = [choose_inputs(own, base.table) for own in scenarios.values()]  # so that a fault in any is told as such
+    run = simulate_case(scenarios[choices[0]], inputs[0])
+    names = FigureNames(_columns(base, choices[0], space), run)
     return Problem(
         base=base,
         case=case,
@@ -93,6 +102,7 @@ def read_problem(
         faults=faults,
         only=only,
         warnings=[*case.warnings, *map(str, omissions_of(case))],
+        steps=run.steps,
     )
 
 
@@ -112,11 +122,8 @@ def _read_scenarios(base: SweepBase, case: Case, over: Mapping[str, str]) -> lis
     return [tuple(zip(values, combination, strict=True)) for combination in product(*values.values())]
 
 
-def _figure_names(base: SweepBase, scenarios: dict[Choice, Case], space: Space) -> FigureNames:
-    """Reads each scenario's data, so that a fault in them is told as such. The largest plant may have more flows."""
-    inputs = [choose_inputs(case, base.table) for case in scenarios.values()]
-    scenario, case = next(iter(scenarios.items()))
+def _columns(base: SweepBase, scenario: Choice, space: Space) -> list[str]:
+    """Of the plant as it is, and of the largest, which may have more flows."""
     largest = space.texts(space.point_at([1] * len(space.axes)))
-    probes = run_batch(base, [scenario, (*scenario, *largest.items())])
-    columns = dict.fromkeys(column for probe in probes for column in probe.figures)
-    return FigureNames(columns, simulate_case(case, inputs[0]))
+    probes = [run_case(base, choice) for choice in (scenario, (*scenario, *largest.items()))]
+    return list(dict.fromkeys(column for probe in probes for column in probe.figures))

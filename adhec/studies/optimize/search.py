@@ -13,8 +13,9 @@ from itertools import product
 import numpy as np
 
 from adhec.studies.optimize.clock import Clock
+from adhec.studies.optimize.problem import Problem
 from adhec.studies.optimize.screen import Screen
-from adhec.studies.optimize.space import Point, Space, with_value
+from adhec.studies.optimize.space import Point, with_value
 from adhec.studies.optimize.trials import Trial, Trials
 
 _SAMPLE = 256  # points
@@ -25,8 +26,10 @@ _OVERHANG = 0.03  # of each axis, at each end. It stands for that end, where an 
 _PROGRESS = 1e-4  # the least gain that counts, as a share of the objective
 _PATIENCE = 8  # generations without one; and one more for each axis
 _MOST_GENERATIONS = 150
-_MOST_POINTS_FOR_A_RESTART = 2500  # simulated in this descent so far
-_FRUITLESS_RESTARTS = 2
+_FRUITLESS_RESTARTS = (2, 6)  # if all end alike, and if they differ by more than this share:
+_ROUGHNESS = 3e-4
+_WORK_FOR_RESTARTS = 7e9  # see `Problem.work`; a count and no time, so that the same seed gives the same answer
+_POINTS_FOR_RESTARTS = (2500, 15_000)
 _NEAR = 0.05  # of each axis: where the search goes on after a leader has fallen
 _PATTERN_SHARES = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001)
 _RANDOM_MOVES = 24  # with each pattern, for valleys that follow no axis
@@ -37,15 +40,16 @@ _WORSE_THAN_ANY_OBJECTIVE = 1e30
 class Search:
     """While `minds_safety` is off, it looks for the cheapest plant that merely gets through its simulations."""
 
-    def __init__(self, space: Space, trials: Trials, screen: Screen, clock: Clock, seed: int) -> None:
+    def __init__(self, problem: Problem, trials: Trials, screen: Screen, clock: Clock, seed: int) -> None:
         self.minds_safety = False
         self.is_settled = False  # whether the last descent came to its end
-        self._space = space
+        self._space = problem.space
         self._trials = trials
         self._screen = screen
         self._clock = clock
         self._random = np.random.default_rng(seed)
-        self._dimensions = len(space.axes)
+        self._dimensions = len(problem.space.axes)
+        self._points_for_restarts = np.clip(_WORK_FOR_RESTARTS / problem.work, *_POINTS_FOR_RESTARTS)
         self._population_size = _POPULATIONS[self._dimensions > _FEW_AXES]
         self._first_sample: list[Point] = []
 
@@ -55,20 +59,19 @@ class Search:
         self._trials.at(self._first_sample)
 
     def descend(self) -> None:
-        """Evolve from the first sample, and then from new ones for as long as that pays."""
-        simulated_before = len(self._trials)
+        """Evolve from the first sample, and then from new ones: more often if they end in different hollows."""
+        most_points = len(self._trials) + self._points_for_restarts
         sample = self._first_sample
-        best = math.inf
-        fruitless = 0
+        scores: list[float] = []
         self.is_settled = False
-        while fruitless < _FRUITLESS_RESTARTS:
+        while not _has_enough_restarts(scores):
             began = self._clock.elapsed
-            reached = self._score(self._polish(self._evolve(sample)))
+            reached = self._polish(self._evolve(sample))
+            scores.append(self._score(reached))
             self.is_settled = True
-            fruitless = 0 if _is_progress(best, reached) else fruitless + 1
-            best = min(best, reached)
-            has_time = self._clock.left > self._clock.elapsed - began
-            if len(self._trials) - simulated_before > _MOST_POINTS_FOR_A_RESTART or not has_time:
+            if not self.minds_safety and reached.got_through and not self._screen.withstands(reached):
+                return  # the time is better spent on the safe ones
+            if len(self._trials) > most_points or self._clock.left < self._clock.elapsed - began:
                 break
             sample = self._spread()
         self._polish(self._best_of(self._trials))
@@ -215,3 +218,12 @@ class Search:
 
 def _is_progress(before: float, after: float) -> bool:
     return after + _PROGRESS * abs(after) < before
+
+
+def _has_enough_restarts(scores: list[float]) -> bool:
+    if not scores:
+        return False
+    best = min(scores)
+    is_rough = max(scores) > best + _ROUGHNESS * abs(best)
+    first_as_good = next(position for position, score in enumerate(scores) if not _is_progress(score, best))
+    return len(scores) - 1 - first_as_good >= _FRUITLESS_RESTARTS[is_rough]

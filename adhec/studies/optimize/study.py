@@ -52,7 +52,7 @@ class _Study:
         self._screen = screen = Screen(problem, clock)
         self._judge = Judge(problem, trials, screen, clock)
         self._fallback = Fallback(problem, trials, self._judge, clock)
-        self._search = Search(problem.space, trials, screen, clock, seed)
+        self._search = Search(problem, trials, screen, clock, seed)
         self._prover = Prover(problem.space, trials, screen, clock, self._proves)
         self._is_listed = False
         self._lessons_searched_with = 0
