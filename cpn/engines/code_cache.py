@@ -44,7 +44,7 @@ def read(key: str) -> bytes | None:
     if entry != _entry(key, code):
         return None
     with suppress(OSError):
-        path.touch()  # so that it is among the last to be dropped
+        os.utime(path)  # so that it is among the last to be dropped
     return code
 
 

@@ -24,8 +24,8 @@ class Shapes:
     `home_of` tells where a node lies in memory, or None if it must be computed. Operands match only if they have the
     same home, and are both `risky` (may be NaN) or both not. The nodes that are `wanted` are to be kept in memory.
 
-    A node is *common* if at least `fewest` share its shape. A loop cannot compute the others, nor is a common one
-    cheap outside a loop, so `stages` lists what must be kept in memory where the two meet.
+    A node is *common* if at least `fewest` share its shape. Loops compute the common nodes, and straight-line code
+    the others. `stages` lists what the two hand each other through memory.
     """
 
     def __init__(
@@ -65,6 +65,11 @@ class Shapes:
                 self._shape[member] = self._as_operand[member] = shapes[form]
             if form not in shapes or member in self._wanted:
                 self._add_leaf(member, "kept")
+
+    @property
+    def common_share(self) -> float:
+        """Of the nodes that must be computed."""
+        return sum(member in self._shape for member in self._computed) / max(1, len(self._computed))
 
     def groups(self, exprs: Sequence[Expr]) -> list[list[int]]:
         """The positions of those that are isomorphic, in sets that are large enough for a loop."""

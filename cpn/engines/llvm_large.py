@@ -5,7 +5,7 @@ Straight-line code for hundreds of transitions overflows the processor's caches 
 - Isomorphic guards, clocks, flows and measurements are computed in loops, several at a time in a vector.
   The slots of `work` are rearranged, so that the operands of a loop lie side by side.
 - Settle is skipped if those loops find no transition enabled.
-- Its chain of guards skips the transitions whose input places are empty, a block at a time.
+- Its chain of guards skips each block of transitions whose input places are all empty.
 
 Nothing is remembered from one call to the next, so a caller may change `work` between them.
 """
@@ -16,7 +16,7 @@ import copy
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from llvmlite import ir
@@ -30,10 +30,13 @@ from cpn.model.expr import Expr, Level, var, walk
 from cpn.model.semantics import Move
 
 _BLOCK = 16  # transitions that are skipped together
-_MOSTLY = 0.75  # the share of the guards that loops must cover, for a look at all of them before Settle to pay
+_COMMON_GUARDS = 0.75  # the share of the guards that loops must cover, for a look at them all before Settle to pay
+_COMMON_NODES = 0.6  # the share of Observe and Advance that must be common, for loops to save more than they cost
 
 Statement = Callable[[VectorLoop, Column], None]
 """Writes what a loop does with a column of expressions."""
+Measure = Callable[[VectorLoop, Column, ir.Value], ir.Value]
+"""Takes a column of terms and their measurements so far, and gives those after this step."""
 
 
 class _Group(NamedTuple):
@@ -137,14 +140,13 @@ class LargeFunctionBuilder(NetFunctionBuilder):
         if index % _BLOCK == 0:
             block = moves[index : index + _BLOCK]
             self._skip_if_unmarked(block, to=guards[index + len(block)])
-        self._skip_if_unmarked([moves[index]], to=guards[index + 1])
 
     def _skip_if_none_is_enabled(self, to: ir.Block) -> None:
         conditions = list(dict.fromkeys(move.enabled for move in self.program.machine.moves))
         shapes = Shapes(conditions, self._home_of, self.risky, fewest=1)
         columns = self._columns(shapes, conditions)
         in_loops = {condition for column in columns for condition in column}
-        if len(in_loops) < _MOSTLY * len(conditions):
+        if len(in_loops) < _COMMON_GUARDS * len(conditions):
             return
         with self.expressions.scope():
             truths = [self._any_of(shapes, column) for column in columns]
@@ -179,28 +181,18 @@ class LargeFunctionBuilder(NetFunctionBuilder):
     @contextmanager
     def end_of_step(self, step: ir.Value) -> Iterator[EndOfStep]:
         program = self.program
-        build = self.build
         advance = program.machine.advance
         roots = [*program.watches, *program.sums, *program.peaks, *advance.values(), *program.series]
         shapes = Shapes(roots, self._home_of, self.risky)
+        if shapes.common_share < _COMMON_NODES:
+            yield EndOfStep(program.watches, program.sums, program.peaks, advance)
+            return
         self._keep_stages(shapes)
-        now = spread(build, build.sitofp(step, DOUBLE), WIDTH)
+        now = spread(self.build, self.build.sitofp(step, DOUBLE), WIDTH)
         groups: list[_Group] = []
-
-        def first_step(loop: VectorLoop, conditions: Column, first: ir.Value) -> ir.Value:
-            earliest = build.select(build.fcmp_ordered("<", now, first), now, first)
-            return build.select(loop.value(conditions), earliest, first)
-
-        def total(loop: VectorLoop, terms: Column, so_far: ir.Value) -> ir.Value:
-            return build.fadd(so_far, loop.number(terms))
-
-        def peak(loop: VectorLoop, terms: Column, so_far: ir.Value) -> ir.Value:
-            numbers = loop.number(terms)
-            return build.select(build.fcmp_ordered(">", numbers, so_far), numbers, so_far)
-
-        watches = self._measure_in_loops(shapes, program.watches, first_step, groups)
-        sums = self._measure_in_loops(shapes, program.sums, total, groups)
-        peaks = self._measure_in_loops(shapes, program.peaks, peak, groups)
+        watches = self._measure_in_loops(shapes, program.watches, partial(self._first_step, now), groups)
+        sums = self._measure_in_loops(shapes, program.sums, self._sum, groups)
+        peaks = self._measure_in_loops(shapes, program.peaks, self._peak, groups)
 
         # Every update reads the state before any of them, so the loops' results wait in `scratch`.
         variables = list(advance)
@@ -220,23 +212,30 @@ class LargeFunctionBuilder(NetFunctionBuilder):
             loop.store("work", [program.state[variable] for variable in column], loop.load("scratch", slots))
             loop.close()
 
+    def _first_step(self, now: ir.Value, loop: VectorLoop, conditions: Column, so_far: ir.Value) -> ir.Value:
+        earliest = self.build.select(self.build.fcmp_ordered("<", now, so_far), now, so_far)
+        return self.build.select(loop.value(conditions), earliest, so_far)
+
+    def _sum(self, loop: VectorLoop, terms: Column, so_far: ir.Value) -> ir.Value:
+        return self.build.fadd(so_far, loop.number(terms))
+
+    def _peak(self, loop: VectorLoop, terms: Column, so_far: ir.Value) -> ir.Value:
+        numbers = loop.number(terms)
+        return self.build.select(self.build.fcmp_ordered(">", numbers, so_far), numbers, so_far)
+
     def _measure_in_loops(
-        self,
-        shapes: Shapes,
-        slots: dict[Expr, int],
-        update: Callable[[VectorLoop, Column, ir.Value], ir.Value],
-        groups: list[_Group],
+        self, shapes: Shapes, slots: dict[Expr, int], measure: Measure, groups: list[_Group]
     ) -> dict[Expr, int]:
         """Adds to `groups` the measurements that loops can take, and gives the others with their slots."""
         columns = self._columns(shapes, list(slots))
         in_loops = dict.fromkeys(term for column in columns for term in column)
         rearranged = self._rearranged(slots, first=in_loops)
 
-        def measure(loop: VectorLoop, terms: Column) -> None:
+        def take(loop: VectorLoop, terms: Column) -> None:
             own = [rearranged[term] for term in terms]
-            loop.store("work", own, update(loop, terms, loop.load("work", own)))
+            loop.store("work", own, measure(loop, terms, loop.load("work", own)))
 
-        groups += [_Group(column, measure) for column in columns]
+        groups += [_Group(column, take) for column in columns]
         return {term: slot for term, slot in rearranged.items() if term not in in_loops}
 
 

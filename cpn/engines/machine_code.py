@@ -101,8 +101,9 @@ def _toolchain() -> bytes | None:
     try:
         for path in sources:
             digest.update(hashlib.sha256(path.read_bytes()).digest())
-            if path.stat().st_ctime > cpn.IMPORTED_AT:  # upgraded meanwhile: this process may run the earlier source
-                return None
+            status = path.stat()
+            if max(status.st_mtime, status.st_ctime) > cpn.IMPORTED_AT:
+                return None  # upgraded meanwhile: this process may run the earlier source
     except OSError:
         return None
     return digest.digest()
