@@ -35,7 +35,7 @@ def sweep(
     from adhec.render.folders.sweep import claim_sweep_folder, write_sweep_folder
     from adhec.render.json.sweep import sweep_json
     from adhec.render.text.sweep import describe_sweep
-    from adhec.studies.sweep.cases import SweepBase
+    from adhec.studies.sweep.base import SweepBase
     from adhec.studies.sweep.grid import read_varied
     from adhec.studies.sweep.study import Sweep
 

@@ -5,8 +5,11 @@ _NEED_QUOTES = frozenset(',"\r\n')
 
 
 def as_cell(text: str) -> str:
-    if text.startswith(_FORMULA_STARTS):
-        text = "'" + text
+    return quoted("'" + text if text.startswith(_FORMULA_STARTS) else text)
+
+
+def quoted(text: str) -> str:
+    """In quotation marks, if it needs them to stay one cell."""
     if _NEED_QUOTES.isdisjoint(text):
         return text
     escaped = text.replace('"', '""')

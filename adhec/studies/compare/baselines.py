@@ -17,7 +17,7 @@ from adhec.errors import InputError, public_errors
 from adhec.model.case import Case
 from adhec.model.plant.equipment import Battery
 from adhec.model.roles import PlantRoles, grid_limits, roles_of, storages_of
-from adhec.simulation.yearly_bill import yearly_bill
+from adhec.simulation.yearly_bill import RunSpan, yearly_bill
 from adhec.studies.battery_params import params_behind
 from adhec.studies.compare.battery_costs import battery_parts, without_parts
 from adhec.studies.compare.bus_powers import NEGLIGIBLE_KWH, burns_fuel_for_the_grids_buses, other_draws, plant_buses
@@ -127,7 +127,7 @@ def _npc_with_bill(own: Trial, bill: Bill) -> float:
         return math.nan
     ledger = run.economics.ledger
     demand_charges = {month: charges.demand_charge for month, charges in bill.months.items()}
-    dearer_a_year = yearly_bill(run, bill.whole.total, demand_charges) - ledger.first_year.bill
+    dearer_a_year = yearly_bill(RunSpan.of(run), bill.whole.total, demand_charges) - ledger.first_year.bill
     saved = sum(run.economics.parts[part.name].total for part in dropped)
     return run.economics.npc - saved + ledger.project.rising_annuity(ledger.project.rises.electricity) * dearer_a_year
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from adhec.studies.sweep.results import ErrorGroup, SweptCase
+from adhec.studies.sweep.results import ErrorGroup
+from adhec.studies.sweep.swept_case import SweptCase
 
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*")
 _MOST_GROUPS = 10
@@ -22,10 +23,11 @@ class ErrorTally:
     def total(self) -> int:
         return self._counts.total()
 
-    def add(self, case: SweptCase) -> None:
-        cause = _NUMBER.sub("#", case.error or "")
-        self._counts[cause] += 1
-        self._first_cases.setdefault(cause, case)
+    def add(self, first: SweptCase, count: int) -> None:
+        """Count so many cases with the error of the first of them."""
+        cause = _NUMBER.sub("#", first.error or "")
+        self._counts[cause] += count
+        self._first_cases.setdefault(cause, first)
 
     def commonest(self) -> list[ErrorGroup]:
         return [ErrorGroup(self._first_cases[cause], count) for cause, count in self._counts.most_common(_MOST_GROUPS)]
