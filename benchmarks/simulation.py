@@ -1,7 +1,13 @@
 """Times a simulated step of the Ouessant plant beside Microgrids.py and SAM, and how it grows with a net's size."""
 
+import os
+import tempfile
+from collections.abc import Callable
+
+import numpy as np
 import peer_simulators
-from common import best_of, print_machine, whole_process
+from common import best_of, print_machine, print_table_heading, whole_process
+from fleet import fleet
 from peer_simulators import HOURS_PER_YEAR, SCRIPT_STEPS_PER_HOUR, SERIES, microgrids_year, sam_seconds_per_step
 
 import adhec
@@ -9,14 +15,18 @@ from adhec.model.case import Case
 from adhec.model.inputs import Inputs
 from adhec.simulation.input_choice import choose_inputs
 from adhec.simulation.runner import prepare, simulate_case
+from cpn.engines.code_cache import FOLDER_VARIABLE
+from cpn.engines.program import Schedule
 
 NANOSECONDS_PER_SECOND = 1e9
-SECONDS_PER_WEEK = 604_800
+SCALING_ROWS = 400
+SCALING_STEPS_PER_ROW = 300
 ENERGY_TOLERANCE = 1e-9  # relative
 
 
 def seconds_to_compile(case: Case) -> float:
-    """The arguments are those that `simulate_case` passes, so that it finds the compiled net in the cache."""
+    """The arguments are those that `simulate_case` passes, so that it finds the compiled net in memory."""
+    prepare.cache_clear()
     return best_of(1, lambda: prepare(case.net, "compiled", False, False))
 
 
@@ -46,7 +56,7 @@ def compare_calls(net: str, generator: str) -> None:
 
 
 def compare_whole_processes() -> None:
-    """Time a year of short steps by the command, with its start-up, reading and compiling."""
+    """Time a year of short steps by the command, with its start-up and reading. The code is in the cache."""
     peer_seconds_per_step = whole_process(peer_simulators.__file__).seconds / (HOURS_PER_YEAR * SCRIPT_STEPS_PER_HOUR)
     for step, steps_per_hour in (("10 s", 360), ("1 s", 3600)):
         command = ["-m", "adhec", "simulate", "load_following", "--input", SERIES, "--step", step]
@@ -70,21 +80,77 @@ def ring_net(transitions: int) -> str:
     return "\n".join(lines)
 
 
-def time_ring(transitions: int) -> None:
-    case = adhec.parse(ring_net(transitions))._case
-    week = choose_inputs(case, duration="7 d")
+def undelayed_ring_net(transitions: int) -> str:
+    """A ring whose token moves on when the load is low, then when it is high, and so on."""
+    lines = ["step 1 s", "input load : kW in 0 .. 10 kW"]
+    for index in range(transitions):
+        guard = f"load > {6000 + index} W" if index % 2 else f"load < {4000 - index} W"
+        lines.append(f"place p{index} = {1 if index == 0 else 0}")
+        lines.append(f"transition t{index} : p{index} -> p{(index + 1) % transitions} when {guard}")
+    return "\n".join(lines)
+
+
+def machines_net(transitions: int) -> str:
+    """Independent machines of three transitions, each with a token and with its own thresholds and delays."""
+    lines = ["step 1 s", "input load : kW in 0 .. 10 kW"]
+    for index in range(transitions // 3):
+        off, warming, running = f"off{index}", f"warming{index}", f"running{index}"
+        lines += [
+            f"place {off} = 1",
+            f"place {warming}",
+            f"place {running}",
+            f"transition start{index} : {off} -> {warming} when load > {5000 + 10 * index} W for {10 + index} s",
+            f"transition ready{index} : {warming} -> {running} after {60 + index} s",
+            f"transition stop{index} : {running} -> {off} when load < {4000 - 10 * index} W after 5 min",
+        ]
+    return "\n".join(lines)
+
+
+def fleet_net(transitions: int) -> str:
+    """Each unit, a battery and a generator, has three transitions."""
+    return fleet(transitions // 3)
+
+
+def random_inputs(case: Case) -> Schedule:
+    """Rows in which each input is anywhere in its range."""
+    draw = np.random.default_rng(0)
+    lines = [draw.uniform(case.number(each.low), case.number(each.high), SCALING_ROWS) for each in case.net.inputs]
+    ends = np.arange(1, SCALING_ROWS + 1) * SCALING_STEPS_PER_ROW
+    return Schedule(ends, np.array([*lines, np.zeros(SCALING_ROWS)]))
+
+
+def time_net(name: str, text_of: Callable[[int], str], transitions: int) -> None:
+    case = adhec.parse(text_of(transitions))._case
     compiling = seconds_to_compile(case)
-    step_ns = seconds_to_simulate(case, week, tries=3) / SECONDS_PER_WEEK * NANOSECONDS_PER_SECOND
-    print(f"{transitions} transitions: compiled in {compiling:.2f} s, {step_ns:.0f} ns a step")
+    from_the_cache = min(seconds_to_compile(case) for _ in range(3))
+    simulator = prepare(case.net, "compiled", False, False).simulator
+    schedule = random_inputs(case)
+    assert simulator.run(case.binding, schedule).steps == schedule.steps
+    step_ns = best_of(15, lambda: simulator.run(case.binding, schedule)) / schedule.steps * NANOSECONDS_PER_SECOND
+    print(f"| {name} | {transitions} | {compiling:.2f} s | {from_the_cache:.2f} s | {step_ns:,.0f} ns |")
+
+
+def time_large_nets() -> None:
+    print_table_heading("Net", "Transitions", "Compiling", "From the cache", "Per step")
+    time_net("Ring with delays", ring_net, 3)
+    for name, text_of in (
+        ("Ring with delays", ring_net),
+        ("Ring without delays", undelayed_ring_net),
+        ("Independent machines", machines_net),
+        ("Batteries and generators", fleet_net),
+    ):
+        for transitions in (30, 300):
+            time_net(name, text_of, transitions)
 
 
 def main() -> None:
     print_machine()
-    compare_calls("load_following", generator="diesel.power")
-    compare_calls("one_order", generator="diesel")
-    compare_whole_processes()
-    for transitions in (3, 30, 300):
-        time_ring(transitions)
+    with tempfile.TemporaryDirectory() as empty_cache:
+        os.environ[FOLDER_VARIABLE] = empty_cache
+        compare_calls("load_following", generator="diesel.power")
+        compare_calls("one_order", generator="diesel")
+        compare_whole_processes()
+        time_large_nets()
 
 
 if __name__ == "__main__":

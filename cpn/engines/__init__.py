@@ -2,5 +2,5 @@
 
 A clocked net runs on one of two engines, which agree to the bit: `compiled` (machine code, written by the `llvm_*`
 modules) and `reference` (a SNAKES net). `program` is what both are given. `native` compiles the search kernels of
-`cpn.check.explicit`.
+`cpn.check.explicit`. `machine_code` turns LLVM into code for all of them, and keeps it in the `code_cache`.
 """

@@ -24,6 +24,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs owners and mod
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
+    parse_net(ring(places=2))  # the parser has an entry too, which is to go elsewhere
     monkeypatch.setenv(code_cache.FOLDER_VARIABLE, str(tmp_path / "cache"))
     monkeypatch.setattr(cpn, "IMPORTED_AT", float("inf"))  # the source may be edited while the tests run
     return tmp_path / "cache" / "compiled"
@@ -103,12 +104,13 @@ def test_a_tiny_net_gets_no_entry(folder):
     assert not folder.exists()
 
 
-def test_processes_share_one_entry(folder, start, write):
+def test_a_process_finds_what_two_others_compiled_at_once(written, start, cli, write):
     write("ring.cpn", ring())
     processes = [start("simulate", "ring.cpn", "--duration", "1 min") for _ in range(2)]
     outputs = [process.communicate() for process in processes]
     assert [process.returncode for process in processes] == [0, 0], outputs
-    assert len(list(folder.iterdir())) == 1
+    assert cli("simulate", "ring.cpn", "--duration", "1 min").out == outputs[0][0]
+    assert not written
 
 
 def test_a_damaged_entry_is_replaced(folder, written):

@@ -61,7 +61,7 @@ def test_the_state_may_be_changed_between_calls():
     draw = np.random.default_rng(1)
     work = program.start(net.bind())
     for start in range(0, 24, 2):
-        work[: len(program.state)] = draw.choice(4, len(program.state), p=[0.91, 0.03, 0.03, 0.03])
+        work[: len(program.state)] = draw.choice(4, len(program.state), p=[0.85, 0.05, 0.05, 0.05])
         work[program.state[net.stores[0].expr]] = draw.integers(120)
         results = []
         for simulator in simulators:
@@ -83,7 +83,7 @@ def test_a_token_goes_round_a_large_ring_on_time():
 
 def test_a_division_by_zero_in_one_of_many_like_flows_halts_the_run():
     lines = ["step 1 h"]
-    for index in range(80):
+    for index in range(121):
         lines.append(f"store s{index} : kWh = {3 if index == 41 else 100 + index} kWh")
         lines.append(f"flow f{index} : s{index} -> = 1 kW")
         lines.append(f"output o{index} = max(1 kWh / s{index}, sqrt(s{index} / 1 kWh))")
