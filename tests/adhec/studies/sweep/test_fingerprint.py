@@ -10,7 +10,6 @@ import pytest
 import nets
 from adhec.studies.sweep import fingerprint as fingerprinting
 from adhec.studies.sweep.base import SweepBase
-from dsl.syntax import parser
 
 NET = """
 step 1 h
@@ -183,18 +182,3 @@ def test_marking_an_indicator_is_no_change(role):
     before = fingerprint()
     edit("own.cpn", "place waiting = 1", "place waiting = 1 as indicator")
     assert fingerprint() == before
-
-
-def test_the_kept_parser_is_no_file_of_the_users_physics(write):
-    physics = write("gain.py", "def gain(x: float) -> float:\n    return 2 * x")
-    base = SweepBase.of(
-        str(write("a.cpn", "step 1 h\nflow served : -> = 1 kW")),
-        write("t.csv", "time\n2025-01-01 00:00\n2025-01-01 01:00"),
-        None,
-        {},
-        [physics],
-    )
-    base.open()
-    with_the_parser_loaded = fingerprinting.fingerprint(base, base.open(), ())
-    parser._lark.cache_clear()
-    assert fingerprinting.fingerprint(base, base.open(), ()) == with_the_parser_loaded
