@@ -7,10 +7,11 @@ differ from the one before in a param alone, and so need no file read and no ser
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Literal
+from uuid import UUID, uuid4
 
 from adhec.model.case import Case
 from adhec.model.inputs import Inputs
@@ -31,8 +32,10 @@ class SweepBase:
     step: str | None
     settings: Choice
     physics: tuple[str, ...]
-    fingerprint: str = ""  # of its files, so that a worker never answers from older ones that it has kept
+    fingerprint: str = field(default="", compare=False)  # of its files; it is known only once they are open
     with_modes: bool = False  # adds the hours and starts of each place to the figures, and all generators' starts
+    # What is opened is kept under this, so that no later sweep is answered from older files.
+    opening: UUID = field(default_factory=uuid4)
 
     @staticmethod
     def of(

@@ -48,15 +48,18 @@ _FIGURES_SINCE = "0.1.0"
 _DIGITS = 16
 
 
-def fingerprint(base: SweepBase, case: Case, weather_files: Iterable[str]) -> str:
-    """Hash a sweep. `case` is `base` as it was opened, and `weather_files` are those that the sweep varies."""
+def fingerprint(base: SweepBase, case: Case, weather_files: Iterable[str], inputs: Inputs | None = None) -> str:
+    """Hash a sweep. `case` is `base` as it was opened, and `weather_files` are those that the sweep varies.
+
+    Give the `inputs` of `case` if they have been read already.
+    """
     digest = hashlib.sha256(repr((_FIGURES_SINCE, base.step, base.settings)).encode())
     if case.net.clocked and _reads_until(case.net):
         digest.update(b"until counts real time")  # release 0.1.0 ignored a change of the clocks
     net_files = [_net_path(base, case), *case.checked.included]
     own_net_files = {path for path in net_files if path.parent != nets.LIBRARY.resolve()}
     roles_count = not has_only_redundant_roles(case.net, has_tariff=_has_tariff(case))
-    inputs = choose_inputs(case, base.table)  # a site knows its data files only once it has read them
+    inputs = inputs or choose_inputs(case, base.table)  # a site knows its data files only once it has read them
     for path in _files_to_hash(base, case, weather_files):
         content = path.read_bytes()
         if path in net_files:

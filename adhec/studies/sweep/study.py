@@ -11,11 +11,12 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from uuid import uuid4
 
 from adhec.model.case import Case
 from adhec.model.omissions import omissions_of
 from adhec.simulation.runner import Progress
-from adhec.studies.sweep.base import SweepBase
+from adhec.studies.sweep.base import SweepBase, inputs_for, unvaried
 from adhec.studies.sweep.batches import Batches, run_timed
 from adhec.studies.sweep.cases import warm_up
 from adhec.studies.sweep.fingerprint import check_fingerprint, fingerprint
@@ -33,12 +34,14 @@ class Sweep:
     """A checked sweep whose store is in `folder`. Nothing is simulated or written before `run`."""
 
     def __init__(self, base: SweepBase, values: dict[str, list[str]], folder: Path) -> None:
-        case = base.open()
+        base = replace(base, opening=uuid4())
+        case = unvaried(base)
         if not case.net.clocked:
             raise DataError("an untimed net has no year to sweep", "name a site, or a clocked net")
         self._net_name = case.net.name
         self._grid = Grid(case, values)
-        self._base = replace(base, fingerprint=fingerprint(base, case, values.get("weather", ())))
+        digest = fingerprint(base, case, values.get("weather", ()), inputs_for(base, case))
+        self._base = replace(base, fingerprint=digest)
         self._folder = folder
         self._currency = _currency_of(case)
         self._warnings = [*case.warnings, *map(str, omissions_of(case))]
