@@ -48,7 +48,7 @@ class SweepStore:
         self._row_of = np.zeros(grid.size, np.uint16)
         self.count = 0
 
-        query = "SELECT number, layout, numbers, checksum FROM blocks WHERE fingerprint = ?"
+        query = "SELECT rowid, layout, numbers, checksum FROM blocks WHERE fingerprint = ?"
         for number, *cells in connection.execute(query, (fingerprint,)):
             if (block := Block(*cells)).is_intact:
                 self._take_note(number, decoded(block))
@@ -79,7 +79,7 @@ class SweepStore:
                 yield CaseTable(self._grid.choices(positions), ResultTable.merged(parts))
 
     def _results_in(self, number: int) -> ResultTable:
-        query = "SELECT layout, numbers, checksum FROM blocks WHERE number = ?"
+        query = "SELECT layout, numbers, checksum FROM blocks WHERE rowid = ?"
         return decoded(Block(*self._connection.execute(query, (number,)).fetchone())).results
 
     def _insert(self, cases: CaseTable) -> None:
