@@ -24,7 +24,7 @@ def describe_optimum(
     else:
         blocks = [
             _answer(result, best),
-            [sentences.describe_proved(result, best), describe_scope(best.verification.case, result.most_faults)],
+            [sentences.describe_proved(result, best), *_scope(result, best)],
             *describe_fragile_verdicts(best.verification.verdicts),
             _rival(result, folder, commands),
             _what_binds(result, best),
@@ -32,6 +32,12 @@ def describe_optimum(
             _scenarios(result, best),
         ]
     return paragraphs([*blocks, sentences.describe_search(result), _next_steps(result, folder, target, commands)])
+
+
+def _scope(result: Optimum, best: ProvedPlant) -> list[str]:
+    scope = describe_scope(best.verification.case, result.most_faults)
+    has_others = any(result.scenarios)
+    return [scope, "It is proved with the ranges of each scenario too."] if has_others else [scope]
 
 
 def _answer(result: Optimum, best: ProvedPlant) -> list[str]:

@@ -35,9 +35,9 @@ class Clock:
         """Of the present stage."""
         return self._end - self.elapsed
 
-    def check(self) -> None:
+    def check(self, seconds_needed: float = 0) -> None:
         self.tick()
-        if self.left <= 0:
+        if self.left <= seconds_needed:
             raise OutOfTime
 
     def tick(self) -> None:

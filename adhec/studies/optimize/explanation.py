@@ -16,7 +16,7 @@ from adhec.studies.optimize.space import Point, with_value
 from adhec.studies.optimize.trials import Trial, Trials
 from cpn.check.budget import Budget
 
-_PROBE_SHARES = (0.003, 0.01, 0.03)  # of an axis: what blocks a gain within these binds
+_PROBE_SHARES = (0.003, 0.01, 0.03, 0.1)  # of an axis: what blocks a gain within these binds
 _SECONDS_TO_SHRINK = 0.5
 
 

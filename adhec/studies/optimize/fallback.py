@@ -5,7 +5,7 @@ How far that process gets depends on the machine. So the search never sees its r
 
 from __future__ import annotations
 
-import os
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -25,8 +25,7 @@ from cpn.check.budget import OutOfTime
 from cpn.check.worker_pool import FORKS, WorkerPool
 
 _FIRST_START = 1.5  # seconds into the search; a quicker one needs no fallback
-_WAIT_GROWTH = 2
-_NICENESS = 5  # the search goes first
+_WAIT_GROWTH = 2  # the next starts at this many times the seconds at which the last ended
 _POLL_SECONDS = 0.1
 _SKIP_GROWTH = 4
 
@@ -51,6 +50,7 @@ class Fallback:
         self._clock = clock
         self._pool: WorkerPool[_Proved] | None = None
         self._started_at = 0.0
+        self._ended_at = 0.0
         self._proved: _Proved | None = None
         self._judgement: Judgement | None = None
 
@@ -60,7 +60,7 @@ class Fallback:
 
     def attend(self) -> None:
         self._receive(0)
-        is_due = self._clock.elapsed >= max(_FIRST_START, _WAIT_GROWTH * self._started_at)
+        is_due = self._clock.elapsed >= max(_FIRST_START, _WAIT_GROWTH * self._ended_at)
         if FORKS and is_due and self._pool is None and (candidates := self._candidates()):
             self._started_at = self._clock.elapsed
             self._pool = WorkerPool[_Proved]([lambda send: self._prove_one(candidates, send)])
@@ -75,8 +75,8 @@ class Fallback:
         self._receive(0)
         if self._pool is not None:
             self._pool.stop()
-            waited = self._clock.elapsed - self._started_at
-            self._judge.longest_unfinished = max(self._judge.longest_unfinished, waited)
+            self._ended_at = self._clock.elapsed
+            self._judge.longest_unfinished = max(self._judge.longest_unfinished, self._ended_at - self._started_at)
             self._pool = None
 
     def hand_over(self) -> None:
@@ -101,7 +101,7 @@ class Fallback:
     def _candidates(self) -> list[Trial]:
         """Those that would be better than what is proved, the cheapest first."""
         proved = [self._trials.best_proved(), self._proved and self._trial_at(self._proved.point)]
-        to_beat = min((trial.objective for trial in proved if trial), default=float("inf"))
+        to_beat = min((trial.objective for trial in proved if trial), default=math.inf)
         return [trial for trial in self._trials.cheapest_first() if trial.may_be_proved and trial.objective < to_beat]
 
     def _receive(self, seconds: float) -> None:
@@ -114,12 +114,13 @@ class Fallback:
             candidate = self._trials.candidate(self._trial_at(message.point))
             self._judgement = Judgement(self._clock.elapsed, self._trials.case_count, candidate)
         if not self._pool.running:
+            self._ended_at = self._clock.elapsed
             self._pool = None
 
     def _prove_one(self, candidates: list[Trial], send: Callable[[_Proved], None]) -> None:
         """In the other process. Each time the verifier has not proved one, more of the next are passed over."""
-        os.nice(_NICENESS)
         self._clock.detach()
+        self._judge.longest_unfinished = math.inf  # so that a first proof gets all the time
         position = 0
         skip = 1
         with suppress(OutOfTime):

@@ -10,6 +10,7 @@ from itertools import product
 from adhec.model.case import Case
 from adhec.model.omissions import omissions_of
 from adhec.simulation.input_choice import choose_inputs
+from adhec.simulation.results import ClockedRun
 from adhec.simulation.runner import simulate_case
 from adhec.studies.optimize.figures import FigureNames
 from adhec.studies.optimize.results import Figure, Limit
@@ -18,6 +19,7 @@ from adhec.studies.optimize.varied import SCENARIO_NAMES, read_axes
 from adhec.studies.sweep.base import SweepBase, case_for
 from adhec.studies.sweep.cases import run_case
 from adhec.studies.sweep.choices import Choice
+from adhec.studies.sweep.figures import figures_of
 from adhec.studies.sweep.fingerprint import fingerprint
 from adhec.studies.sweep.grid import read_varied
 from adhec.studies.verify import lemma_names, question_of
@@ -87,10 +89,10 @@ def read_problem(
 
     weather_files = [value for scenario in choices for name, value in scenario if name == "weather"]
     base = replace(base, with_modes=True, fingerprint=fingerprint(base, case, weather_files))
-    scenarios = {scenario: case_for(base, scenario) for scenario in choices}
+    scenarios = {scenario: case_for(base, scenario) if scenario else case for scenario in choices}
     inputs = [choose_inputs(own, base.table) for own in scenarios.values()]  # so that a fault in any is told as such
     run = simulate_case(scenarios[choices[0]], inputs[0])
-    names = FigureNames(_columns(base, choices[0], space), run)
+    names = FigureNames(_columns(base, case, run, choices[0], space), run)
     return Problem(
         base=base,
         case=case,
@@ -122,8 +124,11 @@ def _read_scenarios(base: SweepBase, case: Case, over: Mapping[str, str]) -> lis
     return [tuple(zip(values, combination, strict=True)) for combination in product(*values.values())]
 
 
-def _columns(base: SweepBase, scenario: Choice, space: Space) -> list[str]:
-    """Of the plant as it is, and of the largest, which may have more flows."""
+def _columns(base: SweepBase, case: Case, run: ClockedRun, scenario: Choice, space: Space) -> list[str]:
+    """Those of the plant as it is; and of the largest, if a varied name sizes an array and so may add flows."""
+    columns = figures_of(run, with_modes=True)
     largest = space.texts(space.point_at([1] * len(space.axes)))
-    probes = [run_case(base, choice) for choice in (scenario, (*scenario, *largest.items()))]
-    return list(dict.fromkeys(column for probe in probes for column in probe.figures))
+    net = case.net
+    if not run.complete or any(name in net.shaping_params or name in net.arrays for name in largest):
+        columns |= run_case(base, (*scenario, *largest.items())).figures
+    return list(columns)

@@ -22,6 +22,7 @@ _SAMPLE = 256  # points
 _MOST_CORNERS = 32
 _POPULATIONS = (32, 64)  # for few axes, and for many
 _FEW_AXES = 4
+_LEAST_POPULATION = 6
 _OVERHANG = 0.03  # of each axis, at each end. It stands for that end, where an optimum often lies.
 _PROGRESS = 1e-4  # the least gain that counts, as a share of the objective
 _PATIENCE = 8  # generations without one; and one more for each axis
@@ -51,12 +52,20 @@ class Search:
         self._dimensions = len(problem.space.axes)
         self._points_for_restarts = np.clip(_WORK_FOR_RESTARTS / problem.work, *_POINTS_FOR_RESTARTS)
         self._population_size = _POPULATIONS[self._dimensions > _FEW_AXES]
+        self._random_moves = _RANDOM_MOVES
         self._first_sample: list[Point] = []
 
     def sample(self) -> None:
         """The corners are in it, since the only safe plants may be the largest."""
         self._first_sample = [self._space.point_at([0.5] * self._dimensions), *self._corners(), *self._spread()]
         self._trials.at(self._first_sample)
+
+    def make_do(self) -> None:
+        """If the sample took too long, all that follows is done with fewer points."""
+        self._first_sample = [point for point in self._first_sample if self._trials.known(point)] or self._first_sample
+        if len(self._first_sample) < _SAMPLE:
+            self._population_size = int(np.clip(len(self._trials) // 4, _LEAST_POPULATION, self._population_size))
+            self._random_moves = min(_RANDOM_MOVES, len(self._trials) // 16)
 
     def descend(self) -> None:
         """Evolve from the first sample, and then from new ones: more often if they end in different hollows."""
@@ -69,7 +78,8 @@ class Search:
             reached = self._polish(self._evolve(sample))
             scores.append(self._score(reached))
             self.is_settled = True
-            if not self.minds_safety and reached.got_through and not self._screen.withstands(reached):
+            is_first = len(scores) == 1 and not self.minds_safety
+            if is_first and reached.got_through and not self._screen.withstands(reached):
                 return  # the time is better spent on the safe ones
             if len(self._trials) > most_points or self._clock.left < self._clock.elapsed - began:
                 break
@@ -78,7 +88,7 @@ class Search:
 
     def descend_near_the_leader(self) -> None:
         self.is_settled = False
-        self._trials.at(self._first_sample)
+        self._trials.at(self._first_sample[:1])  # there may have been no time for any
         leader = self._best_of(self._trials).point
         moves = self._random.normal(0, _NEAR, (2 * self._population_size, self._dimensions))
         self._polish(self._evolve([leader, *(self._space.moved(leader, move) for move in moves)]))
@@ -201,7 +211,7 @@ class Search:
 
     def _pattern(self, point: Point, share: float) -> list[Point]:
         space = self._space
-        moves = self._random.normal(0, share, (_RANDOM_MOVES, self._dimensions))
+        moves = self._random.normal(0, share, (self._random_moves, self._dimensions))
         moves[self._random.random(moves.shape) < 1 / 3] = 0
         ends = [
             with_value(point, position, axis.value_at(end))

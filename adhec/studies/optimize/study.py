@@ -21,8 +21,9 @@ from energy.errors import DataError
 DEFAULT_TIMEOUT = 115.0  # seconds
 
 # Shares of the time that is left when each begins.
-_SHARE_FOR_LISTING = 0.5
-_SHARE_FOR_THE_FIRST_SEARCH = 0.25
+_SHARE_FOR_THE_SAMPLE = 0.15
+_SHARE_FOR_LISTING = 0.6
+_SHARE_FOR_THE_FIRST_SEARCH = 0.35
 _SHARE_FOR_A_SAFE_SEARCH = 0.3
 _SHARE_FOR_A_LATER_SEARCH = 0.6
 _SHARE_FOR_EXPLAINING = 0.1
@@ -80,15 +81,20 @@ class _Study:
     def _search_without_proof(self) -> None:
         clock, space = self._clock, self._problem.space
         clock.activity = "searching"
-        with clock.stage(_SHARE_FOR_LISTING * clock.left):
+        with clock.stage(_SHARE_FOR_THE_SAMPLE * clock.left):
             self._search.sample()
-            if space.size <= _MOST_POINTS_LISTED and space.size * self._trials.seconds_for_one < clock.left:
+        self._search.make_do()
+        with clock.stage(_SHARE_FOR_LISTING * clock.left):
+            if space.size <= _MOST_POINTS_LISTED and self._seconds_to_list() < clock.left:
                 self._trials.at(space)
         self._refuse_if_nothing_runs()
         self._is_listed = len(self._trials) == space.size
         if not self._is_listed:
             with clock.stage(_SHARE_FOR_THE_FIRST_SEARCH * clock.seconds - clock.elapsed):
                 self._search.descend()
+
+    def _seconds_to_list(self) -> float:
+        return (self._problem.space.size - len(self._trials)) * self._trials.seconds_for_one
 
     @property
     def _is_searched(self) -> bool:
@@ -132,7 +138,7 @@ class _Study:
         return leader.objective < best.objective if self._is_listed else is_worth_proving(leader, best)
 
     def _has_time_to_search(self) -> bool:
-        return self._seconds_to_search() > _LEAST_SECONDS_TO_SEARCH
+        return self._seconds_to_search() > max(_LEAST_SECONDS_TO_SEARCH, self._trials.seconds_for_one)
 
     def _seconds_to_search(self) -> float:
         """Once it is known how long a proof takes, only time for the next is kept back."""
@@ -167,8 +173,7 @@ class _Study:
         clock.activity = f"proving, at {self._problem.objective.name} {trial.objective:,.6g}"
         clock.on_tick = lambda: None
         if clock.left < _TOO_LITTLE_FOR_A_NEW_PROOF and not fallback.has_a_proof and not self._judge.proofs:
-            with clock.stage(clock.left / 2):
-                fallback.wait()
+            fallback.wait()
         fallback.stop()
         is_proved = self._judge.proves(trial)
         clock.on_tick = fallback.attend

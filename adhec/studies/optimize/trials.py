@@ -17,7 +17,7 @@ from adhec.studies.sweep.cases import run_batch
 from adhec.studies.sweep.swept_case import UNSERVED_SHARE, SweptCase
 
 _SECONDS_FOR_A_BATCH = 1.0  # so that the search can be stopped promptly
-_FIRST_BATCH = 4  # points
+_FIRST_BATCH = 2  # points
 _LARGEST_BATCH = 256
 _VIOLATION_OF_AN_ERROR = 1000.0
 _GOT_THROUGH = (Status.PROVED, Status.UNJUDGED, Status.UNKNOWN, Status.FAILS)
@@ -74,7 +74,7 @@ class Trials:
         points = list(points)
         new = [point for point in dict.fromkeys(points) if point not in self._by_point]
         while new:
-            self._clock.check()
+            self._clock.check(self.seconds_for_one if self._by_point else 0)
             batch, new = new[: self._batch_size], new[self._batch_size :]
             self._simulate(batch)
         return [self._by_point[point] for point in points]
