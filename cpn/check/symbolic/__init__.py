@@ -8,7 +8,8 @@ Start at one of the two workers. Both read the net as a `transition_system`, who
 Where all fail, `obstacles` says why.
 
 `refuter` finds runs that reach goals, with the `sampler`, `extreme_runs` and `bounded_model_checking`. `shrinking`
-simplifies a run, and none decides a property until `concrete_runs` has replayed it.
+simplifies a run, and none decides a property until `concrete_runs` has replayed it. `retuning` fits a failing run to
+other params.
 
 Beneath both, `smt` puts the questions to Z3.
 """

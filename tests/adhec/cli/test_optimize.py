@@ -1,13 +1,16 @@
 """`adhec optimize` as a user meets it. `tests/support/bridged_hut.py` derives the answers."""
 
 import os
+import shlex
 import signal
 import sys
 
 import pytest
+from optimizing import SITES
 
 from adhec.studies.optimize import trials
 from tests.support.bridged_hut import AMPLE_SECONDS, SITE, write_hut
+from tests.support.paths import ROOT
 
 
 @pytest.fixture
@@ -68,7 +71,8 @@ def test_a_limit_binds_in_either_direction(optimize):
         "capacity=10 .. 30 kWh by 2 kWh", more=["--limit", "2850 EUR <= npc", "--limit", "starts < 99"]
     ).json
     assert found["best"] == {"capacity": "14 kWh"}
-    assert [(limit["value"], limit["binds"]) for limit in found["limits"]][0] == (2900, True)
+    assert found["limits"][0]["value"] == 2900
+    assert [limit["binds"] for limit in found["limits"]] == [True, False]
     assert found["binding"] == [{"kind": "limit", "name": "2850 EUR <= npc"}]
     assert found["rival"] is None
 
@@ -159,3 +163,16 @@ def test_bad_input_is_refused(optimize, varied, more, words):
     ended = optimize(varied, more=more)
     assert ended.status == 2
     assert words in ended.err
+
+
+@pytest.mark.thorough
+@pytest.mark.beyond_ci
+@pytest.mark.parametrize("site", SITES)
+def test_the_two_larger_plants_of_the_docs_end_proved(cli, site):
+    page = (ROOT / "docs/optimize.md").read_text(encoding="utf-8").replace("\\\n", "")
+    (documented,) = [shlex.split(line) for line in page.splitlines() if line.startswith(f"adhec optimize {site} ")]
+    assert documented == ["adhec", "optimize", site, *SITES[site]]
+    ended = cli(*documented[1:], "--timeout", AMPLE_SECONDS, "--json")
+    assert ended.status == 0
+    assert set(ended.verdicts.values()) == {"holds"}
+    assert ended.json["objective"] < cli("simulate", site, "--json").json["economics"]["npc"]

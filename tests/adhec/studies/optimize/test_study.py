@@ -97,3 +97,17 @@ def test_a_search_that_is_stopped_has_the_plant_that_was_proved_beside_it(tmp_pa
 def test_with_no_time_there_is_no_answer(tmp_path):
     found = optimize(problem_of(tmp_path, {"capacity": "1 .. 30 kWh"}), 1e-9)
     assert (found.ending, found.best, found.is_undecided) == (Ending.TIMEOUT, None, True)
+
+
+def test_the_proof_covers_the_ranges_of_each_scenario(tmp_path):
+    # An input with no range has that of its data. The simulations have only 2 kW of load.
+    net = "input wind : m/s\nnever overloaded : wind * load > capacity * 1 m/s / 1 h\n"
+    site = SITE.replace("[inputs]", 'weather = "calm.csv"\n[inputs]\nwind = { weather = "wind_speed" }')
+    for name, speed in (("calm.csv", 1), ("stormy.csv", 3)):
+        hours = [f"2025-01-0{day} {hour:02}:00,{speed}" for day in (1, 2) for hour in range(24)]
+        (tmp_path / name).write_text("\n".join(["time,wind_speed [m/s]", *hours]))
+    varied = {"capacity": "12 .. 20 kWh by 4 kWh"}
+    over = {"weather": str(tmp_path / "stormy.csv")}
+    found = optimize(problem_of(tmp_path, varied, net, site, over=over), AMPLE_SECONDS)
+    assert kwh(found.best) == 20  # at least 3 times 6 kW
+    assert found.rival.failure.name == "overloaded"
