@@ -8,6 +8,7 @@ from adhec.studies.optimize.results import Ending, ProvedPlant, Status
 from adhec.studies.optimize.trials import Trials
 from adhec.studies.sweep.swept_case import UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE
 
+RIVAL_CUT_SHORT = "the search for a cheaper, unsafe plant was stopped, so the proof may cost more than is shown"
 _SLOW_PROOF = 35  # seconds; on a busier machine it may not end in the default time of `adhec verify`
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -27,6 +27,8 @@ _OVERHANG = 0.03  # of each axis, at each end. It stands for that end, where an 
 _PROGRESS = 1e-4  # the least gain that counts, as a share of the objective
 _PATIENCE = 8  # generations without one; and one more for each axis
 _MOST_GENERATIONS = 150
+_FIRST_CHECK = 4  # generations
+_CHECK_GROWTH = 5  # while no plant has been refuted
 _FRUITLESS_RESTARTS = (2, 6)  # if all end alike, and if they differ by more than this share:
 _ROUGHNESS = 3e-4
 _WORK_FOR_RESTARTS = 7e9  # see `Problem.work`; a count and no time, so that the same seed gives the same answer
@@ -39,11 +41,10 @@ _WORSE_THAN_ANY_OBJECTIVE = 1e30
 
 
 class Search:
-    """While `minds_safety` is off, it looks for the cheapest plant that merely gets through its simulations."""
-
     def __init__(self, problem: Problem, trials: Trials, screen: Screen, clock: Clock, seed: int) -> None:
-        self.minds_safety = False
+        self._minds_safety = True
         self.is_settled = False  # whether the last descent came to its end
+        self.lessons_used = 0  # of the screen's, in the last generation
         self._space = problem.space
         self._trials = trials
         self._screen = screen
@@ -75,12 +76,8 @@ class Search:
         self.is_settled = False
         while not _has_enough_restarts(scores):
             began = self._clock.elapsed
-            reached = self._polish(self._evolve(sample))
-            scores.append(self._score(reached))
+            scores.append(self._score(self._polish(self._evolve(sample, is_first=not scores))))
             self.is_settled = True
-            is_first = len(scores) == 1 and not self.minds_safety
-            if is_first and reached.got_through and not self._screen.withstands(reached):
-                return  # the time is better spent on the safe ones
             if len(self._trials) > most_points or self._clock.left < self._clock.elapsed - began:
                 break
             sample = self._spread()
@@ -93,6 +90,14 @@ class Search:
         moves = self._random.normal(0, _NEAR, (2 * self._population_size, self._dimensions))
         self._polish(self._evolve([leader, *(self._space.moved(leader, move) for move in moves)]))
         self.is_settled = True
+
+    def descend_among_the_unsafe(self) -> None:
+        """Look for the cheapest plant that merely gets through its simulations."""
+        self._minds_safety = False
+        try:
+            self._polish(self._evolve([*self._first_sample, self._best_of(self._trials).point]))
+        finally:
+            self._minds_safety = True
 
     def leader(self) -> Trial | None:
         """The cheapest trial that the screen cannot break."""
@@ -116,54 +121,65 @@ class Search:
         """Lower is better. It goes by what is known so far, and so may rise when the trial is screened."""
         if not trial.got_through:
             return _WORSE_THAN_ANY_OBJECTIVE * (2 + trial.violation)
-        if self.minds_safety and not trial.may_be_proved:
+        if self._minds_safety and not trial.may_be_proved:
             return _WORSE_THAN_ANY_OBJECTIVE
         return trial.objective
 
     def _screened_score(self, trial: Trial) -> float:
-        if self.minds_safety:
+        if self._minds_safety:
             self._screen.passes(trial)
         return self._score(trial)
 
-    def _best_of(self, trials: Iterable[Trial]) -> Trial:
+    def _best_of(self, trials: Iterable[Trial], *, is_thorough: bool = True) -> Trial:
         """Only those are screened that would else be the best."""
         ranked = sorted(trials, key=self._score)
-        if self.minds_safety:
-            return next(filter(self._screen.withstands, ranked), None) or min(ranked, key=self._score)
-        return ranked[0]
+        if not self._minds_safety:
+            return ranked[0]
+        survives = self._screen.withstands if is_thorough else self._screen.passes
+        return next(filter(survives, ranked), None) or min(ranked, key=self._score)
 
     # Differential evolution
 
-    def _evolve(self, sample: list[Point]) -> Trial:
-        self._best_of(self._trials.at(sample))  # which teaches the screen
-        ranked = sorted(self._trials.at(dict.fromkeys(sample)), key=self._screened_score)
-        chosen = (ranked * self._population_size)[: self._population_size]
-        population = np.array([self._space.shares_of(trial.point) for trial in chosen])
+    def _evolve(self, sample: list[Point], *, is_first: bool = False) -> Trial:
+        """Now and then the leader is checked thoroughly, which teaches the screen."""
+        is_thorough = is_first or self._screen.lessons > 0  # it is dear, and restarts would learn nothing
+        self._best_of(self._trials.at(sample), is_thorough=is_thorough)
+        population = self._first_population(sample)
         best = math.inf
         last_progress = 0
-        next_thorough_check = 1
+        next_check = _FIRST_CHECK
         for generation in range(1, _MOST_GENERATIONS):
             population = self._next_generation(population)
             members = self._trials.at(map(self._space.point_at, population))
             is_stalled = generation - last_progress > _PATIENCE + self._dimensions
-            if is_stalled or generation == next_thorough_check:
+            if is_stalled or generation == next_check:
                 lessons = self._screen.lessons
-                self._best_of(members)
-                next_thorough_check = 2 * generation
+                self._best_of(members, is_thorough=is_thorough)
+                next_check = generation * (2 if lessons else _CHECK_GROWTH)
                 if self._screen.lessons > lessons:
                     best = math.inf
-                    next_thorough_check = generation + 2
+                    next_check = generation + _FIRST_CHECK
                 elif is_stalled:
                     break
             reached = min(map(self._score, members))
             if _is_progress(best, reached):
                 best, last_progress = reached, generation
-        return self._best_of(members)
+        return self._best_of(members, is_thorough=is_thorough)
+
+    def _first_population(self, sample: list[Point]) -> np.ndarray:
+        """The best of the sample. No more of it is screened than is needed to find them."""
+        ranked = sorted(self._trials.at(dict.fromkeys(sample)), key=self._score)
+        passing = (trial for trial in ranked if self._screened_score(trial) < _WORSE_THAN_ANY_OBJECTIVE)
+        chosen = list(islice(passing, self._population_size))
+        if len(chosen) < self._population_size:
+            chosen = (sorted(ranked, key=self._score) * self._population_size)[: self._population_size]
+        return np.array([self._space.shares_of(trial.point) for trial in chosen])
 
     def _next_generation(self, population: np.ndarray) -> np.ndarray:
         from scipy.optimize import differential_evolution
 
         self._clock.check()
+        self.lessons_used = self._screen.lessons
         members = self._trials.at(map(self._space.point_at, population))
         scores = np.array([self._screened_score(member) for member in members])
         order = np.argsort(scores, kind="stable")  # SciPy moves the best to the front, and children keep that order

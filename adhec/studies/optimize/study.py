@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from adhec.studies.optimize.caveats import warnings_of
+from adhec.studies.optimize.caveats import RIVAL_CUT_SHORT, warnings_of
 from adhec.studies.optimize.clock import Clock, Progress
 from adhec.studies.optimize.explanation import Explainer
 from adhec.studies.optimize.fallback import Fallback
@@ -23,7 +23,7 @@ DEFAULT_TIMEOUT = 115.0  # seconds
 # Shares of the time that is left when each begins.
 _SHARE_FOR_THE_SAMPLE = 0.15
 _SHARE_FOR_LISTING = 0.6
-_SHARE_FOR_THE_FIRST_SEARCH = 0.35
+_SHARE_FOR_THE_FIRST_SEARCH = 0.45
 _SHARE_FOR_A_SAFE_SEARCH = 0.3
 _SHARE_FOR_A_LATER_SEARCH = 0.6
 _SHARE_FOR_EXPLAINING = 0.1
@@ -56,7 +56,7 @@ class _Study:
         self._search = Search(problem, trials, screen, clock, seed)
         self._prover = Prover(problem.space, trials, screen, clock, self._proves)
         self._is_listed = False
-        self._lessons_searched_with = 0
+        self._is_rival_sought = True  # or there was no need to
 
     def run(self) -> Optimum:
         clock = self._clock
@@ -65,8 +65,9 @@ class _Study:
         try:
             with clock.stage(clock.seconds - explaining):
                 clock.on_tick = self._fallback.attend
-                self._search_without_proof()
+                self._search_first()
                 self._search_with_proof()
+                self._search_for_a_rival()
                 if self._is_searched and clock.left > 0:
                     ending = Ending.LISTED if self._is_listed else Ending.CONVERGED
         except KeyboardInterrupt:
@@ -78,7 +79,7 @@ class _Study:
             self._fallback.hand_over()
         return self._explained(ending)
 
-    def _search_without_proof(self) -> None:
+    def _search_first(self) -> None:
         clock, space = self._clock, self._problem.space
         clock.activity = "searching"
         with clock.stage(_SHARE_FOR_THE_SAMPLE * clock.left):
@@ -150,20 +151,35 @@ class _Study:
     def _next_leader(self) -> Trial | None:
         """There is another search first, if the screen has learnt something since the last, or that was stopped."""
         clock, search = self._clock, self._search
-        clock.activity = "searching among the safe"
+        clock.activity = "searching"
         clock.check()
         leader = search.leader()
-        has_learnt = self._screen.lessons > self._lessons_searched_with
+        has_learnt = self._screen.lessons > search.lessons_used and (search.is_settled or bool(self._judge.history))
         may_go_on = not search.is_settled and (leader is None or bool(self._judge.proofs))
         if self._is_listed or not (has_learnt or may_go_on):
             return leader
-        descend = search.descend if has_learnt and not self._lessons_searched_with else search.descend_near_the_leader
-        search.minds_safety = True
         with clock.stage(self._seconds_to_search()):
-            descend()
-        leader = search.leader()
-        self._lessons_searched_with = self._screen.lessons
-        return leader
+            if has_learnt and not search.lessons_used:  # all so far was done in the belief that none fails
+                search.descend()
+            else:
+                search.descend_near_the_leader()
+        return search.leader()
+
+    def _search_for_a_rival(self) -> None:
+        """The search has kept away from the plants that fail, so the cheapest of those is still to be found."""
+        clock = self._clock
+        best = self._trials.best_proved()
+        if self._is_listed or best is None or not self._screen.ruled_out:
+            return
+        clock.activity = "finding what the proof costs"
+        clock.on_tick = lambda: None
+        self._is_rival_sought = False
+        with clock.stage(_SHARE_FOR_A_LATER_SEARCH * clock.left):
+            self._search.descend_among_the_unsafe()
+            self._is_rival_sought = True
+            leader = self._search.leader()
+            if leader is not None and is_worth_proving(leader, best):  # a safe one that was missed
+                self._proves(self._prover.in_place_of(leader))
 
     def _proves(self, trial: Trial) -> bool:
         """The verifier gets all cores."""
@@ -188,6 +204,9 @@ class _Study:
                 explainer.look_around(best)
         plant = explainer.plant(best) if best else None
         proof_seconds = self._judge.proofs[best].seconds if best else 0
+        warnings = warnings_of(problem, trials, plant, ending, proof_seconds)
+        if not self._is_rival_sought:
+            warnings.append(RIVAL_CUT_SHORT)
         return Optimum(
             base=problem.case,
             varied=problem.varied,
@@ -207,5 +226,5 @@ class _Study:
             ruled_out=self._screen.ruled_out,
             ending=ending,
             seconds=self._clock.elapsed,
-            warnings=warnings_of(problem, trials, plant, ending, proof_seconds),
+            warnings=warnings,
         )

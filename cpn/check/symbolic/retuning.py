@@ -16,6 +16,8 @@ from cpn.check.symbolic.concrete_runs import RunEnd, Runner
 from cpn.check.symbolic.input_rows import Rows, Vector, first_steps, step_count
 
 _LEAST_STEPS_ADDED = 200
+_REPLAY_GROWTH = 8  # a plant that is nearly large enough takes long to drain
+_MANY_STEPS = 10_000  # past these, a run is only doubled
 _MOST_FIRINGS = 4
 _BISECTIONS = 14
 _ROWS_OF_ENDINGS = (1, 2, 3)
@@ -38,7 +40,7 @@ class Retuner:
 
     def replayed(self, start_time: int, rows: Rows) -> FailingInputs | None:
         """The run with its inputs taken into their ranges, and its last ones held."""
-        return self._failure(self._runner.start(start_time), _prolonged(self._in_range(rows)))
+        return self._failure(self._runner.start(start_time), _prolonged(self._in_range(rows), _REPLAY_GROWTH))
 
     def retuned(self, start_time: int, rows: Rows) -> FailingInputs | None:
         rows = self._in_range(rows)
@@ -100,8 +102,9 @@ class Retuner:
                 return
 
 
-def _prolonged(rows: Rows) -> Rows:
-    return [*rows, (max(_LEAST_STEPS_ADDED, 2 * step_count(rows)), rows[-1][1])]
+def _prolonged(rows: Rows, growth: int = 1) -> Rows:
+    added = min(growth * max(_LEAST_STEPS_ADDED, step_count(rows)), max(_MANY_STEPS, step_count(rows)))
+    return [*rows, (added, rows[-1][1])]
 
 
 def _after_steps(rows: Rows, steps: int) -> Rows:
