@@ -9,6 +9,7 @@ from adhec.studies.optimize.trials import Trials
 from adhec.studies.sweep.swept_case import UNSERVED, UNSERVED_HOURS, UNSERVED_SHARE
 
 RIVAL_CUT_SHORT = "the search for a cheaper, unsafe plant was stopped, so the proof may cost more than is shown"
+SPARSE_SEARCH = "the simulations are slow, so the search made do with few of them; give a longer --timeout"
 _SLOW_PROOF = 35  # seconds; on a busier machine it may not end in the default time of `adhec verify`
 
 

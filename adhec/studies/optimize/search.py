@@ -44,6 +44,7 @@ class Search:
     def __init__(self, problem: Problem, trials: Trials, screen: Screen, clock: Clock, seed: int) -> None:
         self._minds_safety = True
         self.is_settled = False  # whether the last descent came to its end
+        self.is_sparse = False  # whether it makes do with fewer points
         self.lessons_used = 0  # of the screen's, in the last generation
         self._space = problem.space
         self._trials = trials
@@ -65,6 +66,7 @@ class Search:
         """If the sample took too long, all that follows is done with fewer points."""
         self._first_sample = [point for point in self._first_sample if self._trials.known(point)] or self._first_sample
         if len(self._first_sample) < _SAMPLE:
+            self.is_sparse = True
             self._population_size = int(np.clip(len(self._trials) // 4, _LEAST_POPULATION, self._population_size))
             self._random_moves = min(_RANDOM_MOVES, len(self._trials) // 16)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from adhec.studies.optimize.caveats import RIVAL_CUT_SHORT, warnings_of
+from adhec.studies.optimize.caveats import RIVAL_CUT_SHORT, SPARSE_SEARCH, warnings_of
 from adhec.studies.optimize.clock import Clock, Progress
 from adhec.studies.optimize.explanation import Explainer
 from adhec.studies.optimize.fallback import Fallback
@@ -75,7 +75,8 @@ class _Study:
         finally:
             self._fallback.stop()
         clock.detach(explaining)
-        if ending in (Ending.TIMEOUT, Ending.INTERRUPTED) or self._trials.best_proved() is None:
+        has_unknown = any(trial.status is Status.UNKNOWN for trial in self._trials)
+        if ending in (Ending.TIMEOUT, Ending.INTERRUPTED) or has_unknown or self._trials.best_proved() is None:
             self._fallback.hand_over()
         return self._explained(ending)
 
@@ -205,6 +206,8 @@ class _Study:
         plant = explainer.plant(best) if best else None
         proof_seconds = self._judge.proofs[best].seconds if best else 0
         warnings = warnings_of(problem, trials, plant, ending, proof_seconds)
+        if self._search.is_sparse and ending is Ending.CONVERGED:
+            warnings.append(SPARSE_SEARCH)
         if not self._is_rival_sought:
             warnings.append(RIVAL_CUT_SHORT)
         return Optimum(
