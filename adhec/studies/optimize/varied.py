@@ -181,7 +181,7 @@ def _is_whole(case: Case, name: str) -> bool:
 
 
 def _check_values(case: Case, axis: Axis) -> None:
-    """Raises for a wrong unit or type. A value that only breaks a `require` is left to the search."""
+    """Raises for a wrong unit or type. A value that only breaks a requirement is left to the search."""
     if isinstance(axis, Listed):
         texts = list(axis.texts)
     else:
