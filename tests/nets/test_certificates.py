@@ -7,10 +7,12 @@ import nets
 from adhec.studies.verify import verify
 from cpn.check.certificates.certificate import Outcome
 from tests.support.prover_alone import GENEROUS_SECONDS
+from tests.support.tiers import leaving_out_of_ci
 
 pytestmark = pytest.mark.thorough
 
 MENDED = [path for name, path in nets.GALLERY.items() if name.endswith("_mended")]
+PROVED_ON_THEIR_SITES = [nets.NETS[name] for name in ("house", "minigrid", "adhec_plant")]  # and slow
 FAULTS_TO_BEAR = {"thermal_store": 2}  # a proof with faults covers the runs with none
 
 
@@ -27,12 +29,16 @@ def assert_is_confirmed(case, faults=None):
     assert set(certificate.outcomes.values()) == {Outcome.CONFIRMED}
 
 
-@pytest.mark.parametrize("path", [*nets.NETS.values(), *MENDED], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", leaving_out_of_ci(PROVED_ON_THEIR_SITES, [*nets.NETS.values(), *MENDED]), ids=lambda path: path.stem
+)
 def test_a_net(path):
     assert_is_confirmed(case_of(path), FAULTS_TO_BEAR.get(path.stem))
 
 
-@pytest.mark.parametrize("name", nets.SITES)
+@pytest.mark.parametrize(
+    "name", leaving_out_of_ci(["thermal-store"], nets.SITES)
+)  # `test_a_net` proves that with faults
 def test_a_site(name):
     assert_is_confirmed(case_of(nets.SITES[name]))
 

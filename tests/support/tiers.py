@@ -19,3 +19,14 @@ def beyond_ci(count, cases):
 def all_but(slow, cases):
     assert set(slow) <= set(cases)
     return [pytest.param(case, marks=pytest.mark.thorough) if case in slow else case for case in cases]
+
+
+def leaving_out_of_ci(slowest, cases):
+    """The cases as they are, but for the slowest, which only `make test-all` runs."""
+    values = [getattr(case, "values", [case])[0] for case in cases]
+    assert set(slowest) <= set(values)
+    marks = [pytest.mark.thorough, pytest.mark.beyond_ci]
+    return [
+        pytest.param(value, marks=marks) if value in slowest else case
+        for value, case in zip(values, cases, strict=True)
+    ]

@@ -9,7 +9,7 @@ import nets
 from cpn.check import worker_pool
 from tests.support.hard_nets import HARD
 from tests.support.prover_alone import GENEROUS_SECONDS
-from tests.support.tiers import all_but
+from tests.support.tiers import all_but, leaving_out_of_ci
 
 # tests/nets/test_certificates.py proves every net and site at its own step.
 LARGE = ("house", "minigrid")  # docs/benchmarks.md tells how these fare at 1 min
@@ -29,7 +29,7 @@ def test_hard_net(name):
     assert all_but_holds(adhec.parse(text).verify(timeout=GENEROUS_SECONDS)) == dict.fromkeys(failing, "fails")
 
 
-@pytest.mark.parametrize("name", all_but(SLOW_TO_PROVE, SHIPPED))
+@pytest.mark.parametrize("name", leaving_out_of_ci(["thermal_store"], all_but(SLOW_TO_PROVE, SHIPPED)))
 def test_every_shipped_net_is_proved_at_steps_of_a_minute(name):
     """benchmarks/verification.py says how long that takes."""
     model = adhec.load(nets.NETS[name]).set(step="1 min")

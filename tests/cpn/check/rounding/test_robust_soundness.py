@@ -31,7 +31,7 @@ ZONE = zone_of("Europe/Berlin")
 CHANGES_OF_2025 = [np.datetime64(instant, "ms").astype(int) for instant in ("2025-03-30T01:00", "2025-10-26T01:00")]
 NETS_IN_A_BATCH = 100
 BATCHES = 20
-BATCHES_IN_CI = 8
+BATCHES_IN_CI = 3
 CPU_SECONDS_FOR_A_NET = 0.5  # few need a tenth of it, and a slower machine only proves less
 
 
