@@ -30,13 +30,12 @@ def check_optimum_folder(path: Path, *, force: bool, base: Case | None = None) -
 def write_optimum_folder(
     path: Path, result: Optimum, *, force: bool, table: Path | None = None, physics: Sequence[Path] = ()
 ) -> None:
-    """`table` and `physics` are the caller's options. What an earlier search left, and this one lacks, is removed."""
+    """`table` and `physics` are the caller's options. An earlier search's answer stays until there is a new one."""
     texts = _plant_files(path, result, table)
     report = optimum_report(result, path, Commands(result, table, physics))
-    plant_names = (site_name(path, result.base), rival_site_name(path, result.base))
     with Folder(path, [], force) as folder:
         for name in folder.written_before():
-            if name not in texts and _is_of_a_search(path / name, plant_names):
+            if name not in texts and _is_of_a_rival(path / name, rival_site_name(path, result.base)):
                 folder.remove(name)
         for name, text in texts.items():
             folder.write(name, text)
@@ -44,9 +43,8 @@ def write_optimum_folder(
         folder.write(REPORT, report)
 
 
-def _is_of_a_search(file: Path, plant_names: tuple[str, str]) -> bool:
-    """`adhec design` writes a `site.toml` too."""
-    if file.name in plant_names:
+def _is_of_a_rival(file: Path, rival_site: str) -> bool:
+    if file.name == rival_site:
         return file.read_bytes().startswith(HEADING.encode())
     return file.match("breaks-*.csv")
 

@@ -88,7 +88,8 @@ def _next_steps(result: Optimum, folder: Path | None, target: str, commands: Com
     if folder is None:
         return [f"Run it:  {commands.simulate_with_settings(target)}"] if result.best else []
     lines = [f"Open {folder / 'report.html'}; every plant tried is in {CANDIDATES} beside it."]
-    if result.best is None:
-        return [*lines, "No plant is proved, so no site was written to run."]
     site = folder / site_name(folder, result.base)
+    if result.best is None:
+        earlier = f" {site} is from before, and was left as it is." if site.exists() else ""
+        return [*lines, f"No plant is proved, so no site was written to run.{earlier}"]
     return [*lines, f"Run it:    {commands.simulate(site)}", f"Prove it:  {commands.verify(site)}"]

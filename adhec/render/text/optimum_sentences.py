@@ -126,7 +126,7 @@ def describe_no_answer(result: Optimum) -> str:
     if all(candidate.status is Status.ERROR for candidate in result.candidates):
         return "No plant could be simulated."
     within = " keeps the limits and" if result.limits else ""
-    return f"None of the plants tried{within} is proved safe."
+    return f"None of the plants tried{within} is proved safe. Wider ranges, or another controller, may have one."
 
 
 def describe_proof_cost(result: Optimum, *, on_table: bool) -> str:
@@ -136,6 +136,8 @@ def describe_proof_cost(result: Optimum, *, on_table: bool) -> str:
     if rival is None:
         return f"The proof costs nothing: of the plants tried, none that got through {simulated} is better."
     subject = "The plant that came closest"
+    if rival.candidate.status is Status.FAILS:
+        subject = f"A run breaks each plant that got through {simulated}. The one with the most {result.objective.name}"
     if result.best is not None:
         subject = f"The {cheapest(result)} plant that merely got through {simulated} {_saving(result, rival)}, and"
     if rival.failure is not None and rival.failure.witness is not None:
@@ -168,6 +170,13 @@ def _saving(result: Optimum, rival: Rival) -> str:
 
 def describe_rival(result: Optimum, rival: Rival) -> str:
     sentence = f"That plant has {show_values(rival.candidate.values)}; {describe_objective(result, rival.candidate)}."
+    if rival.candidate.status is Status.OVER_LIMIT:
+        figures = rival.candidate.figures
+        missed = [limit.figure for limit in result.limits if limit.text in rival.candidate.reasons]
+        reached = ", ".join(
+            f"{of.name} = {show_figure(of, figures[of.column])}" for of in missed if of.column in figures
+        )
+        sentence += f" It has {reached}{' on average' if len(result.scenarios) > 1 else ''}."
     return f"{sentence} {describe_unserved(rival.candidate)}".rstrip()
 
 
@@ -185,9 +194,12 @@ def describe_constraint(result: Optimum, constraint: Constraint) -> str:
     if constraint.kind == "limit":
         return f"The limit `{constraint.name}` binds."
     if constraint.kind == "property":
-        return f"The property `{constraint.name}` binds."
+        where = ", since better plants break it in the simulation itself" if constraint.is_in_simulation else ""
+        return f"The property `{constraint.name}` binds{where}."
     end = "low" if constraint.kind == "low_end" else "high"
-    return f"`{constraint.name}` is at the {end} end of {result.varied[constraint.name]}; a wider range may do better."
+    value = result.best.candidate.values[constraint.name] if result.best else ""
+    advice = "" if end == "low" and value.partition(" ")[0] == "0" else "; a wider range may do better"
+    return f"`{constraint.name}` is at the {end} end of {result.varied[constraint.name]}{advice}."
 
 
 def sensitivity_rows(result: Optimum) -> list[list[str]]:

@@ -14,6 +14,8 @@ _MOST_ROWS = 25  # a longer front is thinned out evenly
 def describe_sweep(sweep: SweepResult, folder: Path) -> str:
     done = f"{sweep.done_count:,} of {sweep.case_count:,} cases are in {folder}"
     counts = [f"{done}; {sweep.error_count:,} could not be run."]
+    if sweep.resumed_count:
+        counts.append(f"{sweep.resumed_count:,} of them were stored from before.")
     if sweep.broken_count:
         counts.append(f"{counted(sweep.broken_count, 'case')} broke a property: {broken_properties(sweep)}.")
     errors = [f"  {line}" for line in error_lines(sweep)]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from adhec.simulation.results import NEGLIGIBLE_KWH
 from adhec.studies.optimize.problem import Problem
 from adhec.studies.optimize.results import Ending, ProvedPlant, Status
@@ -10,6 +12,7 @@ from adhec.studies.sweep.swept_case import UNSERVED, UNSERVED_HOURS, UNSERVED_SH
 
 RIVAL_CUT_SHORT = "the search for a cheaper, unsafe plant was stopped, so the proof may cost more than is shown"
 SPARSE_SEARCH = "the simulations are slow, so the search made do with few of them; give a longer --timeout"
+_OF_WHOLE_NUMBERS = re.compile(r"\s*\d+\s*\.\.\s*([2-9]|\d\d+)\s*")  # `0 .. 1` is that of a share
 _SLOW_PROOF = 35  # seconds; on a busier machine it may not end in the default time of `adhec verify`
 
 
@@ -18,7 +21,8 @@ def warnings_of(
 ) -> list[str]:
     warnings = [*_cut_short(ending, is_proved=best is not None), *_errors(trials), *problem.warnings]
     if best is not None:
-        warnings += [*_unserved(problem, best), *best.verification.warnings, *trials.caveats]
+        warnings += [*_fractions(problem, best), *_unserved(problem, best)]
+        warnings += [*best.verification.warnings, *trials.caveats]
         if problem.faults is None and problem.case.net.faults:
             warnings.append("the proof covers no fault; `--faults 1` asks for a plant that is safe under any one")
         if problem.only:
@@ -43,6 +47,15 @@ def _errors(trials: Trials) -> list[str]:
         return []
     values = ", ".join(f"{name} = {text}" for name, text in trials.candidate(failed[0]).values.items())
     return [f"{len(failed):,} of {len(trials):,} plants could not be simulated. With {values}: {failed[0].reasons[0]}"]
+
+
+def _fractions(problem: Problem, best: ProvedPlant) -> list[str]:
+    """A range of bare whole numbers, such as `1 .. 12`, may well be meant to count something."""
+    return [
+        f'`{name}` was searched in fractions too; for whole numbers, write "{text} by 1" or declare it `: int`'
+        for name, text in problem.varied.items()
+        if _OF_WHOLE_NUMBERS.fullmatch(text) and "." in best.candidate.values[name]
+    ]
 
 
 def _unserved(problem: Problem, best: ProvedPlant) -> list[str]:

@@ -29,6 +29,7 @@ class Explainer:
         self._trials = trials
         self._screen = screen
         self._judge = judge
+        self._unsafe_anyway: set[Trial] = set()  # of those that miss a limit, and so are never screened
 
     def look_around(self, best: Trial) -> None:
         neighbours = self._trials.at(self._space.neighbours(best.point))
@@ -39,6 +40,17 @@ class Explainer:
         for trial in (cheapest, *neighbours):
             if _is_cheaper(trial, best):
                 self._screen.withstands(trial)
+        self._screen_past_the_limits(best)
+
+    def _screen_past_the_limits(self, best: Trial) -> None:
+        """A limit holds nothing back if the better plants that miss it are not safe either."""
+        binding: set[str] = set()
+        for trial in self._better_nearby(best):
+            if trial.status is Status.OVER_LIMIT and not binding.issuperset(trial.reasons):
+                if self._screen.withstands(replace(trial, status=Status.UNJUDGED, reasons=(), tried=set())):
+                    binding.update(trial.reasons)
+                else:
+                    self._unsafe_anyway.add(trial)
 
     def plant(self, best: Trial) -> ProvedPlant:
         problem = self._problem
@@ -60,14 +72,16 @@ class Explainer:
         return next((self._as_rival(trial, best) for trial in rivals), None)
 
     def binding(self, best: Trial) -> list[Constraint]:
-        found = []
-        for line in self._lines_from(best):
-            known = (trial for point in line if (trial := self._trials.known(point)))
-            blocked = next((trial for trial in known if _change(trial, best) < 0 and trial.reasons), None)
-            if blocked is not None:
-                is_a_limit = blocked.status is Status.OVER_LIMIT
-                found += [Constraint("limit" if is_a_limit else "property", name) for name in blocked.reasons]
-        found.sort(key=lambda constraint: constraint.kind)
+        better = [trial for trial in self._better_nearby(best) if trial not in self._unsafe_anyway]
+
+        def reasons_of(*statuses: Status) -> list[str]:
+            return [name for trial in better if trial.status in statuses for name in trial.reasons]
+
+        unproved = reasons_of(Status.FAILS, Status.UNKNOWN)
+        broken = [name for name in reasons_of(Status.FAILS_IN_SIMULATION) if name not in unproved]
+        found = [Constraint("limit", name) for name in reasons_of(Status.OVER_LIMIT)]
+        found += [Constraint("property", name) for name in unproved]
+        found += [Constraint("property", name, is_in_simulation=True) for name in broken]
         for position, axis in enumerate(self._space.axes):
             value = best.point[position]
             if not axis.is_ordered or axis.count == 1 or value not in (axis.value_at(0), axis.value_at(1)):
@@ -88,6 +102,12 @@ class Explainer:
                 change = None if candidate.objective is None else _change(trial, best)
                 neighbours.append(Neighbour(axis.name, axis.text(value), candidate, change, _share(change, best)))
         return neighbours
+
+    def _better_nearby(self, best: Trial) -> list[Trial]:
+        """Of those that are known, and differ from the best in one value."""
+        points = [point for line in self._lines_from(best) for point in line] + self._space.neighbours(best.point)
+        known = filter(None, map(self._trials.known, points))
+        return [trial for trial in known if _change(trial, best) < 0]
 
     def _lines_from(self, best: Trial) -> list[list[Point]]:
         """For each axis and each way along it, some points near the best, the nearest first."""
@@ -123,4 +143,6 @@ def _share(amount: float | None, best: Trial) -> float | None:
 
 def _distance_from_a_proof(trial: Trial) -> tuple[int, float, float]:
     order = [Status.UNKNOWN, Status.UNJUDGED, Status.FAILS, Status.OVER_LIMIT, Status.FAILS_IN_SIMULATION, Status.ERROR]
-    return order.index(trial.status), trial.violation, trial.objective
+    # If even the dearest plant can fail, its run says most about what they all lack.
+    objective = -trial.objective if trial.status is Status.FAILS else trial.objective
+    return order.index(trial.status), trial.violation, objective

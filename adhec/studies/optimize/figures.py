@@ -46,6 +46,9 @@ class FigureNames:
         name = name.strip()
         meanings = [_SHORT_NAMES.get(name, name), f"{name}_kWh"]
         for column in meanings:
+            if column == "payback_years" and self._run.economics and math.isnan(self._run.economics.payback_years):
+                fix = "give the site a `[tariff]`, or its `[costs]` the `alternative` price of a kWh"
+                raise DataError("there is no payback, as the site has nothing to compare the plant with", fix)
             if column in self._columns:
                 return Figure(name, column, self._unit_of(column))
         raise DataError(f"the simulation has no figure `{name[:60]}`", self._advice(name, meanings))
@@ -66,6 +69,9 @@ class FigureNames:
             number = float(parse_quantity(bound, figure.unit))
         except DataError as error:
             raise DataError(f"in the limit `{text[:60]}`, {error.cause}", error.fix) from None
+        if figure.column == UNSERVED_SHARE and number >= 1 and _BARE_NUMBER.fullmatch(bound):
+            cause = f"in the limit `{text[:60]}`, `{bound}` has no unit, so it counts as {100 * number:g} %"
+            raise DataError(cause, f"write `{bound} %` if per cent is meant")
         return Limit(text.strip(), figure, is_upper, number, is_strict=written["sign"] in ("<", ">"))
 
     def _unit_of(self, column: str) -> str:

@@ -108,6 +108,7 @@ class Constraint:
 
     kind: Literal["limit", "low_end", "high_end", "property"]
     name: str  # the limit's text, the varied name that is at an end of its range, or the property
+    is_in_simulation: bool = False  # of a property: the better plants break it even in the simulated time
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,7 @@ class Optimum:
 
     best: ProvedPlant | None  # None if nothing is proved
     # With `best`: the cheapest candidate that merely got through the simulated time within the limits, or None if the
-    # proof costs nothing. Without `best`: the candidate that came closest.
+    # proof costs nothing. Without `best`: one that came closest. Of those that a run refutes, it is the dearest.
     rival: Rival | None
     binding: list[Constraint]
     sensitivity: list[Neighbour]  # in the order of the names, the lower value first

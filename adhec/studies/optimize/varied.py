@@ -191,5 +191,9 @@ def _check_values(case: Case, axis: Axis) -> None:
     for text in texts:
         if case.site is not None and quantity is not None and quantity.expr.kind == "input":
             case.site.rated({axis.name: text})
-        else:
-            case.checked.settings({**(case.site.params if case.site else {}), **case.settings, axis.name: text})
+            continue
+        settings = {**(case.site.params if case.site else {}), **case.settings, axis.name: text}
+        _, _, warnings = case.checked.settings(settings)
+        for warning in warnings:
+            if warning.span.source.name == axis.name:  # such as a forgotten %, which would spoil the whole search
+                raise DataError(f"in the values of `{axis.name}`, {warning.cause}", warning.fix)

@@ -17,6 +17,9 @@ from energy.units import parse_quantity
 MAX_CASES = 10_000_000
 _SITE_SETTINGS = ("weather", "year", "seed")
 _MOST_NAMES_LISTED = 30
+_ROUNDING = 1e-9  # of a step
+_SHORTEST_STEP = 1e-100
+_HOW_TO_WRITE = "write it like `10 .. 50 kWh : 5` or `10 .. 50 kWh by 10 kWh`"
 _NUMBER_AND_UNIT = re.compile(r"\s*(?P<number>[-+]?[\d.]+(?:e[-+]?\d+)?)\s*(?P<unit>[^\s:.]*)\s*")
 _COMMA_BETWEEN_VALUES = re.compile(r",(?![^\[(]*[\])])")
 
@@ -79,7 +82,8 @@ def read_varied(texts: dict[str, str]) -> dict[str, list[str]]:
 def read_values(text: str) -> list[str]:
     """Read a list or a range of values, and drop any that are repeated.
 
-    `10 kWh, 20 kWh` is a list. `10 .. 50 kWh : 5` is five evenly spaced values, and `2015 .. 2020` each whole number.
+    `10 kWh, 20 kWh` is a list. `10 .. 50 kWh : 5` is five evenly spaced values, and so is `10 .. 50 kWh by 10 kWh`.
+    `2015 .. 2020` is each whole number.
     """
     values = _read_range(text) or split_list(text)
     return list(dict.fromkeys(values))
@@ -92,7 +96,8 @@ def split_list(text: str) -> list[str]:
 
 def _read_range(text: str) -> list[str] | None:
     """None if the text is not written as a range."""
-    low_text, _, rest = text.partition("..")
+    ends_text, _, step_text = text.partition(" by ")
+    low_text, _, rest = ends_text.partition("..")
     high_text, _, count_text = rest.partition(":")
     low = _NUMBER_AND_UNIT.fullmatch(low_text)
     high = _NUMBER_AND_UNIT.fullmatch(high_text)
@@ -102,13 +107,27 @@ def _read_range(text: str) -> list[str] | None:
     unit = high["unit"] or low["unit"]
     start = float(parse_quantity(f"{low['number']} {low['unit'] or unit}", unit))
     end = float(parse_quantity(f"{high['number']} {unit}", unit))
-    if not count_text:
+    if step_text:
+        step = _step_in(unit, step_text)
+        count = math.floor(abs(end - start) / step + _ROUNDING) + 1 if step > 0 and not count_text else 0
+        end = start + math.copysign(step * (count - 1), end - start)
+    elif not count_text:
         count = round(abs(end - start)) + 1
     elif count_text.strip().isdecimal():
         count = int(count_text)
     else:
         count = 0
     if not 1 <= count <= MAX_CASES:
-        raise DataError(f"`{text[:60]}` is no range of 1 to {MAX_CASES:,} values", "write it like `10 .. 50 kWh : 5`")
+        raise DataError(f"`{text[:60]}` is no range of 1 to {MAX_CASES:,} values", _HOW_TO_WRITE)
     gaps = max(1, count - 1)
     return [f"{start + (end - start) * index / gaps:.10g} {unit}".strip() for index in range(count)]
+
+
+def _step_in(unit: str, text: str) -> float:
+    """It is 0 if the text is no step, or one far too short. A step of 1 K is one of 1 °C."""
+    written = _NUMBER_AND_UNIT.fullmatch(text)
+    if written is None:
+        return 0
+    own_unit = written["unit"] or unit
+    step = float(parse_quantity(f"{written['number']} {own_unit}", unit) - parse_quantity(f"0 {own_unit}", unit))
+    return step if step > _SHORTEST_STEP else 0

@@ -16,7 +16,7 @@ from uuid import uuid4
 from adhec.model.case import Case
 from adhec.model.omissions import omissions_of
 from adhec.simulation.runner import Progress
-from adhec.studies.sweep.base import SweepBase, inputs_for, unvaried
+from adhec.studies.sweep.base import SweepBase, inputs_for, kind_of, unvaried
 from adhec.studies.sweep.batches import Batches, run_timed
 from adhec.studies.sweep.cases import warm_up
 from adhec.studies.sweep.fingerprint import check_fingerprint, fingerprint
@@ -27,6 +27,7 @@ from adhec.studies.sweep.summary import Summary
 from adhec.studies.sweep.swept_case import FAILS
 from adhec.studies.sweep.tables import CaseTable
 from adhec.studies.sweep.workers import in_parallel, usable_cores
+from dsl.diagnostics import SourceError
 from energy.errors import DataError
 
 
@@ -45,6 +46,7 @@ class Sweep:
         self._folder = folder
         self._currency = _currency_of(case)
         self._warnings = [*case.warnings, *map(str, omissions_of(case))]
+        self._warnings += [*_doubtful_values(base, values), *_lucky_scenarios(base, values)]
 
     def run(self, progress: Progress, *, scheduler: str | None = None, jobs: int | None = None) -> SweepResult:
         """Run on `jobs` processes of this machine, or on the Dask cluster at `scheduler`. The folder must exist."""
@@ -96,6 +98,27 @@ class Sweep:
             read_cases=self._read_cases,
             currency=self._currency,
         )
+
+
+def _doubtful_values(base: SweepBase, values: dict[str, list[str]]) -> Iterator[str]:
+    """Such as a forgotten %. The first and the last value of each param stand for those between."""
+    for name, texts in values.items():
+        if kind_of(base, name) == "param":
+            for text in dict.fromkeys([texts[0], texts[-1]]):
+                with suppress(SourceError):  # those cases report it
+                    _, _, warnings = unvaried(base).checked.settings({name: text})
+                    yield from map(str, warnings)
+
+
+def _lucky_scenarios(base: SweepBase, values: dict[str, list[str]]) -> list[str]:
+    several = [name for name, texts in values.items() if len(texts) > 1]
+    scenarios = [name for name in several if kind_of(base, name) == "site setting"]
+    if not scenarios or scenarios == several:
+        return []
+    return [
+        f"Each case has one {' and one '.join(scenarios)}, so the front shows a plant at its luckiest, and it may fail "
+        "in another. cases.csv has all; `adhec optimize --over` holds a plant to each."
+    ]
 
 
 def _currency_of(case: Case) -> str:

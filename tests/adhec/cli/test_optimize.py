@@ -106,6 +106,15 @@ def test_if_every_plant_fails_there_is_no_answer(optimize):
     assert ended.status == 1
     assert (ended.json["best"], ended.json["objective"], ended.json["properties"]) == (None, None, [])
     assert ended.json["rival"]["breaks"] == "blackout"
+    assert ended.json["rival"]["objective"] == 100 * 9 + 3 * 500  # even the largest
+
+
+@pytest.mark.parametrize(("least_npc", "binds"), [(2700, True), (2450, False)])
+def test_a_limit_binds_only_if_it_holds_back_a_plant_that_may_be_safe(optimize, least_npc, binds):
+    """Below 2500 EUR, the battery is too small to be safe."""
+    ended = optimize("capacity=5 .. 15 kWh by 1 kWh", more=["--limit", f"npc >= {least_npc}"])
+    assert ended.json["objective"] == max(least_npc, 2500)
+    assert ended.json["limits"][0]["binds"] is binds
 
 
 def test_a_bare_net_is_searched_on_a_table(cli, write, tmp_path):
@@ -145,6 +154,9 @@ def test_ctrl_c_before_any_proof_gives_no_answer(optimize, monkeypatch):
         ("capacity=1 .. 3 kWh : 1", [], "a count of 2 or more"),
         ("capacity=1 kWh,", [], "an empty value"),
         ("sets=1 .. 3 by 0.5", [], "must be a whole number"),
+        ("share=20 .. 60", [], "write `20 %` if per cent is meant"),
+        ("sets=1 .. 3", ["--limit", "unserved_share <= 1"], "write `1 %` if per cent is meant"),
+        ("sets=1 .. 3", ["--minimize", "payback"], "nothing to compare the plant with"),
         ("sets=1 .. 3", ["--set", "sets=2"], "both set and varied"),
         ("sets=1 .. 3", ["--minimize", "bill"], "add a `[tariff]`"),
         ("sets=1 .. 3", ["--minimize", "fuel"], "`as fuel`"),

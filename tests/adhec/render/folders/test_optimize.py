@@ -109,12 +109,14 @@ def test_the_printed_commands_run(hut, cli):
     assert rows[:3] == [("3 kW", 300, "fails_in_simulation"), ("4.5 kW", 450, "fails"), ("6 kW", 600, "proved")]
 
 
-def test_with_no_answer_no_earlier_site_is_left_to_pass_for_one(hut, no_answer, tmp_path):
+def test_with_no_answer_an_earlier_one_stays_and_is_said_to_be_earlier(hut, no_answer, tmp_path):
     write_optimum_folder(tmp_path, hut, force=False)
     write_optimum_folder(tmp_path, no_answer, force=False)
-    assert not (tmp_path / "site.toml").exists() and (tmp_path / "unsafe.toml").exists()
+    assert (tmp_path / "site.toml").exists() and (tmp_path / "unsafe.toml").exists()
     text = describe_optimum(no_answer, tmp_path, "hut.toml")
     assert text.startswith("hut: None of the plants tried is proved safe.") and "Run it" not in text
+    assert "site.toml is from before, and was left as it is." in text
+    write_optimum_folder(tmp_path, hut, force=False)  # it is still adhec's own to replace
     answer = optimum_json(no_answer)
     assert (answer["best"], answer["objective"], answer["properties"]) == (None, None, [])
 

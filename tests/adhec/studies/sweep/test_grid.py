@@ -18,6 +18,9 @@ from energy.errors import DataError
         ("2015 .. 2017", ["2015", "2016", "2017"]),
         ("[60, 100] kW, [80, 80] kW", ["[60, 100] kW", "[80, 80] kW"]),
         ("0.1 GBP/kWh .. 20 p/kWh : 2", ["10 p/kWh", "20 p/kWh"]),
+        ("10 .. 22 kWh by 5000 Wh", ["10 kWh", "15 kWh", "20 kWh"]),
+        ("0.3 .. 0.1 by 0.1", ["0.3", "0.2", "0.1"]),
+        ("40 .. 42 °C by 2 K", ["40 °C", "42 °C"]),
         ("3 .. 1", ["3", "2", "1"]),
         ("1 .. 9 : 1", ["1"]),
         ("../weather.csv", ["../weather.csv"]),
@@ -27,7 +30,9 @@ def test_lists_and_ranges(text, values):
     assert read_values(text) == values
 
 
-@pytest.mark.parametrize("text", ["1 .. 2 : 0", "1 .. 2 : many", "0 .. 1e9"])
+@pytest.mark.parametrize(
+    "text", ["1 .. 2 : 0", "1 .. 2 : many", "0 .. 1e9", "1 .. 2 by 0", "1 .. 2 by x", "1 .. 2 : 3 by 1"]
+)
 def test_a_range_needs_a_count_within_the_limit(text):
     with pytest.raises(DataError, match="is no range"):
         read_values(text)

@@ -233,3 +233,13 @@ def test_a_cluster_that_loses_a_worker_in_mid_case_gives_the_same_results(cli, s
     assert_has_every_case(tmp_path / "far/cases.csv")
     assert cli(*held_sweep.command, "-o", "near", "--jobs", 1).status == 0
     assert (tmp_path / "far/cases.csv").read_bytes() == (tmp_path / "near/cases.csv").read_bytes()
+
+
+def test_it_warns_of_a_forgotten_per_cent_and_of_lucky_years_and_tells_what_it_resumed(cli, site, write):
+    write("a.cpn", NET + "param share = 50 %")
+    ended = cli("sweep", site, "--vary", "share=0.5, 30", "--vary", "year=2023 .. 2024", "-o", "out", "--jobs", 1)
+    assert "`30` has no unit, so it counts as 3000 %" in ended.err
+    assert "Each case has one year, so the front shows a plant at its luckiest" in ended.err
+    ended = cli("sweep", site, "--vary", "share=0.5", "--vary", "year=2023 .. 2024", "-o", "out")
+    assert "2 of them were stored from before." in ended.out
+    assert "luckiest" not in ended.err
