@@ -117,6 +117,12 @@ def test_a_limit_binds_only_if_it_holds_back_a_plant_that_may_be_safe(optimize, 
     assert ended.json["limits"][0]["binds"] is binds
 
 
+def test_a_fraction_from_a_range_of_bare_whole_numbers_is_remarked_on(optimize):
+    ended = optimize("packs=1 .. 4", minimize="lost", net="param packs = 1\nflow lost : -> = abs(packs - 2.5) * 1 kW")
+    assert ended.json["best"] == {"packs": "2.5"}
+    assert 'for whole numbers, write "1 .. 4 by 1"' in ended.err
+
+
 def test_a_bare_net_is_searched_on_a_table(cli, write, tmp_path):
     write_hut(tmp_path)
     write("day.csv", "time,load\n2025-01-01 00:00,1\n2025-01-01 12:00,2\n")
