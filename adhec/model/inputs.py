@@ -90,15 +90,17 @@ class Inputs:
     def _resampled(self, net: Net, step_ms: int) -> _Resampled:
         """Resamples the inputs. The last result is kept, for runs that differ only in their params."""
         key = (net, step_ms)
-        if key not in self._last_resampled:
+        resampled = self._last_resampled.get(key)  # read once, as a cluster's worker may have several threads
+        if resampled is None:
             self._last_resampled.clear()
             if self.recorded:
-                self._last_resampled[key] = _Resampled(self.recorded.schedule, [])
+                resampled = _Resampled(self.recorded.schedule, [])
             else:
                 schedule = self._build_schedule(net, step_ms)
                 warnings = [*self._warn_of_uneven_end(step_ms), *self._warn_of_skipped_rows(step_ms)]
-                self._last_resampled[key] = _Resampled(schedule, warnings)
-        return self._last_resampled[key]
+                resampled = _Resampled(schedule, warnings)
+            self._last_resampled[key] = resampled
+        return resampled
 
     def _build_schedule(self, net: Net, step_ms: int) -> Schedule:
         """A line for each input of the net, and a last one for the local time."""

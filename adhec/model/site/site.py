@@ -323,9 +323,9 @@ class Site:
 
         # Only a plan depends on the params, and only on those of the battery.
         key = (net, storage_of(binding) if self.has_plan(net) else None)
-        if key not in self._last_inputs:
-            self._last_inputs = {key: self._build_inputs(binding)}
-        return self._last_inputs[key]
+        inputs = self._last_inputs.get(key) or self._build_inputs(binding)
+        self._last_inputs = {key: inputs}
+        return inputs
 
     def rerated_inputs(self, binding: Binding, like: Inputs) -> Inputs:
         """As `inputs`, but quicker: `like` are those of a copy that differs from this site only in its `rerated`."""
