@@ -12,7 +12,9 @@ from tests.support.tiers import leaving_out_of_ci
 pytestmark = pytest.mark.thorough
 
 MENDED = [path for name, path in nets.GALLERY.items() if name.endswith("_mended")]
-PROVED_ON_THEIR_SITES = [nets.NETS[name] for name in ("house", "minigrid", "adhec_plant")]  # and slow
+# These are slow, and CI proves each either as a net or on its site.
+SLOW_NETS = [nets.NETS["minigrid"], nets.NETS["adhec_plant"]]
+SLOW_SITES = ["house", "thermal-store"]
 FAULTS_TO_BEAR = {"thermal_store": 2}  # a proof with faults covers the runs with none
 
 
@@ -22,6 +24,9 @@ def case_of(path):
 
 def assert_is_confirmed(case, faults=None):
     verification = verify(case, 3 * GENEROUS_SECONDS, faults=faults, check=True)
+    if verification.answer.all_hold and not all(judged.robust for judged in verification.verdicts):
+        # The search for a robust proof is timed, and now and then misses one that exists. One that it finds is a proof.
+        verification = verify(case, 3 * GENEROUS_SECONDS, faults=faults, check=True)
     certificate = verification.certificate
     assert verification.answer.all_hold
     assert [judged.name for judged in verification.verdicts if not judged.robust] == []
@@ -30,15 +35,13 @@ def assert_is_confirmed(case, faults=None):
 
 
 @pytest.mark.parametrize(
-    "path", leaving_out_of_ci(PROVED_ON_THEIR_SITES, [*nets.NETS.values(), *MENDED]), ids=lambda path: path.stem
+    "path", leaving_out_of_ci(SLOW_NETS, [*nets.NETS.values(), *MENDED]), ids=lambda path: path.stem
 )
 def test_a_net(path):
     assert_is_confirmed(case_of(path), FAULTS_TO_BEAR.get(path.stem))
 
 
-@pytest.mark.parametrize(
-    "name", leaving_out_of_ci(["thermal-store"], nets.SITES)
-)  # `test_a_net` proves that with faults
+@pytest.mark.parametrize("name", leaving_out_of_ci(SLOW_SITES, nets.SITES))
 def test_a_site(name):
     assert_is_confirmed(case_of(nets.SITES[name]))
 

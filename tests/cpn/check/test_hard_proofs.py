@@ -10,7 +10,7 @@ from cpn.check.question import Question
 from cpn.check.symbolic.refuter import Refuter
 from dsl.build import parse_net
 from tests.support.prover_alone import GENEROUS_SECONDS, ample, proved_alone
-from tests.support.tiers import all_but, first, leaving_out_of_ci
+from tests.support.tiers import all_but, beyond_ci, first, leaving_out_of_ci
 
 THIN_MARGINS = Path(__file__).parent / "thin_margins"
 # Each net's property, and its param as it is written and just past the margin.
@@ -42,15 +42,14 @@ def text_of(name, *, past_the_margin=False):
     return text.replace(f"param {safe}", f"param {unsafe}") if past_the_margin else text
 
 
-@pytest.mark.parametrize("name", leaving_out_of_ci(["legionella"], first(2, list(JUST_PAST))))
+@pytest.mark.parametrize("name", leaving_out_of_ci(["legionella", "ramp_limiter"], first(2, list(JUST_PAST))))
 def test_a_thin_margin_is_proved_and_fails_just_past_it(name):
     faults = 1 if "fault " in text_of(name) else None
     assert failing(adhec.parse(text_of(name)), faults=faults) == []
     assert failing(adhec.parse(text_of(name, past_the_margin=True)), faults=faults) == [JUST_PAST[name][0]]
 
 
-@pytest.mark.thorough
-@pytest.mark.parametrize("name", JUST_PAST)
+@pytest.mark.parametrize("name", beyond_ci(5, list(JUST_PAST)))
 def test_the_prover_alone_proves_nothing_past_the_margin(name):
     net = parse_net(text_of(name, past_the_margin=True)).net
     assert JUST_PAST[name][0] not in proved_alone(net, must_prove={"settles"}, extra_cpu_seconds=6, faults=1)

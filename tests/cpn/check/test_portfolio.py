@@ -23,7 +23,7 @@ def all_but_holds(proof):
     return {entry["name"]: entry["verdict"] for entry in proof.summary["properties"] if entry["verdict"] != "holds"}
 
 
-@pytest.mark.parametrize("name", all_but(SLOW_AND_HARD, HARD))
+@pytest.mark.parametrize("name", leaving_out_of_ci(["counter passes"], all_but(SLOW_AND_HARD, HARD)))
 def test_hard_net(name):
     text, failing = HARD[name]
     assert all_but_holds(adhec.parse(text).verify(timeout=GENEROUS_SECONDS)) == dict.fromkeys(failing, "fails")

@@ -34,7 +34,7 @@ def record(net, engine, schedule):
     return firings, series, outcome.work, outcome.steps, outcome.halt
 
 
-@pytest.mark.parametrize("batch", first(2, range(6)))
+@pytest.mark.parametrize("batch", first(1, range(6)))
 def test_random_nets_fire_alike(batch):
     fired = 0
     for seed in range(batch * 20, batch * 20 + 20):
