@@ -54,6 +54,7 @@ def test_the_battery_loses_what_was_chosen(name, params, each_way):
     assert "fails" not in set(run.properties["verdict"])
 
 
+@pytest.mark.thorough
 def test_sizing_on_kyivs_weather_gives_the_papers_plant(cli, kyiv):
     found = cli("size", "one-tariff", "--weather", kyiv, "--k-e", 2.73, "--json").json
     assert sum(found["table_2"]["pv"]) == pytest.approx(sum(TABLE_2["pv"][""]), rel=0.05)
@@ -64,6 +65,7 @@ def test_sizing_on_kyivs_weather_gives_the_papers_plant(cli, kyiv):
 
 
 @pytest.mark.parametrize("name", all_but(["dynamic-price", "one-tariff"], SITES))
+@pytest.mark.thorough
 def test_a_year_in_kyiv_with_a_days_plot(cli, kyiv, tmp_path, name):
     ended = cli("simulate", name, "--weather", kyiv, "-o", "out", "--day", "2025-12-06", "--every", "1 d", "--json")
     assert ended.status == 0

@@ -56,6 +56,7 @@ def test_a_shipped_net_keeps_its_name(name):
     assert adhec.load(name).name == name
 
 
+@pytest.mark.thorough
 def test_a_design_gives_its_result(cli, restore):
     restore("design")
     ended = cli("design", "village.toml", "--json")

@@ -5,6 +5,7 @@ import pytest
 from tests.support.live_rig import PUMP
 
 
+@pytest.mark.thorough
 def test_the_closed_loop_over_modbus_decides_as_the_simulation(cli):
     offline = cli("simulate", "island", "--duration", "2 d", "--json").json
     played = cli(

@@ -110,6 +110,7 @@ def test_if_every_plant_fails_there_is_no_answer(optimize):
 
 
 @pytest.mark.parametrize(("least_npc", "binds"), [(2700, True), (2450, False)])
+@pytest.mark.thorough
 def test_a_limit_binds_only_if_it_holds_back_a_plant_that_may_be_safe(optimize, least_npc, binds):
     """Below 2500 EUR, the battery is too small to be safe."""
     ended = optimize("capacity=5 .. 15 kWh by 1 kWh", more=["--limit", f"npc >= {least_npc}"])
@@ -117,6 +118,7 @@ def test_a_limit_binds_only_if_it_holds_back_a_plant_that_may_be_safe(optimize, 
     assert ended.json["limits"][0]["binds"] is binds
 
 
+@pytest.mark.thorough
 def test_a_fraction_from_a_range_of_bare_whole_numbers_is_remarked_on(optimize):
     ended = optimize("packs=1 .. 4", minimize="lost", net="param packs = 1\nflow lost : -> = abs(packs - 2.5) * 1 kW")
     assert ended.json["best"] == {"packs": "2.5"}

@@ -37,6 +37,7 @@ def test_default_topics_in_real_time_and_safe_outputs_on_sigterm(process, equipm
     assert equipment.last("p/out/on") == "true"
 
 
+@pytest.mark.thorough
 def test_a_killed_controller_keeps_its_minimum_run_time(process, equipment, write, pump):
     running = process("--live", write("live.toml", PLANT_CLOCK))
     modes = [equipment.minute(minute, load=load)["marking"]["running"] for minute, load in enumerate([1, 6, 1, 1])]

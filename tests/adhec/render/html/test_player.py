@@ -52,6 +52,7 @@ def click_first_firing_of_last_transition(page):
     page.mouse.click(*middle)
 
 
+@pytest.mark.thorough
 def test_scrubbing_shows_the_runs_marking_and_flows(cli, visit):
     assert cli("simulate", "island", "--duration", "20 d", "-o", "out").status == 0
     rows = rows_of("out/series.csv")

@@ -28,6 +28,7 @@ def test_a_bounded_net_is_covered_by_its_own_bounds():
     assert covered > 150
 
 
+@pytest.mark.thorough
 def test_a_pump_fills_its_places_without_bound():
     pumps = 0
     covered = 0
