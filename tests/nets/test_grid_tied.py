@@ -86,6 +86,7 @@ def write_eight_days(folder, later_factor):
 
 @pytest.mark.parametrize("name", SITES)
 @pytest.mark.parametrize(("method", "sees_the_future"), [("yesterday", False), ("perfect", True)])
+@pytest.mark.thorough
 def test_no_controller_sees_the_future_unless_asked(cli, write, tmp_path, name, method, sees_the_future):
     """Two worlds part at noon of the fifth day. Until then every input and every decision must be the same."""
 

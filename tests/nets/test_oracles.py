@@ -33,6 +33,7 @@ def test_island_week(cli, shared, expected, engine, step):
 
 
 @pytest.mark.parametrize("index", range(5))
+@pytest.mark.thorough
 def test_island_verdicts_and_their_replay(cli, shared, expected, index):
     case = expected["island.cpn"]["verify"][index]
     net = [shared / "nets/island.cpn", "--step", case["step"], "--set", f"start_level={case['start_level']}", "--json"]

@@ -15,7 +15,6 @@ from tests.support.tiers import all_but, leaving_out_of_ci
 LARGE = ("house", "minigrid")  # docs/benchmarks.md tells how these fare at 1 min
 SHIPPED = [name for name in nets.NETS if name not in LARGE]
 SLOW_TO_PROVE = [name for name in SHIPPED if name not in ("island", "load_following", "one_order")]
-SLOW_AND_HARD = ["counter passes", "untimed and deep", "assumed sun, a little short", "slow drain in a sliver"]
 
 
 def all_but_holds(proof):
@@ -23,7 +22,8 @@ def all_but_holds(proof):
     return {entry["name"]: entry["verdict"] for entry in proof.summary["properties"] if entry["verdict"] != "holds"}
 
 
-@pytest.mark.parametrize("name", leaving_out_of_ci(["counter passes"], all_but(SLOW_AND_HARD, HARD)))
+@pytest.mark.parametrize("name", leaving_out_of_ci(["counter passes"], HARD))
+@pytest.mark.thorough
 def test_hard_net(name):
     text, failing = HARD[name]
     assert all_but_holds(adhec.parse(text).verify(timeout=GENEROUS_SECONDS)) == dict.fromkeys(failing, "fails")

@@ -158,6 +158,7 @@ def test_a_mutant_that_a_run_breaks_is_never_proved(name):
 
 
 @pytest.mark.parametrize("name", all_but(["curve over its rating"], FAILING_HARD_NETS))
+@pytest.mark.thorough
 def test_the_prover_alone_proves_all_but_the_failing_properties(name):
     text, failing = HARD[name]
     net = net_of(text)

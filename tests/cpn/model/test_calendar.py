@@ -41,6 +41,7 @@ def minutes_by_waiting(now, zone, wanted):
         ("America/Santiago", "2025-04-05"),  # from midnight back to 23:00
     ],
 )
+@pytest.mark.thorough
 def test_until_is_the_real_time_left_when_the_clocks_change(engine, zone, day):
     times = ["00:00", "01:45", "02:00", "02:30", "03:00", "07:00", "23:30"]
     lets = "".join(f"\nlet left{index} : min = until({text})" for index, text in enumerate(times))

@@ -18,6 +18,7 @@ def as_contest_answers(properties):
 
 
 @pytest.mark.parametrize("name", first(6, SMALL_NETS))
+@pytest.mark.thorough
 def test_small_contest_net(shared, name):
     folder = PNML / "mcc" / name
     model = adhec.load(folder / "model.pnml")
